@@ -1,0 +1,1 @@
+"""The synthesizable core, in Amaranth."""

@@ -1,0 +1,15 @@
+// The one clock gate of the ASIC build. Replace the body with your library's integrated cell.
+// The latch is open while the clock is low, so the enable cannot chop a high phase.
+module sparsebeat_clock_gate (
+    input  wire clk,
+    input  wire enable,
+    output wire gated
+);
+  reg enable_held;
+
+  /* verilator lint_off LATCH */  // this latch is the point of the cell
+  always @* if (!clk) enable_held = enable;
+  /* verilator lint_on LATCH */
+
+  assign gated = clk & enable_held;
+endmodule

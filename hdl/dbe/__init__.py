@@ -1,0 +1,1 @@
+"""Acquisition: timing, servo, DMA, data memory and the controller."""

@@ -1,0 +1,91 @@
+"""Joins the phases of a slot."""
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from sparsebeat.hdl.layouts import LIGHT, READING, SAMPLE, WIDE, strobed
+from sparsebeat.hdl.lib.arithmetic import saturate
+from sparsebeat.spec import servo
+from sparsebeat.spec.codes import Profile
+
+
+class Combiner(wiring.Component):
+    """Collects a slot's readings and, at its commit, gives them less the ambient light.
+
+    The ambient light is the mean of the first and the last phase without an LED. The ambient DAC
+    moves only between slots, so its steps cancel in the subtraction.
+    """
+
+    def __init__(
+        self, settings: wiring.PureInterface, time: wiring.PureInterface, profile: Profile
+    ) -> None:
+        self._settings, self._time, self._full = settings, time, profile == Profile.FULL
+        super().__init__(
+            {
+                "reading": In(strobed(READING)),
+                "sample": Out(strobed(SAMPLE)),
+                "ambient_dac": Out(6),
+                "awake": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        settings, time = self._settings, self._time
+        reading, sample = self.reading.payload, self.sample.payload
+        primary, red, first, last = (Signal(LIGHT, name=n) for n in ("primary", "red", "first", "last"))
+        taken, has_ambient = Signal(), Signal()
+
+        def keep(light: data.View) -> None:
+            m.d.sync += [light.value.eq(reading.value), light.bright.eq(reading.bright)]
+            if self._full:
+                m.d.sync += light.level.eq(reading.level)
+
+        with m.If(self.reading.valid):
+            m.d.sync += [
+                taken.eq(1),
+                sample.missing.eq(sample.missing | reading.missing),
+                sample.saturated.eq(sample.saturated | reading.saturated & ~reading.missing),
+            ]
+            with m.If(reading.phase == settings.primary_phase):
+                keep(primary)
+                m.d.sync += sample.code.eq(reading.code)
+            if self._full:
+                with m.Elif(settings.red & (reading.phase == settings.red_phase)):
+                    keep(red)
+                with m.Else():
+                    keep(last)
+                    m.d.sync += has_ambient.eq(1)
+                    with m.If(~has_ambient):
+                        keep(first)
+        with m.If(time.commit):
+            m.d.sync += [flag.eq(0) for flag in (taken, has_ambient, sample.missing, sample.saturated)]
+
+        ambient_value, ambient_level = Signal(WIDE), Signal(WIDE)
+        with m.If(has_ambient):
+            m.d.comb += ambient_value.eq(first.value + last.value >> 1)
+            m.d.comb += ambient_level.eq(first.level + last.level >> 1)
+        for raw, net in ((primary, sample.primary), (red, sample.red)):
+            m.d.comb += [
+                net.value.eq(saturate(m, raw.value - ambient_value, WIDE)),
+                net.level.eq(saturate(m, raw.level - ambient_level, WIDE) if self._full else raw.value),
+                net.bright.eq(raw.bright),
+                net.dark.eq(~sample.saturated & (net.level >> servo.LEVEL_SHIFT < settings.dark_level)),
+            ]
+        m.d.comb += [
+            sample.ambient.eq(ambient_value),
+            sample.dark.eq(~sample.missing & (sample.primary.dark | settings.red & sample.red.dark)),
+            self.sample.valid.eq(time.commit & taken),
+            self.awake.eq(self.reading.valid | self.sample.valid | time.restart),
+        ]
+
+        with m.If(time.restart):
+            m.d.sync += self.ambient_dac.eq(0)
+        with m.Elif(self.sample.valid & settings.ambient_servo & ~sample.missing):
+            step = Mux(ambient_level < 0, -self.ambient_dac.any(), 0)
+            with m.If((ambient_level >= servo.AMBIENT_CEILING) & ~self.ambient_dac.all()):
+                m.d.sync += self.ambient_dac.eq(self.ambient_dac + 1)
+            with m.Else():
+                m.d.sync += self.ambient_dac.eq(self.ambient_dac + step)
+        return m

@@ -1,0 +1,61 @@
+"""Turns samples into the 12-bit entries that the tracker works on."""
+
+from amaranth import Module, Mux, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from sparsebeat.hdl.layouts import ENTRY, SAMPLE, strobed
+from sparsebeat.hdl.lib.arithmetic import saturate
+from sparsebeat.spec import widths
+from sparsebeat.spec.codes import Ratio
+from sparsebeat.spec.rates import DECIMATION
+
+
+class Differencer(wiring.Component):
+    """Gives the change of each light from one entry to the next, two cycles after the sample.
+
+    At CR 1 an entry is the mean of eight samples, otherwise one sample. A change that touches a
+    saturated, dark or missing sample or a step of the LED is replaced by zero, which removes the
+    step from the data. Saturating to 12 bits limits what a lone outlier can do.
+    """
+
+    def __init__(self, settings: wiring.PureInterface, time: wiring.PureInterface) -> None:
+        self._settings, self._time = settings, time
+        super().__init__(
+            {
+                "sample": In(strobed(SAMPLE)),
+                "stepped": In(1),
+                "ratio": In(2),
+                "entry": Out(strobed(ENTRY)),
+                "awake": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        sample, entry = self.sample.payload, self.entry.payload
+        spare = (DECIMATION - 1).bit_length()
+        dropped = widths.CODE - widths.ADC
+        averaging = self.ratio == Ratio.CR1
+        position = self._time.slot[:spare]
+        first, last = ~averaging | (position == 0), ~averaging | position.all()
+        spoiled, was_spoiled, closing = Signal(), Signal(), Signal()
+        bad = sample.saturated | sample.dark | sample.missing | self.stepped
+
+        m.d.comb += self.awake.eq(self.sample.valid | closing | self.entry.valid)
+        m.d.sync += [closing.eq(self.sample.valid & last), self.entry.valid.eq(closing)]
+        with m.If(self.sample.valid):
+            m.d.sync += spoiled.eq(bad | spoiled & ~first)
+        with m.If(closing):
+            m.d.sync += was_spoiled.eq(spoiled)
+
+        for light, change in ((sample.primary, entry.primary), (sample.red, entry.red)):
+            total = Signal(signed(widths.WIDE + spare))
+            before, mean = (Signal(signed(widths.WIDE - dropped), name=n) for n in ("before", "mean"))
+            with m.If(self.sample.valid):
+                m.d.sync += total.eq(Mux(first, 0, total) + light.value)
+            m.d.comb += mean.eq(Mux(averaging, total >> spare, total) >> dropped >> self._settings.coarse)
+            difference = saturate(m, mean - before, change.shape())
+            with m.If(closing):
+                m.d.sync += [before.eq(mean), change.eq(Mux(spoiled | was_spoiled, 0, difference))]
+        return m

@@ -1,0 +1,111 @@
+"""Fills the banks."""
+
+from amaranth import Array, Cat, Module, Mux, Signal, signed, unsigned
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from sparsebeat.hdl.layouts import ENTRY, HEADER, SAMPLE, WIDE, strobed
+from sparsebeat.hdl.lib.arithmetic import saturate
+from sparsebeat.hdl.lib.technology import write_port
+from sparsebeat.spec import widths
+from sparsebeat.spec.codes import Mode, Profile
+
+ACCELERATION = data.ArrayLayout(signed(widths.ACCEL), 3)
+
+
+class Dma(wiring.Component):
+    """Writes one bank, and hands it over with a header at the end of each window or hop.
+
+    In classic mode a bank holds the ADC's codes in order, and their sum grows as they arrive.
+    In tracked mode it holds rows of 32 entries: primary light, three axes, red light.
+    `handover` is the last cycle of the old bank; `header` and `filling` change after it.
+    """
+
+    def __init__(
+        self, settings: wiring.PureInterface, time: wiring.PureInterface, profile: Profile
+    ) -> None:
+        self._settings, self._time, self._profile = settings, time, profile
+        self.growing = Signal(HEADER)
+        super().__init__(
+            {
+                "sample": In(strobed(SAMPLE)),
+                "entry": In(strobed(ENTRY)),
+                "acceleration": In(ACCELERATION),
+                "ratio": In(2),
+                "write": Out(write_port(widths.BANK_DEPTH, widths.BANK)),
+                "filling": Out(1),
+                "handover": Out(1),
+                "restarting": Out(1),  # the bank being filled is the first after a restart
+                "header": Out(HEADER),
+                "awake": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        settings, time, sample = self._settings, self._time, self.sample.payload
+        growing = self.growing
+        classic = settings.mode == Mode.CLASSIC
+        row = Signal(3)
+        writing_rows = self.entry.valid | (row != 0)
+
+        m.d.comb += [
+            self.handover.eq(time.hop_end & (time.slot[8] | ~classic)),
+            self.restarting.eq(growing.restart),
+            self.awake.eq(self.sample.valid | writing_rows | self.handover | time.restart),
+        ]
+        with m.If(time.restart):
+            m.d.sync += growing.restart.eq(1)
+        with m.If(self.sample.valid):
+            m.d.sync += growing.sampled.eq(1)
+            for flag in ("saturated", "dark"):
+                m.d.sync += growing[flag].eq(growing[flag] | sample[flag])
+            if self._profile == Profile.FULL:
+                self._follow_levels(m, growing)
+
+        with m.If(self.sample.valid & classic):
+            m.d.comb += [
+                self.write.enable.eq(1),
+                self.write.address.eq(growing.count),
+                self.write.data.eq(sample.code),
+            ]
+            m.d.sync += [growing.count.eq(growing.count + 1), growing.total.eq(growing.total + sample.code)]
+        if self._profile != Profile.CLASSIC:
+            rows = [self.entry.payload.primary, *self.acceleration]
+            if self._profile == Profile.FULL:
+                rows.append(self.entry.payload.red)
+            with m.Elif(writing_rows):
+                m.d.comb += [
+                    self.write.enable.eq(1),
+                    self.write.address.eq(Cat(growing.count[:5], row)),
+                    self.write.data.eq(Array(rows)[row]),
+                ]
+                m.d.sync += row.eq(row + 1)
+                with m.If(row == len(rows) - 1):
+                    m.d.sync += [row.eq(0), growing.count.eq(growing.count + 1)]
+
+        with m.If(self.handover):
+            m.d.sync += [
+                self.filling.eq(~self.filling),
+                growing.eq(0),
+                self.header.eq(growing),
+                self.header.ratio.eq(self.ratio),
+                self.header.mode.eq(settings.mode),
+                self.header.stamp.eq(time.stamp),
+                self.header.accel.eq(settings.accel),
+                self.header.red.eq(settings.red),
+            ]
+        return m
+
+    def _follow_levels(self, m: Module, growing: data.View) -> None:
+        """Keeps what SpO2 needs: the latest DC levels, and how much the ambient light moves."""
+        sample = self.sample.payload
+        ambient = Signal(WIDE)
+        moved = abs(sample.ambient - ambient) >> widths.CODE - widths.ADC >> self._settings.coarse
+        change = growing.ambient_change + Mux(growing.restart, 0, moved)
+        m.d.sync += [
+            ambient.eq(sample.ambient),
+            growing.primary_level.eq(sample.primary.level),
+            growing.red_level.eq(sample.red.level),
+            growing.ambient_change.eq(saturate(m, change, unsigned(len(growing.ambient_change)))),
+        ]

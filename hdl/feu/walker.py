@@ -1,0 +1,72 @@
+"""Visits the samples of a window, and only those."""
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from sparsebeat.hdl.lib.technology import Rom, look_up
+from sparsebeat.spec import widths
+from sparsebeat.spec.codes import Ratio
+from sparsebeat.spec.patterns import PATTERNS, instants
+from sparsebeat.spec.rates import SPAN_HOPS
+
+WINDOW = data.StructLayout(
+    {
+        "tracked": 1,
+        "ratios": data.ArrayLayout(2, SPAN_HOPS),  # of each hop, oldest first
+        "oldest": range(SPAN_HOPS),  # the quarter of the window memory that holds the oldest hop
+    }
+)
+
+_HOPS = [instants(ratio, half) for ratio in PATTERNS for half in range(2)]
+
+
+class Walker(wiring.Component):
+    """Gives one sample's address in each cycle of `step`, and its slot a cycle later.
+
+    A classic window is two hops, stored in order. A tracked one is four, each with its own ratio
+    and its own quarter of the window memory. After `last` the walk starts again.
+    """
+
+    def __init__(self) -> None:
+        self.visited = Signal(range(widths.BANK_DEPTH))
+        super().__init__(
+            {
+                "window": In(WINDOW),
+                "step": In(1),
+                "address": Out(range(widths.BANK_DEPTH)),
+                "last": Out(1),
+                "slot": Out(10),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        window = self.window
+        contents = [slot for hop in _HOPS for slot in (hop + (0,) * widths.ROW)[: widths.ROW]]
+        m.submodules.instants = rom = Rom(contents=contents, width=8)
+
+        hop, entry, index = Signal(range(SPAN_HOPS)), Signal(range(widths.ROW)), self.visited
+        ratio = window.ratios[Mux(window.tracked, hop, SPAN_HOPS - 1)]
+        quarter = Signal.like(hop)
+        which = Cat(quarter[0], ratio)
+        hop_ends = entry == look_up(m, which, [len(hop) - 1 for hop in _HOPS], len(entry))
+        every_slot = ~window.tracked & (ratio == Ratio.CR1)
+        visited_hop, visited_index = Signal.like(hop), Signal.like(index)
+
+        m.d.comb += [
+            quarter.eq(Mux(window.tracked, window.oldest + hop, hop)),
+            rom.read.enable.eq(self.step),
+            rom.read.address.eq(Cat(entry, which)),
+            self.address.eq(Mux(window.tracked, Cat(entry, quarter), index)),
+            self.last.eq(index.all() | ~every_slot & hop_ends & hop[0] & (hop[1] | ~window.tracked)),
+            self.slot.eq(Mux(every_slot, visited_index, Cat(rom.read.data, visited_hop))),
+        ]
+        with m.If(self.step):
+            m.d.sync += [visited_hop.eq(hop), visited_index.eq(index)]
+            m.d.sync += [index.eq(index + 1), entry.eq(entry + 1)]
+            with m.If(hop_ends):
+                m.d.sync += [entry.eq(0), hop.eq(hop + 1)]
+            with m.If(self.last):
+                m.d.sync += [index.eq(0), entry.eq(0), hop.eq(0)]
+        return m

@@ -1,0 +1,46 @@
+"""The addresses past an engine's RAM, through which a microprogram meets its block."""
+
+from collections.abc import Iterator
+
+from sparsebeat.hdl.firmware.expressions import Table, Word
+from sparsebeat.hdl.firmware.isa import RAM_WORDS
+from sparsebeat.spec import widths
+from sparsebeat.spec.codes import Event
+
+ROWS = RAM_WORDS
+PORTS = 768
+SPECTRUM = Table(1024)
+
+
+def row(index: int) -> Table:
+    """Read: a row of the bank, times 16. Written: this hop's part of a channel of the window."""
+    return Table(ROWS + index * widths.ROW)
+
+
+def event(kind: Event) -> Word:
+    """Written: the payload of an event."""
+    return Word(PORTS + 16 + kind)
+
+
+def _ports(first: int, count: int) -> Iterator[Word]:
+    return (Word(PORTS + first + offset) for offset in range(count))
+
+
+# Written. RESULT takes a `layouts.ESTIMATE`.
+RESULT, ANALYSE, ADVICE, POP, WANT, PULSE = _ports(0, 6)
+
+# Read by the tracker and by the beat detector.
+ACCEL, DARK, SATURATED, RED, PRIMARY_LEVEL, RED_LEVEL, AMBIENT = _ports(0, 7)
+CURVE_A, CURVE_B, CURVE_C, RATIO_MIN, RATIO_MAX = _ports(16, 5)
+
+# Read by the tracker.
+COUNT, LEAK, ACCEL_LEAK, PEAK_POWER = _ports(7, 4)
+
+# Read by the beat detector and by the QRS detector.
+RESTART, HOP_END, POSITION = _ports(21, 3)
+
+# Read by the beat detector.
+TAKEN, STEPPED, PRIMARY, RED_VALUE, SPARSE, LAG, ACCEL_X, ACCEL_Y, ACCEL_Z = _ports(7, 9)
+
+# Read by the QRS detector.
+CHANGE, RESET, TICKS, HAS_PULSE, PULSE_TIME, OPTICAL_HR = _ports(0, 6)

@@ -1,0 +1,1 @@
+"""The host side: SPI, APB, registers and FIFOs."""

@@ -1,0 +1,153 @@
+"""Everything that the host sees."""
+
+from amaranth import Cat, Module, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from sparsebeat.hdl.dbe.calibration import TRIM_UPDATE
+from sparsebeat.hdl.dbe.controller import INSTRUCTION
+from sparsebeat.hdl.dbe.dma import ACCELERATION
+from sparsebeat.hdl.dbe.servo import TRIM
+from sparsebeat.hdl.host.bus import BUS
+from sparsebeat.hdl.host.registers import RegisterFile
+from sparsebeat.hdl.host.settings import SettingsLatch
+from sparsebeat.hdl.layouts import register_layout, strobed
+from sparsebeat.hdl.lib.fifo import Fifo
+from sparsebeat.hdl.lib.technology import add_gated
+from sparsebeat.spec import servo, widths
+from sparsebeat.spec.codes import Profile
+from sparsebeat.spec.program import PROGRAM_LENGTH
+from sparsebeat.spec.registers import REGISTERS
+
+
+class _Writable(wiring.Component):
+    """A word that is written on every clock edge, for registers that both sides write."""
+
+    def __init__(self, shape: object) -> None:
+        super().__init__({"offered": In(shape), "held": Out(shape)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.d.sync += self.held.eq(self.offered)
+        return m
+
+
+class Host(wiring.Component):
+    """Registers, flags, the interrupt and the FIFOs, which keep their words until the next start."""
+
+    def __init__(self, profile: Profile) -> None:
+        self._profile = profile
+        self._registers = RegisterFile(profile)
+        self._latch = SettingsLatch(self._registers.stored, profile)
+        self.settings = self._latch.settings
+        super().__init__(
+            {
+                "bus": In(BUS),
+                "irq": Out(1),
+                "run": Out(1),
+                "load": In(1),
+                "changed": Out(1),  # a write since the last load needs a restart
+                "program": Out(data.ArrayLayout(INSTRUCTION, PROGRAM_LENGTH)),
+                "status": In(register_layout("STATUS")),
+                "raised": In(register_layout("FLAGS")),
+                "results": In(strobed(32)),
+                "samples": In(strobed(32)),
+                "events": In(strobed(32)),
+                "feed": Out(strobed(widths.DIGITAL)),
+                "sensed": In(strobed(ACCELERATION)),
+                "acceleration": Out(ACCELERATION),
+                "trim_update": In(strobed(TRIM_UPDATE)),
+                "trims": Out(data.ArrayLayout(TRIM, servo.DAC_BITS)),
+                "memories_busy": In(1),
+                "read_spectrum": Out(1),
+                "read_samples": Out(1),
+                "memory_data": In(32),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        registers, word = self._registers, self.bus.write_data
+        stored, live, writing = registers.stored, registers.live, registers.writing
+        add_gated(m, platform, "registers", registers, self.bus.valid)
+        add_gated(m, platform, "settings", self._latch, self.load)
+        wiring.connect(m, wiring.flipped(self.bus), registers.bus)
+
+        def hold(name: str, offered: Value, when: Value) -> Value:
+            unit = _Writable(len(Value.cast(offered)))
+            m.d.comb += unit.offered.eq(offered)
+            add_gated(m, platform, name, unit, when)
+            return unit.held
+
+        restarting = [r.name for r in REGISTERS.values() if r.latched and r.name != "RATE"]
+        rewritten = Cat(getattr(writing, name) for name in restarting).any()
+        m.d.comb += [
+            self.changed.eq(hold("changed", rewritten, rewritten | self.load)),
+            self.run.eq(stored.CONTROL.run),
+            self.program.eq(Cat(getattr(stored, f"PROGRAM{i}") for i in range(PROGRAM_LENGTH // 4))),
+            self.feed.valid.eq(writing.FEED),
+            self.feed.payload.eq(word),
+            live.ID.eq(REGISTERS["ID"].pack(profile=self._profile)),
+            live.STATUS.eq(self.status),
+            live.RESULT.eq(self.results.payload),
+            registers.memories_busy.eq(self.memories_busy),
+            registers.memory_data.eq(self.memory_data),
+            self.read_spectrum.eq(registers.read_spectrum),
+            self.read_samples.eq(registers.read_samples),
+        ]
+
+        raised = Signal(register_layout("FLAGS"))
+        dropped, marked = self._add_fifos(m, platform)
+        m.d.comb += [raised.eq(self.raised), raised.dropped.eq(dropped), raised.watermark.eq(marked)]
+        count = len(REGISTERS["FLAGS"].fields)
+        flags, following = live.FLAGS.as_value()[:count], Signal(count)
+        m.d.comb += [
+            following.eq(flags & ~(word & writing.FLAGS.replicate(count)) | raised.as_value()),
+            flags.eq(hold("flags", following, following != flags)),
+        ]
+        m.d.sync += self.irq.eq((flags & stored.IRQ_ENABLE.irq_mask).any())
+
+        if self._profile >= Profile.HR:
+            offered = Signal(ACCELERATION)
+            m.d.comb += offered.eq(self.sensed.payload)
+            with m.If(writing.ACCEL):
+                m.d.comb += offered.eq(word)
+            m.d.comb += self.acceleration.eq(hold("acceleration", offered, writing.ACCEL | self.sensed.valid))
+        if self._profile == Profile.FULL:
+            update = self.trim_update
+            for bit, trim in enumerate(self.trims):
+                written = getattr(writing, f"DAC_TRIM{bit}")
+                offered = Signal(TRIM, name=f"offered_trim{bit}")
+                m.d.comb += offered.eq(update.payload.trim)
+                with m.If(written):
+                    m.d.comb += offered.eq(word)
+                held = hold(f"trim{bit}", offered, written | update.valid & (update.payload.bit == bit))
+                m.d.comb += [trim.eq(held), getattr(live, f"DAC_TRIM{bit}").eq(held)]
+        return m
+
+    def _add_fifos(self, m: Module, platform: object) -> tuple[Value, Value]:
+        """Returns whether any FIFO drops a word, and whether any has reached its watermark."""
+        registers, marks = self._registers, self._registers.stored.WATERMARK
+        full = self._profile == Profile.FULL
+        fifos = [
+            ("RESULT", self.results, 64, marks.result_mark),
+            ("SAMPLE", self.samples, 8192 if full else 512, marks.sample_mark << 4),
+        ]
+        if full:
+            fifos.append(("EVENT", self.events, 1024, marks.event_mark << 4))
+        dropped, marked = [], []
+        for name, source, depth, mark in fifos:
+            fifo = Fifo(depth=depth, width=32)
+            starting = self.load & ~self.status.active
+            add_gated(m, platform, f"{name.lower()}_fifo", fifo, fifo.awake, clear=starting)
+            wiring.connect(m, wiring.flipped(source), fifo.push)
+            state = getattr(registers.live, f"{name}_STATE")
+            m.d.comb += [
+                fifo.pop.eq(getattr(registers.reading, f"{name}_FIFO")),
+                getattr(registers.live, f"{name}_FIFO").eq(fifo.data),
+                state.words.eq(fifo.level),
+                state.drops.eq(fifo.drops),
+            ]
+            dropped.append(fifo.dropped)
+            marked.append(mark.any() & (fifo.level >= mark))
+        return Cat(dropped).any(), Cat(marked).any()

@@ -1,0 +1,49 @@
+"""The settings in force."""
+
+from amaranth import Module, Mux, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import Out
+
+from sparsebeat.hdl.layouts import SETTINGS
+from sparsebeat.hdl.lib.arithmetic import minimum
+from sparsebeat.spec.codes import Mode, Profile, Source
+from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS
+
+
+class SettingsLatch(wiring.Component):
+    """Copies the host's settings on every clock edge; it is clocked only at a window boundary.
+
+    Combinations that make no sense are resolved here, once, so that no other block meets one.
+    """
+
+    def __init__(self, stored: wiring.PureInterface, profile: Profile) -> None:
+        self._stored, self._profile = stored, profile
+        super().__init__({"settings": Out(SETTINGS)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        asked: dict[str, Value] = {
+            field.name: getattr(self._stored, register.name)[field.name]
+            for register in REGISTERS.values()
+            if register.latched
+            for field in register.fields
+        }
+        best_mode = (Mode.CLASSIC, Mode.TRACKED, Mode.SPARSE)[self._profile]
+        source = Mux(asked["calibrate"], Source.ADC, asked["source"])
+        analog = (source == Source.ADC) & ~asked["calibrate"]
+        last_phase = Mux(analog, asked["last_phase"], 0)
+        primary = Mux(asked["primary_phase"] <= last_phase, asked["primary_phase"], 0)
+        red_fits = (asked["red_phase"] <= last_phase) & (asked["red_phase"] != primary)
+        resolved = asked | {
+            "mode": minimum(asked["mode"], best_mode),
+            "source": source,
+            "last_phase": last_phase,
+            "primary_phase": primary,
+            "red": asked["red"] & red_fits,
+            "led_servo": asked["led_servo"] & analog,
+            "ambient_servo": asked["ambient_servo"] & analog,
+        }
+        for name, value in resolved.items():
+            if SETTING_FIELDS[name].since <= self._profile:
+                m.d.sync += getattr(self.settings, name).eq(value)
+        return m

@@ -1,0 +1,152 @@
+"""What differs between an FPGA and an ASIC build: memories and clock gates.
+
+Both builds have the same state on every clock edge. Any platform but `Asic`, the simulator's
+included, gets the FPGA form.
+"""
+
+from collections.abc import Sequence
+
+from amaranth import (
+    ClockDomain,
+    ClockSignal,
+    DomainRenamer,
+    Elaboratable,
+    EnableInserter,
+    Instance,
+    Module,
+    Mux,
+    ResetInserter,
+    ResetSignal,
+    Signal,
+    Value,
+)
+from amaranth.lib import memory, wiring
+from amaranth.lib.wiring import In, Out
+
+
+class Asic:
+    """The platform of a build that depends on no initial value."""
+
+
+def add_gated(
+    m: Module,
+    platform: object,
+    name: str,
+    unit: Elaboratable,
+    awake: Value,
+    *,
+    clear: Value | None = None,
+) -> None:
+    """Adds a submodule that is clocked only while `awake`, and that `clear` resets."""
+    enable = Signal(name=f"{name}_clocked")
+    m.d.comb += enable.eq(awake)
+    if clear is not None:
+        cleared = Signal(name=f"{name}_cleared")
+        m.d.comb += [cleared.eq(clear), enable.eq(awake | clear)]
+        unit = ResetInserter(cleared)(unit)
+    if not isinstance(platform, Asic):
+        m.submodules[name] = EnableInserter(enable)(unit)
+        return
+    domain = ClockDomain(name, async_reset=True, local=True)
+    m.domains += domain
+    m.d.comb += domain.rst.eq(ResetSignal())
+    m.submodules[f"{name}_gate"] = Instance(
+        "sparsebeat_clock_gate", i_clk=ClockSignal(), i_enable=enable, o_gated=domain.clk
+    )
+    m.submodules[name] = DomainRenamer(name)(unit)
+
+
+def read_port(depth: int, width: int) -> wiring.Signature:
+    """From the reader's side. `data` follows `enable` by a cycle and then holds."""
+    return wiring.Signature({"enable": Out(1), "address": Out(range(depth)), "data": In(width)})
+
+
+def write_port(depth: int, width: int) -> wiring.Signature:
+    return wiring.Signature({"enable": Out(1), "address": Out(range(depth)), "data": Out(width)})
+
+
+class Ram(wiring.Component):
+    """One write and one read port. Nothing may use a word before writing it.
+
+    Reading the word being written is defined only with `transparent`, whose bypass lies outside
+    the array, so a macro need not support it.
+    """
+
+    def __init__(self, *, depth: int, width: int, transparent: bool = False) -> None:
+        self._depth, self._width, self._transparent = depth, width, transparent
+        super().__init__(
+            {"write": In(write_port(depth, width)), "read": In(read_port(depth, width))}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        write, read = self.write, self.read
+        stored = Signal(self._width)
+        if isinstance(platform, Asic):
+            m.submodules.array = Instance(
+                "sparsebeat_ram",
+                p_WIDTH=self._width,
+                p_ADDRESS_BITS=len(read.address),
+                i_clk=ClockSignal(),
+                i_write_enable=write.enable,
+                i_write_address=write.address,
+                i_write_data=write.data,
+                i_read_enable=read.enable,
+                i_read_address=read.address,
+                o_read_data=stored,
+            )
+        else:
+            m.submodules.array = array = memory.Memory(
+                shape=self._width, depth=self._depth, init=[], attrs={"no_rw_check": 1}
+            )
+            writer, reader = array.write_port(), array.read_port()
+            m.d.comb += [
+                writer.en.eq(write.enable),
+                writer.addr.eq(write.address),
+                writer.data.eq(write.data),
+                reader.en.eq(read.enable),
+                reader.addr.eq(read.address),
+                stored.eq(reader.data),
+            ]
+        m.d.comb += read.data.eq(stored)
+        if self._transparent:
+            collided, written = Signal(), Signal(self._width)
+            with m.If(read.enable):
+                m.d.sync += collided.eq(write.enable & (write.address == read.address))
+                m.d.sync += written.eq(write.data)
+            m.d.comb += read.data.eq(Mux(collided, written, stored))
+        return m
+
+
+class Rom(wiring.Component):
+    """A table with a registered output: block RAM on an FPGA, logic on an ASIC."""
+
+    def __init__(self, *, contents: Sequence[int], width: int) -> None:
+        self._contents = contents
+        super().__init__({"read": In(read_port(len(contents), width))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        read = self.read
+        if isinstance(platform, Asic):
+            word = look_up(m, read.address, self._contents, len(read.data))
+            with m.If(read.enable):
+                m.d.sync += read.data.eq(word)
+            return m
+        m.submodules.table = table = memory.Memory(
+            shape=len(read.data), depth=len(self._contents), init=self._contents
+        )
+        port = table.read_port()
+        m.d.comb += [port.en.eq(read.enable), port.addr.eq(read.address), read.data.eq(port.data)]
+        return m
+
+
+def look_up(m: Module, index: Value, contents: Sequence[int], width: int) -> Signal:
+    """A combinational table."""
+    entry = Signal(width)
+    with m.Switch(index):
+        for position, value in enumerate(contents):
+            if value:
+                with m.Case(position):
+                    m.d.comb += entry.eq(value)
+    return entry

@@ -1,0 +1,1 @@
+"""Behavioural front ends, test signals, golden models and float references."""

@@ -1,0 +1,1 @@
+"""Behavioural models of the analog front ends. They see only the core's pins."""

@@ -1,0 +1,31 @@
+"""Everything on the far side of the core's pins."""
+
+from sparsebeat.models.afe.designs import Design
+from sparsebeat.models.afe.electrical import ElectricalFrontEnd
+from sparsebeat.models.afe.optical import OpticalFrontEnd
+from sparsebeat.models.scene import Scene
+from sparsebeat.spec import widths
+from sparsebeat.spec.rates import CLOCK_HZ, SLOT_HZ
+
+_COUNTS_PER_NA = 16
+
+
+class Sensors:
+    """One run's front ends and accelerometer. Cycles count from the core's start."""
+
+    def __init__(self, design: Design, scene: Scene, seed: int = 0) -> None:
+        self.optical = OpticalFrontEnd(design, scene, seed)
+        self.electrical = ElectricalFrontEnd(scene, seed)
+        self._axes, self._primary = scene.acceleration_g, scene.primary
+
+    def digital(self, slot: int) -> int:
+        """What a noiseless digital sensor reads in a slot."""
+        self.optical.lit_slots.append(slot)
+        light_na = self._primary.at(slot / SLOT_HZ) if self._primary else 0
+        return min(round(light_na * _COUNTS_PER_NA) + 1, (1 << widths.DIGITAL) - 1)
+
+    def acceleration(self, cycle: int) -> list[int]:
+        """Three signed codes; an axis that the scene lacks reads 0."""
+        limit = 1 << widths.ACCEL - 1
+        codes = [round(axis.at(cycle / CLOCK_HZ) * widths.ACCEL_PER_G) for axis in self._axes]
+        return [min(max(code, -limit), limit - 1) for code in codes] + [0] * (3 - len(codes))

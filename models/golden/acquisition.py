@@ -1,0 +1,82 @@
+"""The optical path from the pins to a bank, closed around the front end."""
+
+from collections.abc import Sequence
+
+from sparsebeat.models.afe.optical import Analog
+from sparsebeat.models.afe.sensors import Sensors
+from sparsebeat.models.golden import calibration
+from sparsebeat.models.golden.combiner import Combiner, Sample
+from sparsebeat.models.golden.differencer import Differencer
+from sparsebeat.models.golden.dma import Bank
+from sparsebeat.models.golden.feed import fed
+from sparsebeat.models.golden.led_servo import LedServo
+from sparsebeat.models.golden.sequencer import FIRST_CYCLE, sequence
+from sparsebeat.models.golden.servo import RangeServo, Reading
+from sparsebeat.spec import servo, widths
+from sparsebeat.spec.codes import Mode, Ratio, Source
+from sparsebeat.spec.rates import DECIMATION, HOP_SLOTS, SLOT_CYCLES
+from sparsebeat.spec.settings import Settings
+
+
+class Acquisition:
+    def __init__(self, settings: Settings, sensors: Sensors, trims: Sequence[int]) -> None:
+        self._settings, self._sensors = settings, sensors
+        self.slot = sequence(settings)
+        self._ranges = [RangeServo(settings, index, trims) for index in range(len(self.slot.phases))]
+        self._leds = [LedServo(settings, led) for led in settings.series("led", 1 + settings.red)]
+        self._combiner = Combiner(settings)
+        self._differencer = Differencer(settings.coarse)
+        self._ladder = settings.series("gain", servo.LOWEST_GAIN + 1)
+        self._ambient = 0
+        self.readings: list[Reading] = []
+        self.acceleration = [0, 0, 0]
+        """Both of the latest sampled slot."""
+
+    def _pins(self, led_current: int, offset: int, gain: int, test: int = 0) -> Analog:
+        tia_rf, int_cap = divmod(self._ladder[gain], 8)
+        feedback_cap, ambient_dac = self._settings.feedback_cap, self._combiner.ambient_dac
+        return Analog(led_current, offset, tia_rf, feedback_cap, int_cap, ambient_dac, test)
+
+    def _convert(self, origin: int) -> list[Reading]:
+        readings = []
+        for phase, ranges in zip(self.slot.phases, self._ranges, strict=True):
+            pins = self._pins(self._leds[phase.led or 0].current, ranges.offset, ranges.gain)
+            codes = self._sensors.optical.convert(origin + phase.start_cycle, phase.history, pins)
+            readings.append(ranges.convert(*codes))
+        return readings
+
+    def take(self, slot: int, bank: Bank, boost: bool) -> tuple[Sample, bool]:
+        """Samples one slot into the bank. Returns the sample, and whether an LED had just stepped."""
+        settings, origin = self._settings, slot * SLOT_CYCLES
+        if settings.accel:
+            self.acceleration = self._sensors.acceleration(origin + FIRST_CYCLE)
+        self.readings = self._convert(origin) if settings.source == Source.ADC else [fed(self._sensors.digital(slot))]
+        sample = self._combiner.combine(self.readings)
+        steps = [led.update(light, sample.saturated, boost) for led, light in zip(self._leds, sample.lights, strict=True)]
+
+        bank.saturated |= sample.saturated
+        bank.dark |= sample.dark
+        if settings.mode == Mode.CLASSIC:
+            bank.codes.append(sample.code)
+        elif settings.mode == Mode.TRACKED:
+            group = DECIMATION if bank.ratio == Ratio.CR1 else 1
+            if (changes := self._differencer.push(sample, any(steps), group)) is not None:
+                bank.changes.append(changes)
+                if settings.accel:
+                    bank.acceleration.append(self.acceleration)
+            if settings.red:
+                bank.levels = tuple(light.level for light in sample.lights)
+                moved = abs(sample.ambient - self._ambient) >> widths.CODE - widths.ADC + settings.coarse
+                bank.ambient_change = min(bank.ambient_change + moved * (slot >= HOP_SLOTS), 0xFFFF)
+                self._ambient = sample.ambient
+        return sample, any(steps)
+
+    def calibrate(self) -> list[int]:
+        """Runs the hop that measures the offset DAC, and returns the trims."""
+        phase, codes = self.slot.phases[0], []
+        for slot in range(HOP_SLOTS):
+            offset, test = calibration.probe(slot)
+            pins = self._pins(self._leds[0].current, offset, servo.CALIBRATION_GAIN, test)
+            cycle = slot * SLOT_CYCLES + phase.start_cycle
+            codes.append(self._sensors.optical.convert(cycle, phase.history, pins)[0])
+        return calibration.trims(self._settings, codes)

@@ -1,0 +1,16 @@
+"""The integer operators that the models share."""
+
+
+def clamp(value: int, lowest: int, highest: int) -> int:
+    return lowest if value < lowest else highest if value > highest else value
+
+
+def saturate(value: int, bits: int) -> int:
+    """To the range of a signed word."""
+    return clamp(value, -(1 << bits - 1), (1 << bits - 1) - 1)
+
+
+def log16(value: int) -> int:
+    """16·log2 of a value, on a straight line between powers of two. 0 gives 0."""
+    exponent = max(value.bit_length() - 1, 0)
+    return 16 * exponent + (value << 4 >> exponent) % 16

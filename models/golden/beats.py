@@ -1,0 +1,155 @@
+"""The estimator of `continuous` and `sparse` mode."""
+
+from collections import Counter, deque
+
+from sparsebeat.models.golden import oximetry
+from sparsebeat.models.golden.combiner import Sample
+from sparsebeat.models.golden.estimate import Estimate
+from sparsebeat.models.golden.pulses import Beat, Planner, Point, PulseFinder
+from sparsebeat.spec import beats, tracking
+from sparsebeat.spec.codes import Event, Mode, Reason
+from sparsebeat.spec.rates import HOP_SLOTS, SPAN_HOPS
+from sparsebeat.spec.settings import Settings
+
+_HOP_TIME = HOP_SLOTS * beats.SLOT_TIME
+
+
+class BeatEstimator:
+    """Takes every slot, sampled or not. `events` collects what goes to the event FIFO."""
+
+    def __init__(self, settings: Settings, conversion_cycle: int) -> None:
+        self._settings = settings
+        self._lag = conversion_cycle - 1 >> 3
+        self._finder, self._planner = PulseFinder(), Planner()
+        self._plan = [True] * beats.GROUP_SLOTS
+        self._volumes, self._values = [0, 0], [0, 0]
+        self._levels: tuple[int, ...] = (0, 0)
+        self._group: list[list[int]] = []
+        self._broken = self._group_broken = True
+        self._ambient = 0
+        self._baselines: list[int] | None = None
+        self._last = -beats.LONGEST_INTERVAL
+        self._period = self._interval = 0
+        self._was_regular = False
+        self._hop = Counter[str]()
+        self._hops: deque[Counter[str]] = deque(maxlen=SPAN_HOPS)
+        self.events: oximetry.Events = []
+        self.beat_time: int | None = None
+        """Of a beat found in the latest slot."""
+
+    @property
+    def locked(self) -> bool:
+        return self._planner.locked
+
+    def step(self, slot: int, sample: Sample | None, stepped: bool, acceleration: list[int]) -> bool:
+        """Returns whether the slot `LOOKAHEAD_SLOTS` later is to be sampled."""
+        now, position = slot * beats.SLOT_TIME, slot % beats.GROUP_SLOTS
+        self.beat_time = None
+        if position == 0:
+            self._plan = [True] * beats.GROUP_SLOTS
+            if self._settings.mode == Mode.SPARSE and self._planner.locked:
+                ahead = now + (beats.LOOKAHEAD_SLOTS + 1) * beats.SLOT_TIME
+                self._plan = [False, self._planner.wants(ahead, self._period), False, False]
+        if sample is not None:
+            self._add(sample, stepped)
+        if position == beats.GROUP_SLOTS - 1:
+            if self._group:
+                self._close_group(now, acceleration)
+            self._watch_time(now)
+        return self._plan[position]
+
+    def _add(self, sample: Sample, stepped: bool) -> None:
+        bad = sample.saturated or sample.dark
+        for index, light in enumerate(sample.lights):
+            if not (bad or stepped or self._broken):
+                self._volumes[index] += self._values[index] - light.value
+            self._values[index] = light.value
+        self._levels = tuple(light.level for light in sample.lights)
+        moved = 0 if self._broken else min(abs(sample.ambient - self._ambient), 0xFFFF)
+        self._hop.update(samples=1, ambient=moved, dark=sample.dark, saturated=sample.saturated, steps=stepped and not self._broken)
+        self._ambient, self._broken = sample.ambient, bad
+        self._group_broken |= bad
+        self._group.append(self._volumes.copy())
+
+    def _close_group(self, now: int, acceleration: list[int]) -> None:
+        dense = len(self._group) > 1
+        time = now - 2 * beats.SLOT_TIME + dense * beats.SLOT_TIME // 2 + self._lag
+        volume, red = (sum(column) * (1 if dense else beats.GROUP_SLOTS) for column in zip(*self._group, strict=True))
+        if self._settings.accel:
+            baselines = self._baselines or [16 * axis for axis in acceleration]
+            distances = [16 * axis - base for axis, base in zip(acceleration, baselines, strict=True)]
+            self._baselines = [base + (distance >> 3) for base, distance in zip(baselines, distances, strict=True)]
+            self._hop["shake"] += sum(map(abs, distances)) - 16 * beats.SHAKE
+        if self._group_broken:
+            self._finder.forget()
+            self._planner.unlock()
+            self._last = now - beats.LONGEST_INTERVAL
+        elif (beat := self._finder.push(Point(time, volume, red))) and beat.time - self._last >= beats.REFRACTORY:
+            self._count(beat, now)
+        self._group, self._group_broken = [], False
+
+    def _watch_time(self, now: int) -> None:
+        self._last = max(self._last, now - 2 * beats.LONGEST_INTERVAL)
+        patience = 2 * self._period + (self._period >> 1) if self._period else beats.LONGEST_INTERVAL
+        if now - self._last > min(patience, beats.LONGEST_INTERVAL + beats.TIME_HZ):
+            self._finder.fade()
+            self._planner.unlock()
+
+    def _count(self, beat: Beat, now: int) -> None:
+        interval, self._last, self.beat_time = beat.time - self._last, beat.time, beat.time
+        self.events.append((Event.PULSE, min((now // _HOP_TIME + 1) * _HOP_TIME - beat.time, 0xFFFF)))
+        if interval >= beats.LONGEST_INTERVAL:
+            self._was_regular = False
+            self._planner.unlock()
+            return
+        error, change = abs(interval - self._period), abs(interval - self._interval)
+        regular = error <= self._period * beats.TOLERANCE >> 8
+        if regular:
+            self._period += interval - self._period >> 2
+            self._hop.update(regular=interval, primary=beat.peak.volume - beat.valley.volume >> 2)
+            self._hop["red"] += beat.peak.red - beat.valley.red >> 2
+            if self._was_regular:
+                self._hop.update(pairs=1, squares=min(change, 2047) ** 2)
+        elif change <= interval >> 3 or not self._period:
+            self._period = interval
+        # A pause of nearly two periods hides a beat too weak to see.
+        hidden = interval > 2 * self._period - (self._period >> 2)
+        self._hop.update(beats=1 + hidden, time=interval)
+        self._interval, self._was_regular = interval, regular
+        self.events.append((Event.PULSE_INTERVAL, interval | beats.VALID * (not regular)))
+        self._planner.learn(beat, self._period, error, regular)
+
+    def finish_hop(self) -> Estimate:
+        self._hops.append(self._hop)
+        self._hop = Counter()
+        span = Counter[str]()
+        for hop in self._hops:
+            span.update(hop)
+        time = max(span["time"], 1)
+        hr = min((60 * 16 * beats.TIME_HZ * span["beats"] + time // 2) // time, 4095)
+        confidence = min(max((span["regular"] << 7) // time * 150 // 128 - 50, 0), 100)
+        calm = span["ambient"] // max(span["samples"], 1) <= self._finder.height >> 3
+        plausible = time >= beats.LEAST_COVER and hr <= 60 * 16 * beats.TIME_HZ // beats.SHORTEST_PERIOD
+
+        if len(self._hops) < SPAN_HOPS:
+            reason = Reason.STARTING
+        elif span["dark"]:
+            reason = Reason.NO_CONTACT
+        elif span["saturated"]:
+            reason = Reason.SATURATED
+        elif span["shake"] > 0:
+            reason = Reason.MOTION
+        elif not (calm and plausible and confidence >= tracking.VALID_CONFIDENCE):
+            reason = Reason.WEAK_PULSE
+        else:
+            reason = Reason.NONE
+        valid = reason == Reason.NONE
+
+        rmssd = oximetry.square_root(span["squares"] // max(span["pairs"], 1))
+        self.events.append((Event.RMSSD, rmssd | beats.VALID * (valid and span["pairs"] > 0)))
+        perfusion = oximetry.fraction(self._finder.height << 2, self._levels[0])
+        self.events.append((Event.PERFUSION, perfusion | beats.VALID * valid))
+        if self._settings.red:
+            steady = valid and not span["steps"]
+            self.events += oximetry.saturation(self._settings, (span["primary"], span["red"]), self._levels, steady)
+        return Estimate(hr, reason, confidence if valid else min(confidence, tracking.VALID_CONFIDENCE - 1))

@@ -1,0 +1,19 @@
+"""A bank and its header."""
+
+from dataclasses import dataclass, field
+
+from sparsebeat.spec.codes import Ratio
+
+
+@dataclass
+class Bank:
+    ratio: Ratio
+    stamp: int = 0
+    codes: list[int] = field(default_factory=list)
+    changes: list[list[int]] = field(default_factory=list)
+    """For each entry: of the primary light, and of the red if it is used."""
+    acceleration: list[list[int]] = field(default_factory=list)
+    saturated: bool = False
+    dark: bool = False
+    levels: tuple[int, ...] = ()
+    ambient_change: int = 0

@@ -1,0 +1,131 @@
+"""The QRS detector, the ECG rate and the pulse arrival time."""
+
+from collections import deque
+from typing import NamedTuple
+
+from sparsebeat.models.golden.ecg_sampler import EcgSample
+from sparsebeat.models.golden.oximetry import Events
+from sparsebeat.spec import beats, qrs
+from sparsebeat.spec.codes import Event
+from sparsebeat.spec.rates import HOP_SLOTS, SPAN_HOPS, TICKS_PER_SLOT
+
+_HOP_TIME = HOP_SLOTS * beats.SLOT_TIME
+_TAPS = (2, 9, 17, 17, 9, 2)
+"""On the changes between slots: a derivative with zeros at 49 and 64 Hz."""
+
+
+class Candidate(NamedTuple):
+    energy: int
+    time: int
+
+
+_NONE = Candidate(0, 0)
+
+
+class QrsDetector:
+    """Every sample can mark the R peak; those on the 128 Hz grid also feed the energy."""
+
+    def __init__(self) -> None:
+        self._deviation = self._since_slot = 0
+        self._extreme = Candidate(0, 0)
+        self._changes = deque([0] * len(_TAPS), maxlen=len(_TAPS))
+        self._slopes = deque([0] * qrs.INTEGRATION_SLOTS, maxlen=qrs.INTEGRATION_SLOTS)
+        self._energy = self._floor = self._signal = self._noise = self._unrest = 0
+        self._best, self._best_at, self._runner_up = _NONE, 0, _NONE
+        self._last = Candidate(0, -qrs.LONGEST_INTERVAL)
+        self._before_last = self._last.time
+        self._mean_interval = qrs.FIRST_INTERVAL
+        self._pulses: deque[int] = deque(maxlen=1)
+        self._hops = deque([[0, 0]], maxlen=SPAN_HOPS)
+        self.events: Events = []
+
+    def push(self, tick: int, sample: EcgSample) -> None:
+        now = tick * qrs.TICK_TIME
+        self._deviation += sample.change
+        self._since_slot += sample.change
+        self._unrest += qrs.RESET_COST * sample.reset
+        if abs(self._deviation) >= self._extreme.energy or now - self._extreme.time > qrs.EXTREME_MEMORY:
+            self._extreme = Candidate(abs(self._deviation), now)
+        if tick % TICKS_PER_SLOT:
+            return
+
+        self._deviation -= self._deviation >> qrs.BASELINE_SHIFT
+        self._unrest = min(max(self._unrest - 1, 0), qrs.UNREST_CEILING)
+        self._changes.append(self._since_slot)
+        self._since_slot = 0
+        self._slopes.append(abs(sum(map(int.__mul__, _TAPS, self._changes))) >> 4)
+        before, energy = self._energy, sum(self._slopes)
+        self._energy = energy
+        # Falls eight times as fast as it rises, so it settles on the energy between beats.
+        self._floor += energy - self._floor >> (4 if energy < self._floor else 7)
+
+        if energy > max(before, self._best.energy):
+            self._best, self._best_at = Candidate(energy, self._extreme.time), now
+        elif self._best.energy and now - self._best_at >= qrs.HOLD:
+            self._judge(self._best, now)
+            self._best = _NONE
+        elif now - self._last.time > (self._mean_interval * qrs.OVERDUE >> 8) + qrs.HOLD:
+            self._search_back(now)
+        if self._pulses and now - self._pulses[0] >= qrs.ARRIVAL_WAIT:
+            self._pair()
+
+    def pulse(self, time: int) -> None:
+        """An optical beat, which waits until the R peak before it must have been found."""
+        if self._pulses:
+            self._pair()
+        self._pulses.append(time)
+
+    def _pair(self) -> None:
+        pulse = self._pulses.pop()
+        shortest, longest = qrs.ARRIVAL_RANGE
+        delay = pulse - self._last.time
+        if delay < shortest:
+            delay = pulse - self._before_last
+        if shortest <= delay <= longest:
+            self.events.append((Event.ARRIVAL, delay))
+
+    def _judge(self, candidate: Candidate, now: int) -> None:
+        gap = candidate.time - self._last.time
+        if gap < qrs.REFRACTORY or self._unrest > qrs.UNREST_LIMIT:
+            return
+        threshold = self._noise + ((self._signal - self._noise) * qrs.THRESHOLD_SHARE >> 8)
+        t_wave = gap < qrs.T_WAVE and candidate.energy < self._last.energy * qrs.T_WAVE_SHARE >> 8
+        possible = not t_wave and candidate.energy >= max(qrs.LEAST_ENERGY, self._floor * qrs.FLOOR_RATIO >> 8)
+        if possible and candidate.energy > threshold:
+            self._accept(candidate, now)
+            return
+        self._noise += min(candidate.energy, self._signal) - self._noise >> 3
+        if possible and candidate.energy > max(self._runner_up.energy, threshold * qrs.SEARCH_BACK_SHARE >> 8):
+            self._runner_up = candidate
+
+    def _search_back(self, now: int) -> None:
+        if self._runner_up.energy:
+            self._accept(self._runner_up, now)
+        else:
+            self._signal -= self._signal >> 8
+            self._last = self._last._replace(time=max(self._last.time, now - 2 * qrs.LONGEST_INTERVAL))
+
+    def _accept(self, beat: Candidate, now: int) -> None:
+        interval = beat.time - self._last.time
+        if self._signal:
+            self._signal += min(beat.energy, 2 * self._signal) - self._signal >> 3
+        else:
+            self._signal = beat.energy
+        self._before_last, self._last, self._runner_up = self._last.time, beat, _NONE
+        self.events.append((Event.QRS, (now // _HOP_TIME + 1) * _HOP_TIME - beat.time))
+        if interval < qrs.LONGEST_INTERVAL:
+            self._mean_interval += interval - self._mean_interval >> 3
+            self._hops[-1][0] += 1
+            self._hops[-1][1] += interval
+            self.events.append((Event.RR_INTERVAL, interval))
+
+    def finish_hop(self, now: int, optical_hr: int) -> None:
+        """`optical_hr` is the result of the hop before, or 0 if that was not valid."""
+        count, time = (sum(column) for column in zip(*self._hops, strict=True))
+        self._hops.append([0, 0])
+        rate = (60 * 16 * beats.TIME_HZ * count + (time >> 1)) // max(time, 1)
+        if self._unrest > qrs.UNREST_LIMIT or now - self._last.time >= qrs.LONGEST_INTERVAL:
+            rate |= qrs.NO_SIGNAL
+        elif time >= beats.LEAST_COVER:
+            rate |= beats.VALID | qrs.DIFFERS * (optical_hr > 0 and abs(rate - optical_hr) > qrs.MISMATCH)
+        self.events.append((Event.ECG_RATE, rate))

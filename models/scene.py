@@ -1,0 +1,59 @@
+"""What the sensors are exposed to."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+NOMINAL_DC_NA = 1600.0
+NOMINAL_PULSE_NA = 45.0
+"""The photocurrent and its peak-to-peak pulse that Pamula et al. measured on a finger."""
+NOMINAL_LED_CODE = 16
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """Evenly spaced values, joined by straight lines.
+
+    It runs one sample late, so that a value never depends on a sample from its future.
+    """
+
+    values: Floats
+    rate_hz: float
+
+    @property
+    def lag_s(self) -> float:
+        return 1 / self.rate_hz
+
+    def at(self, time_s: float) -> float:
+        position = time_s * self.rate_hz
+        index, last = int(position), len(self.values) - 1
+        before = self.values.item(min(max(index - 1, 0), last))
+        return before + (self.values.item(min(index, last)) - before) * (position - index)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Light is given as photocurrent in nA, with the LED at `NOMINAL_LED_CODE`."""
+
+    duration_s: float
+    primary: Waveform | None = None
+    red: Waveform | None = None
+    ambient: Waveform | None = None
+    flicker_na: float = 0.0
+    """The peak of a lamp's light, which falls to zero `flicker_hz` times a second."""
+    flicker_hz: float = 100.0
+    acceleration_g: tuple[Waveform, ...] = ()
+    ecg_mv: Waveform | None = None
+    """Not a number while the leads are off."""
+    hum_mv: float = 0.0
+    hum_hz: float = 50.0
+    voltage_v: Waveform | None = None
+
+    def flicker_at(self, time_s: float) -> float:
+        if not self.flicker_na:
+            return 0.0
+        return self.flicker_na * math.sin(math.pi * self.flicker_hz * time_s + 1) ** 2

@@ -1,0 +1,55 @@
+"""A vital-signs core for wearables. Not a medical device. `docs/python.md` lists what is public."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sparsebeat.driver import Driver, SpiBus
+    from sparsebeat.errors import CheckError, InputError
+    from sparsebeat.hdl.core import Core
+    from sparsebeat.models.scene import Waveform
+    from sparsebeat.recordings.recording import Recording, load
+    from sparsebeat.results import Results
+    from sparsebeat.settings_file import load_settings
+    from sparsebeat.simulation import simulate
+    from sparsebeat.spec.program import Opcode, Unit, assemble
+    from sparsebeat.spec.settings import Settings
+
+_HOMES = {
+    "driver": ("Driver", "SpiBus"),
+    "errors": ("CheckError", "InputError"),
+    "hdl.core": ("Core",),
+    "models.scene": ("Waveform",),
+    "recordings.recording": ("Recording", "load"),
+    "results": ("Results",),
+    "settings_file": ("load_settings",),
+    "simulation": ("simulate",),
+    "spec.program": ("Opcode", "Unit", "assemble"),
+    "spec.settings": ("Settings",),
+}
+
+__all__ = [
+    "CheckError",
+    "Core",
+    "Driver",
+    "InputError",
+    "Opcode",
+    "Recording",
+    "Results",
+    "Settings",
+    "SpiBus",
+    "Unit",
+    "Waveform",
+    "assemble",
+    "load",
+    "load_settings",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that a host's driver does not load Amaranth, nor the reverse."""
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"sparsebeat.{module}"), name)
+    raise AttributeError(f"module 'sparsebeat' has no attribute {name!r}")

@@ -1,0 +1,7 @@
+"""`python -m sparsebeat`."""
+
+import sys
+
+from sparsebeat.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Benchmarks: each section measures the core against its targets and writes one page."""

@@ -1,0 +1,96 @@
+"""SpO2, the four front ends, and ambient light."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from sparsebeat import curve, scoring
+from sparsebeat.bench.behaviour import errors
+from sparsebeat.bench.section import Section, modelled, replayed, table
+from sparsebeat.models import hazards, synthetic
+from sparsebeat.models.afe.designs import DESIGNS
+from sparsebeat.models.scene import NOMINAL_DC_NA
+from sparsebeat.recordings.recording import load_pairs
+from sparsebeat.workers import each
+
+_MODES = {"continuous": 1.0, "sparse": 1.5, "tracked": 1.5}
+"""With the limit on the error for a synthetic signal."""
+_LED_NA = 500
+
+
+def _synthetic(afe: str, mode: str, percent: int) -> tuple[float, float, float]:
+    """The worst errors of SpO2 and of the heart rate, and the share of windows with an SpO2."""
+    made = synthetic.pulse(30, 50 + 2 * (percent - 70), seed=percent, pulse_na=NOMINAL_DC_NA / 100, spo2_percent=percent)
+    results = modelled(made.scene, mode=mode, afe=afe, seed=percent)
+    settled = results.end_s >= 14
+    given = results.spo2_percent[~np.isnan(results.spo2_percent)]
+    worst = float(np.abs(given - percent).max()) if len(given) else math.nan
+    return worst, float(errors(made, results)[settled].max()), float(np.mean(~np.isnan(results.spo2_percent[settled])))
+
+
+def _ratio(record: Path, mode: str) -> float:
+    return curve.median_ratio(replayed(record, mode=mode))
+
+
+def _ambient(afe: str, mode: str, lamp: str) -> tuple[float, float, float]:
+    """How far unflagged results move, and the share of windows that are valid."""
+    clean = synthetic.pulse(50, 75, dc_na=_LED_NA, pulse_na=_LED_NA / 50, spo2_percent=95).scene
+    if lamp == "stepping":
+        scene = hazards.stepping_ambient(clean, 10 * _LED_NA, 13.3)
+    else:
+        scene = replace(clean, flicker_na=10 * _LED_NA, flicker_hz=int(lamp[:3]))
+    before, after = (modelled(each_scene, mode=mode, afe=afe) for each_scene in (clean, scene))
+    hr = np.abs(after.hr_bpm - before.hr_bpm)[after.valid & before.valid]
+    spo2 = np.nan_to_num(np.abs(after.spo2_percent - before.spo2_percent))
+    return float(hr.max(initial=0)), float(spo2.max()), float(after.valid.mean())
+
+
+def _invented(kind: str, mode: str, seed: int) -> int:
+    if kind == "no finger":
+        scene = hazards.lifted(synthetic.pulse(40, spo2_percent=97).scene, 0, 41, seed / 100)
+    else:
+        scene = hazards.no_pulse(kind, 40, seed, red=True)
+    return int(np.count_nonzero(~np.isnan(modelled(scene, mode=mode, seed=seed).spo2_percent)))
+
+
+def _recorded(section: Section, data: Path) -> None:
+    if not section.found(data, "spo2"):
+        return
+    pairs = load_pairs(data / "spo2" / "reference.csv", "record", "spo2_percent")
+    percents = np.array([percent for _, percent in pairs])
+    for mode in _MODES:
+        ratios = np.array(each(_ratio, [(data / "spo2" / name, mode) for name, _ in pairs], "spo2"))
+        error = math.nan if np.isnan(ratios).any() else curve.leave_one_out_rms(ratios, percents, 1)
+        section.at_most(f"spo2, {mode}: linear fit, leaving one out (% rms)", error, 3.5)
+
+
+def measure(data: Path) -> Section:
+    section = Section("oximetry", "SpO2 and the front ends")
+    cases = [(afe, mode) for afe in DESIGNS for mode in _MODES]
+    made = np.reshape(each(_synthetic, [(*c, p) for c in cases for p in range(70, 101, 5)], "synthetic"), (len(cases), -1, 3))
+    two_leds = [DESIGNS[afe].leds > 1 for afe, _ in cases]
+    for mode, limit in _MODES.items():
+        chosen = [two and own == mode for two, (_, own) in zip(two_leds, cases, strict=True)]
+        section.at_most(f"synthetic, {mode}: worst error of any valid window (%)", made[chosen, :, 0].max(), limit)
+    _recorded(section, data)
+
+    lamps = ("stepping", "100 Hz", "120 Hz")
+    lit = np.reshape(each(_ambient, [(*c, lamp) for c in cases for lamp in lamps], "ambient"), (len(cases), len(lamps), 3))
+    section.at_most("ambient light at ten times the LED's: valid rate moves by (bpm)", lit[..., 0].max(), 1)
+    section.at_most("ambient light at ten times the LED's: valid SpO2 moves by (%)", lit[..., 1].max(), 1)
+    jobs = [(kind, mode, seed) for kind in ("no finger", *hazards.NO_PULSE) for mode in _MODES for seed in range(3)]
+    section.at_most("no finger, or no pulse: windows with an SpO2", sum(each(_invented, jobs, "no pulse")), 0)
+
+    rows = [
+        [afe, mode, runs[:, 1].max(), runs[:, 0].max() if two else "", f"{scoring.mean(runs[:, 2]):.0%}" * two, *(f"{share:.0%}" for share in lamp[:, 2])]
+        for (afe, mode), two, runs, lamp in zip(cases, two_leds, made, lit, strict=True)
+    ]
+    section.paragraphs += [
+        "Synthetic signals have 70 to 100 % SpO2 and 1 % perfusion, and use the reset curve; `tracked` runs at CR 10. "
+        "A recorded ratio is the median of the record's steady windows, through the `sharma` front end. "
+        "The last three columns give the share of windows that stay valid under a lamp; the rest are flagged.",
+        table(("front end", "mode", "worst rate error (bpm)", "worst SpO2 error (%)", "with an SpO2", *lamps), rows),
+    ]
+    return section

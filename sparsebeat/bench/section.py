@@ -1,0 +1,80 @@
+"""What a benchmark gives, and the runs that all of them make."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sparsebeat import simulation
+from sparsebeat.models.scene import Scene
+from sparsebeat.recordings import recording
+from sparsebeat.results import Results
+
+SETS = {"rest": "rest/*.hea", "spc01-12": "motion/spc*.hea", "spc13": "motion/spc13.hea", "bami1": "motion/bami1_*.hea"}
+
+
+def records(data: Path, name: str) -> list[Path]:
+    """Of a set in `SETS`, or of a folder."""
+    found = sorted(data.glob(SETS.get(name, f"{name}/*.hea")))
+    return [path for path in found if path.stem != "spc13" or name == "spc13"]
+
+
+def reference(record: Path) -> dict[float, float]:
+    return recording.load_reference(record.with_suffix(".hr.csv"))
+
+
+def modelled(scene: Scene, **options: Any) -> Results:
+    return simulation.execute(simulation.prepare(scene, **options), "model")
+
+
+def replayed(record: Path, **options: Any) -> Results:
+    return simulation.simulate(recording.load(record), engine="model", **options)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *([f"{c:.2f}" if isinstance(c, float) else str(c) for c in row] for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+@dataclass(frozen=True)
+class Target:
+    case: str
+    measured: float
+    limit: float
+    at_least: bool = False
+
+    @property
+    def met(self) -> bool:
+        """A figure that could not be measured has not met its target."""
+        return bool(self.measured >= self.limit if self.at_least else self.measured <= self.limit)
+
+
+@dataclass
+class Section:
+    name: str
+    title: str
+    paragraphs: list[str] = field(default_factory=list)
+    targets: list[Target] = field(default_factory=list)
+    images: dict[str, bytes] = field(default_factory=dict)
+
+    def at_most(self, case: str, measured: float, limit: float) -> None:
+        self.targets.append(Target(case, float(measured), float(limit)))
+
+    def at_least(self, case: str, measured: float, limit: float) -> None:
+        self.targets.append(Target(case, float(measured), float(limit), at_least=True))
+
+    def found(self, data: Path, name: str) -> list[Path]:
+        """The records of a set, with a remark on the page if there are none."""
+        if not (paths := records(data, name)):
+            self.paragraphs.append(f"The set `{name}` was not found, so it was not scored.")
+        return paths
+
+    def markdown(self) -> str:
+        rows = [
+            (t.case, f"{t.measured:,.2f}", f"{'≥' if t.at_least else '≤'} {round(t.limit, 2):,g}", "yes" if t.met else "**no**")
+            for t in self.targets
+        ]
+        parts = [f"# {self.title}", f"Simulated. Written by `sparsebeat bench DATA_DIR --only {self.name}`."]
+        parts += [table(("case", "measured", "target", "met"), rows)] * bool(rows)
+        parts += self.paragraphs + [f"![{Path(name).stem.replace('-', ' ')}]({name})" for name in self.images]
+        return "\n\n".join(parts) + "\n"

@@ -1,0 +1,28 @@
+"""Write the core as Verilog, with its register description and C header."""
+
+import argparse
+import importlib.util
+from pathlib import Path
+
+from sparsebeat import export, outputs
+from sparsebeat.commands.options import say
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--profile", choices=("classic", "hr", "full"), default="full", help="default: full")
+    parser.add_argument("--host", choices=("spi", "apb"), default="spi", help="the host port (default: spi)")
+    parser.add_argument("--asic", action="store_true", help="no initial values, gated clocks, RAM wrappers")
+    parser.add_argument("--out", type=Path, default=Path("build/verilog"), metavar="DIR", help="default: build/verilog")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    outputs.check_targets([arguments.out / "registers.rdl"])
+    files = export.verilog_files(arguments.profile, host=arguments.host, asic=arguments.asic)
+    files["registers.rdl"] = export.register_source()
+    if importlib.util.find_spec("peakrdl_cheader"):
+        files["sparsebeat.h"] = export.c_header()
+    else:
+        say('note: no C header without the extra "host": pip install ".[host]" in a clone')
+    outputs.write_all(arguments.out, files)
+    for name in files:
+        print(arguments.out / name)

@@ -1,0 +1,54 @@
+"""From a user's choices to register settings."""
+
+from sparsebeat.errors import InputError
+from sparsebeat.models.afe.designs import DESIGNS, PAMULA, SHARMA, Design
+from sparsebeat.models.scene import Scene
+from sparsebeat.spec import servo
+from sparsebeat.spec.codes import Mode, Ratio, Source
+from sparsebeat.spec.settings import Settings
+
+MODES = {mode.name.lower(): mode for mode in Mode}
+RATIOS = {ratio.name.lower().removeprefix("cr"): ratio for ratio in Ratio}
+
+
+def _choose(kind: str, name: object, known: dict[str, object]) -> str:
+    if str(name) not in known:
+        raise InputError(f"{kind} is one of {', '.join(known)}, not {name!r}")
+    return str(name)
+
+
+def front_end(name: str | None, scene: Scene, mode: str) -> Design:
+    """The switched integrator, unless SpO2 needs a front end with two LEDs."""
+    if name is None:
+        return SHARMA if scene.red and mode != "classic" else PAMULA
+    return DESIGNS[_choose("the front end", name, dict(DESIGNS))]
+
+
+def settings_for(scene: Scene, design: Design, mode: str = "tracked", cr: int | str = 10) -> Settings:
+    """The same for every recording: only which channels exist matters."""
+    chosen_mode = MODES[_choose("the mode", mode, dict(MODES))]
+    ratio = RATIOS[_choose("the compression ratio", cr, dict(RATIOS))]
+    classic = chosen_mode == Mode.CLASSIC
+    if ratio == Ratio.AUTO and chosen_mode != Mode.TRACKED:
+        raise InputError("--cr auto needs --mode tracked")
+
+    settings = Settings(**design.settings).replace(mode=chosen_mode, cr=ratio, ecg=scene.ecg_mv is not None)
+    settings = settings.replace(voltage=scene.voltage_v is not None)
+    unit_na = design.unit_na(settings.gain_0, settings.integrate + 1) * (1 << servo.LEVEL_SHIFT)
+    settings = settings.replace(dark_level=round(55 / unit_na))
+    if scene.primary is None:
+        return settings.replace(source=Source.NONE)
+    if classic:
+        return settings.replace(last_phase=0, primary_phase=0, ambient_servo=0)
+
+    if design.leds == 1 and (scene.ambient or scene.flicker_na):
+        settings = settings.replace(last_phase=1)
+    phases = range(settings.last_phase + 1)
+    return settings.replace(
+        range_servo=1,
+        led_servo=1,
+        low_level=round(1200 / unit_na),
+        accel=bool(scene.acceleration_g),
+        red=design.leds > 1 and scene.red is not None,
+        **{f"level_{phase}": servo.LOWEST_GAIN for phase in phases},
+    )

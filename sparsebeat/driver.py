@@ -1,0 +1,163 @@
+"""The host's side of the core, over any byte transport. The simulations use it too."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Protocol
+
+from sparsebeat.errors import CheckError
+from sparsebeat.spec import servo, spi, widths
+from sparsebeat.spec.rates import BINS
+from sparsebeat.spec.registers import MEMORIES, REGISTERS, signed
+from sparsebeat.spec.settings import Settings
+
+_PATIENCE = 1_000_000
+"""Polls before giving up: 14 s of SPI frames at 4 MHz."""
+
+
+class Bus(Protocol):
+    """Whole words at byte addresses. Implement this to drive a core on APB."""
+
+    def read(self, addresses: Iterable[int]) -> list[int]: ...
+
+    def write(self, address: int, word: int) -> None: ...
+
+
+class SpiBus:
+    """`transfer` sends bytes with chip select low throughout, and returns as many."""
+
+    def __init__(self, transfer: Callable[[bytes], bytes]) -> None:
+        self._transfer = transfer
+
+    def _exchange(self, command: int, address: int = 0, word: int = 0) -> int:
+        frame = (command << 44 | address << 32 | word).to_bytes(spi.FRAME_BYTES)
+        for _ in range(_PATIENCE):
+            reply = self._transfer(frame)
+            if reply[1] == spi.READY:
+                return int.from_bytes(reply[3:])
+            if reply[1] != spi.BUSY:
+                raise CheckError(f"no core answers on SPI: the status byte was {reply[1]:#04x}")
+        raise CheckError("the core stays busy: is its clock running?")
+
+    def read(self, addresses: Iterable[int]) -> list[int]:
+        # Each frame brings the answer to the one before.
+        answers = [self._exchange(spi.READ, address) for address in addresses]
+        return [*answers, self._exchange(spi.POLL)][1:]
+
+    def write(self, address: int, word: int) -> None:
+        self._exchange(spi.WRITE, address, word)
+        self._exchange(spi.POLL)
+
+
+def probing(settings: Settings) -> Settings:
+    """Settings whose first raw sample shows the DC level, at the lowest gain."""
+    return settings.replace(cr=0, raw=1, mode=0, ecg=0, voltage=0, range_servo=0).replace(
+        **{f"level_{settings.primary_phase}": servo.LOWEST_GAIN}
+    )
+
+
+def centred(settings: Settings, measure: Callable[[Settings], int]) -> Settings:
+    """Sets the primary phase's offset DAC once, for a run without the servo.
+
+    `measure` gives the raw value of that phase's first sample under the settings it is handed.
+    """
+    name, code = f"offset_{settings.primary_phase}", settings.dac_max // 2
+    for _ in range(8):
+        value = measure(probing(settings).replace(**{name: code}))
+        before, code = code, min(max(round(value / settings.dac_step), 0), settings.dac_max)
+        if abs(code - before) <= 1:
+            break
+    return settings.replace(**{name: code})
+
+
+class Driver:
+    """Registers by name. Words from the FIFOs come as dictionaries of their fields."""
+
+    def __init__(self, bus: Bus) -> None:
+        self.bus = bus
+
+    def read(self, register: str) -> dict[str, int]:
+        return REGISTERS[register].unpack(self.bus.read([REGISTERS[register].address])[0])
+
+    def write(self, register: str, **fields: int) -> None:
+        """Fields that are not named get their reset value."""
+        self.bus.write(REGISTERS[register].address, REGISTERS[register].pack(**fields))
+
+    def configure(self, settings: Settings) -> None:
+        for register, word in settings.words():
+            self.bus.write(register.address, word)
+
+    def load_program(self, code: Sequence[int]) -> None:
+        """Takes the bytes of `spec.program.assemble`."""
+        for index in range(len(code) // 4):
+            word = int.from_bytes(bytes(code[4 * index : 4 * index + 4]), "little")
+            self.bus.write(REGISTERS[f"PROGRAM{index}"].address, word)
+
+    def start(self) -> None:
+        self.write("CONTROL", run=1)
+
+    def stop(self) -> None:
+        self.write("CONTROL", run=0)
+
+    def take_flags(self) -> set[str]:
+        """Returns the names of the flags that are set, and clears those."""
+        flags = self.read("FLAGS")
+        self.write("FLAGS", **flags)
+        return {name for name, value in flags.items() if value}
+
+    def _wait(self, register: str, field: str) -> dict[str, int]:
+        for _ in range(_PATIENCE):
+            if (fields := self.read(register))[field]:
+                return fields
+        raise CheckError(f"{register}.{field} never came")
+
+    def words(self, fifo: str, limit: int | None = None) -> list[int]:
+        """Empties the FIFO "RESULT", "SAMPLE" or "EVENT", or takes its oldest words."""
+        waiting = self.read(f"{fifo}_STATE")["words"]
+        return self.bus.read([REGISTERS[f"{fifo}_FIFO"].address] * (waiting if limit is None else min(waiting, limit)))
+
+    def results(self) -> list[dict[str, int]]:
+        return [REGISTERS["RESULT_FIFO"].unpack(word) for word in self.words("RESULT")]
+
+    def events(self) -> list[dict[str, int]]:
+        return [REGISTERS["EVENT_FIFO"].unpack(word) for word in self.words("EVENT")]
+
+    def samples(self) -> list[dict[str, int]]:
+        found = [REGISTERS["SAMPLE_FIFO"].unpack(word) for word in self.words("SAMPLE")]
+        return [sample | {"value": signed(sample["value"], widths.WIDE)} for sample in found]
+
+    def spectrum(self) -> list[int]:
+        return self.bus.read(MEMORIES["SPECTRUM"] + 4 * index for index in range(BINS))
+
+    def window(self, count: int) -> list[int]:
+        """The first ADC codes of the latest classic window."""
+        return self.bus.read(MEMORIES["SAMPLES"] + 4 * index for index in range(count))
+
+    def first_value(self, settings: Settings) -> int:
+        """Runs the core for one sample of the primary phase: the `measure` of `centred`."""
+        self.configure(settings)
+        self.start()
+        values: list[int] = []
+        while not values:
+            self._wait("SAMPLE_STATE", "words")
+            values = [s["value"] for s in self.samples() if s["channel"] == settings.primary_phase]
+        self.stop()
+        return values[0]
+
+    def calibrate_dac(self, settings: Settings) -> list[int]:
+        """Has a `full` core measure its offset DAC, which takes 2 s. Returns the trims that it keeps."""
+        self.configure(settings.replace(calibrate=1, ecg=0, voltage=0, mode=0))
+        self.write("FLAGS", calibrated=1)
+        self.start()
+        self._wait("FLAGS", "calibrated")
+        self.stop()
+        self.configure(settings)
+        return [signed(self.read(f"DAC_TRIM{bit}")["trim"], 18) for bit in range(servo.DAC_BITS)]
+
+    def wanted_slot(self) -> int:
+        """With the source `HOST`: waits until the core asks, and returns the slot in its 4 s window."""
+        return self._wait("STATUS", "hungry")["slot"]
+
+    def feed(self, sample: int, acceleration: Sequence[int] = ()) -> None:
+        """Gives the sample of the wanted slot: 16 bits, and three axes in 1/128 g."""
+        if acceleration:
+            self.write("ACCEL", **dict(zip("xyz", acceleration, strict=True)))
+        self.write("FEED", feed=sample)

@@ -1,0 +1,1 @@
+"""The three ways to run the core. They agree bit for bit."""

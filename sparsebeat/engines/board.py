@@ -1,0 +1,98 @@
+"""A simulated core on a board with its front end and its host."""
+
+from sparsebeat.driver import Driver, SpiBus
+from sparsebeat.engines.pins import Pins, Rose
+from sparsebeat.models.afe.optical import Analog
+from sparsebeat.models.afe.sensors import Sensors
+from sparsebeat.spec import widths
+from sparsebeat.spec.codes import Channel, Profile
+from sparsebeat.spec.pins import ANALOG_PINS
+from sparsebeat.spec.rates import HOP_CYCLES, SLOT_CYCLES
+
+_ACCESS_CYCLES = 6
+
+
+class Board:
+    """Answers the core's pins from `sensors`, whose time starts anew whenever the core does.
+
+    The host's `driver` lets the core run on after each frame, as it would in a real system.
+    """
+
+    def __init__(self, pins: Pins, profile: Profile) -> None:
+        self.pins = pins
+        self.sensors: Sensors | None = None
+        """Without any, the ADC and the stream port stay silent."""
+        self.driver = Driver(SpiBus(self._transfer))
+        self.cycle = self.published = 0
+        self.hop_totals: list[tuple[int, int]] = []
+        """LED pulses and conversions in each finished hop."""
+        self._code_shift = 0 if profile == Profile.FULL else widths.CODE - widths.ADC
+        self._pulses_before = self._conversions = 0
+        self._raising: list[str] = []
+        self._raised: list[str] = []
+
+    def _transfer(self, frame: bytes) -> bytes:
+        reply = self.pins.transfer(frame)
+        self.advance(_ACCESS_CYCLES)
+        return reply
+
+    def advance(self, cycles: int) -> None:
+        pins = self.pins
+        while cycles > 0:
+            strobing = self._raising or self._raised
+            ran, rose = pins.run(1 if strobing else min(cycles, HOP_CYCLES - self.cycle % HOP_CYCLES))
+            cycles -= ran
+            self.cycle += ran
+            if strobing:
+                for level, names in enumerate((self._raised, self._raising)):
+                    for name in names:
+                        pins.set(name, level)
+                self._raised, self._raising = self._raising, []
+            if self.cycle % HOP_CYCLES == 0:
+                self.hop_totals.append((pins.led_pulses() - self._pulses_before, self._conversions))
+                self._pulses_before, self._conversions = pins.led_pulses(), 0
+            if rose:
+                self._answer(rose)
+
+    def advance_to(self, cycle: int) -> None:
+        self.advance(cycle - self.cycle)
+
+    def _answer(self, rose: int) -> None:
+        pins, sensors = self.pins, self.sensors
+        if rose & Rose.ACTIVE.value:
+            self.cycle = self.published = self._conversions = 0
+            self.hop_totals, self._pulses_before = [], pins.led_pulses()
+        if rose & Rose.HR_DONE.value:
+            self.published += 1
+        if sensors is None:
+            return
+        if rose & Rose.SAMPLE_READY.value:
+            pins.set("sample_data", sensors.digital(self.cycle // SLOT_CYCLES))
+            self._raising.append("sample_valid")
+            self._conversions += 1
+        if rose & Rose.ADC_START.value:
+            self._convert(sensors)
+        if rose & Rose.ACC_REQUEST.value:
+            for axis, code in zip("xyz", sensors.acceleration(self.cycle), strict=True):
+                pins.set(f"acc_{axis}", code)
+            self._raising.append("acc_valid")
+        if rose & Rose.ECG_CLK.value:
+            levels = pins.get("ecg_rise_level"), pins.get("ecg_fall_level")
+            for name, steep in zip(("ecg_rise", "ecg_fall"), sensors.electrical.slopes(self.cycle, *levels), strict=True):
+                pins.set(name, steep)
+        if rose & Rose.ECG_RESET.value:
+            sensors.electrical.reset(self.cycle)
+
+    def _convert(self, sensors: Sensors) -> None:
+        pins, channel = self.pins, self.pins.get("adc_channel")
+        if channel == Channel.ECG:
+            code = sensors.electrical.convert_ecg(self.cycle)
+        elif channel == Channel.VOLTAGE:
+            code = sensors.electrical.convert_voltage(self.cycle)
+        else:
+            analog = Analog(*map(pins.get, ANALOG_PINS))
+            code, dc_code = sensors.optical.convert(self.cycle, pins.history(), analog)
+            pins.set("dc_data", dc_code)
+        pins.set("adc_data", code >> self._code_shift)
+        self._raising.append("adc_done")
+        self._conversions += 1

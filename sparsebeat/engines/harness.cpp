@@ -1,0 +1,128 @@
+// Steps a Verilated core from one request to the next. Python reads and writes the ports in place.
+// "ports.h" is generated: it defines PORTS, TIMING_WORD, EVENT_WORD and two constants.
+#include <cstdint>
+#include <cstring>
+
+#include "Vcore.h"
+#include "ports.h"
+#include "verilated.h"
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
+
+namespace {
+
+constexpr uint64_t HALF_CYCLE_PS = 15258789;
+constexpr uint64_t HALF_BIT_PS = 125000;
+
+struct Session {
+  VerilatedContext context;
+  Vcore* core = nullptr;
+  uint64_t cycle = 0, time_ps = 0, led_pulses = 0;
+  uint32_t events = 0;
+  uint16_t timing[256] = {};
+#if VM_TRACE
+  VerilatedVcdC waveform;
+#endif
+
+  // A frame is squeezed into the half cycle that it starts in, so the clock keeps its rate.
+  void settle(uint64_t at_ps) {
+    core->eval();
+#if VM_TRACE
+    time_ps = at_ps > time_ps ? at_ps : time_ps + 1;
+    if (waveform.isOpen()) waveform.dump(time_ps);
+#endif
+  }
+};
+
+}  // namespace
+
+extern "C" {
+
+// A seed other than 0 starts every flip-flop and RAM without an initial value at random.
+Session* core_open(int seed, const char* waveform_path) {
+  auto* session = new Session;
+  session->context.randReset(seed ? 2 : 0);
+  session->context.randSeed(seed ? seed : 1);
+  session->context.traceEverOn(VM_TRACE);
+  session->core = new Vcore(&session->context);
+#if VM_TRACE
+  session->core->trace(&session->waveform, 99);
+  if (waveform_path) session->waveform.open(waveform_path);
+#endif
+  return session;
+}
+
+void core_close(Session* session) {
+#if VM_TRACE
+  session->waveform.close();
+#endif
+  delete session->core;
+  delete session;
+}
+
+void* core_port(Session* session, const char* name, int* bytes) {
+#define PORT(port)                          \
+  if (!std::strcmp(name, #port)) {          \
+    *bytes = sizeof session->core->port;    \
+    return &session->core->port;            \
+  }
+  PORTS
+  return nullptr;
+}
+
+// Returns the cycles run, with the event pins that rose in the last of them in the upper half.
+uint64_t core_run(Session* session, uint32_t cycles) {
+  Vcore* core = session->core;
+  uint32_t rose = 0, ran = 0;
+  while (ran < cycles && !rose) {
+    const uint16_t before = session->timing[session->cycle % 256];
+    core->clk = 0;
+    session->settle((2 * session->cycle + 1) * HALF_CYCLE_PS);
+    core->clk = 1;
+    session->settle(2 * ++session->cycle * HALF_CYCLE_PS);
+    session->timing[session->cycle % 256] = TIMING_WORD;
+    session->led_pulses += (TIMING_WORD & ~before & LED_PULSE_BIT) != 0;
+    const uint32_t events = EVENT_WORD;
+    rose = events & ~session->events;
+    session->events = events;
+    ++ran;
+  }
+  return uint64_t{rose} << 32 | ran;
+}
+
+uint64_t core_led_pulses(Session* session) { return session->led_pulses; }
+
+void core_history(Session* session, uint16_t* words) {
+  for (int age = 0; age < HISTORY_CYCLES; ++age)
+    words[HISTORY_CYCLES - 1 - age] = session->timing[(session->cycle - age) % 256];
+}
+
+// One SPI frame, replaced by its reply.
+void core_transfer(Session* session, uint8_t* frame, int bytes) {
+  Vcore* core = session->core;
+  const auto step = [&] { session->settle(session->time_ps + HALF_BIT_PS); };
+  core->spi_cs_n = 0;
+  for (int bit = 0; bit < 8 * bytes; ++bit) {
+    uint8_t& byte = frame[bit / 8];
+    core->spi_sck = 0;
+    core->spi_mosi = byte >> 7;
+    step();
+    byte = byte << 1 | core->spi_miso;
+    core->spi_sck = 1;
+    step();
+  }
+  core->spi_sck = 0;
+  step();
+  core->spi_cs_n = 1;
+  step();
+}
+
+#if VM_COVERAGE
+// Writes the toggles counted since the last call.
+void core_write_toggles(Session* session, const char* path) {
+  session->context.coveragep()->write(path);
+  session->context.coveragep()->zero();
+}
+#endif
+}

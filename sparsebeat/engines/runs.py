@@ -1,0 +1,168 @@
+"""One run from start-up to the last hop, on the RTL or on the golden model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from itertools import zip_longest
+from typing import Protocol
+
+from sparsebeat import driver
+from sparsebeat.engines.board import Board
+from sparsebeat.errors import CheckError
+from sparsebeat.models.afe.designs import Design
+from sparsebeat.models.afe.sensors import Sensors
+from sparsebeat.models.golden.core import GoldenCore, Output
+from sparsebeat.models.golden.sequencer import FIRST_CYCLE
+from sparsebeat.models.scene import Scene
+from sparsebeat.spec import widths
+from sparsebeat.spec.codes import Mode, Profile, Source
+from sparsebeat.spec.rates import HOP_CYCLES, HOP_S, HOP_SLOTS, SLOT_CYCLES, WINDOW_SLOTS
+from sparsebeat.spec.registers import REGISTERS, signed
+from sparsebeat.spec.settings import Settings
+
+_QUIET_CYCLES = 8 * SLOT_CYCLES
+"""After the end of a hop, by when its last events have been written."""
+
+
+@dataclass(frozen=True)
+class Setup:
+    scene: Scene
+    design: Design
+    settings: Settings
+    seed: int = 0
+
+    @property
+    def profile(self) -> Profile:
+        """Only the `full` profile has the 14-bit ADC port."""
+        return Profile.FULL if self.design.adc_bits > widths.ADC else self.settings.smallest_profile()
+
+    @property
+    def hops(self) -> int:
+        """As many as end in a whole estimate."""
+        whole = int(self.scene.duration_s / HOP_S + 1e-6)
+        return whole - whole % 2 * (self.settings.mode == Mode.CLASSIC)
+
+    def sensors(self) -> Sensors:
+        return Sensors(self.design, self.scene, self.seed)
+
+
+class Runner(Protocol):
+    def calibrate_dac(self, settings: Settings, sensors: Sensors) -> None: ...
+
+    def first_value(self, settings: Settings, sensors: Sensors) -> int: ...
+
+    def hops(self, settings: Settings, sensors: Sensors, count: int) -> Iterator[Output]: ...
+
+
+class ModelRunner:
+    def __init__(self) -> None:
+        self._trims: Sequence[int] = ()
+
+    def calibrate_dac(self, settings: Settings, sensors: Sensors) -> None:
+        self._trims = GoldenCore(settings.replace(calibrate=1), sensors).acquisition.calibrate()
+
+    def first_value(self, settings: Settings, sensors: Sensors) -> int:
+        word = GoldenCore(settings, sensors, self._trims).hop(slots=1).samples[settings.primary_phase]
+        return signed(word, widths.WIDE)
+
+    def hops(self, settings: Settings, sensors: Sensors, count: int) -> Iterator[Output]:
+        core = GoldenCore(settings, sensors, self._trims)
+        return (core.hop() for _ in range(count))
+
+
+class RtlRunner:
+    """Does what a host would: everything but the LED count comes through SPI."""
+
+    def __init__(self, board: Board, *, spectra: bool = True) -> None:
+        self._board, self._driver, self._spectra = board, board.driver, spectra
+        self.busy_cycles: list[int] = []
+
+    def calibrate_dac(self, settings: Settings, sensors: Sensors) -> None:
+        self._board.sensors = sensors
+        self._driver.calibrate_dac(settings)
+
+    def first_value(self, settings: Settings, sensors: Sensors) -> int:
+        self._board.sensors = sensors
+        return self._driver.first_value(settings)
+
+    def hops(self, settings: Settings, sensors: Sensors, count: int) -> Iterator[Output]:
+        board, host = self._board, self._driver
+        board.sensors = None if settings.source == Source.HOST else sensors
+        host.configure(settings)
+        host.start()
+        events: list[int] = []
+        for hop in range(count):
+            if settings.source == Source.HOST:
+                pulses = conversions = self._feed(hop, sensors)
+                board.advance(_QUIET_CYCLES)
+            else:
+                board.advance_to((hop + 1) * HOP_CYCLES + _QUIET_CYCLES)
+                pulses, conversions = board.hop_totals[hop]
+            output = Output(led_pulses=pulses)
+            if settings.mode != Mode.CLASSIC or hop % 2:
+                self._read_result(output, hop, settings)
+            if settings.raw:
+                output.samples = host.words("SAMPLE", conversions)
+            events += host.words("EVENT")
+            ours = [REGISTERS["EVENT_FIFO"].unpack(word)["stamp"] == hop % (1 << widths.STAMP) for word in events]
+            output.events = [word for word, now in zip(events, ours, strict=True) if now]
+            events = [word for word, now in zip(events, ours, strict=True) if not now]
+            yield output
+        if faults := host.take_flags() & {"silent", "overrun", "dropped"}:
+            raise CheckError(f"the core raised {' and '.join(sorted(faults))}")
+        host.stop()
+
+    def _feed(self, hop: int, sensors: Sensors) -> int:
+        """Answers the core until it asks for a sample of the next hop. Returns how often it asked."""
+        fed = 0
+        while (slot := self._driver.wanted_slot()) // HOP_SLOTS == hop % 2:
+            slot += hop // 2 * WINDOW_SLOTS
+            self._driver.feed(sensors.digital(slot), sensors.acceleration(slot * SLOT_CYCLES + FIRST_CYCLE))
+            fed += 1
+        return fed
+
+    def _read_result(self, output: Output, hop: int, settings: Settings) -> None:
+        board, host = self._board, self._driver
+        deadline = board.cycle + HOP_CYCLES
+        while not (results := host.words("RESULT")):
+            if board.cycle >= deadline:
+                raise CheckError(f"the core gave no result for {(hop + 1) * HOP_S} s")
+            board.advance(8 * SLOT_CYCLES)
+        output.result = results[-1]
+        self.busy_cycles.append(host.read("STATUS")["busy_cycles"])
+        if self._spectra and settings.mode <= Mode.TRACKED and settings.source != Source.NONE:
+            output.spectrum = host.spectrum()
+
+
+def run(runner: Runner, setup: Setup, sensors: Sensors | None = None) -> Iterator[Output]:
+    """Calibrates the DAC where the core can, centres it where no servo does, and runs."""
+    settings = setup.settings
+    if settings.source == Source.ADC and settings.dac_max:
+        if setup.profile == Profile.FULL:
+            runner.calibrate_dac(settings, setup.sensors())
+        if not settings.range_servo:
+            settings = driver.centred(settings, lambda probe: runner.first_value(probe, setup.sensors()))
+    return runner.hops(settings, sensors or setup.sensors(), setup.hops)
+
+
+def _difference(ours: object, theirs: object) -> str:
+    if isinstance(ours, list) and isinstance(theirs, list):
+        index, (ours, theirs) = next((i, pair) for i, pair in enumerate(zip_longest(ours, theirs)) if pair[0] != pair[1])
+        return f"[{index}]{_difference(ours, theirs)}"
+    return f" is {ours}, not {theirs}"
+
+
+def checked(outputs: Iterator[Output], setup: Setup) -> Iterator[Output]:
+    """Passes the RTL's outputs on, and fails at the first that differs from the golden model's."""
+    for hop, (got, expected) in enumerate(zip(outputs, run(ModelRunner(), setup), strict=True)):
+        for output in (got, expected):
+            # Only the order within one channel or one kind of event is defined.
+            output.samples.sort(key=lambda word: REGISTERS["SAMPLE_FIFO"].unpack(word)["channel"])
+            output.events.sort(key=lambda word: REGISTERS["EVENT_FIFO"].unpack(word)["kind"])
+        for field in fields(Output):
+            ours, theirs = getattr(got, field.name), getattr(expected, field.name)
+            if ours != theirs and not (field.name == "spectrum" and ours is None):
+                raise CheckError(
+                    f"the RTL differs from the golden model in the hop that ends at {(hop + 1) * HOP_S} s: "
+                    f"{field.name}{_difference(ours, theirs)}"
+                )
+        yield got

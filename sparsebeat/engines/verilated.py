@@ -1,0 +1,146 @@
+"""The emitted Verilog, compiled by Verilator."""
+
+import ctypes
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from importlib import metadata, resources
+from pathlib import Path
+
+from sparsebeat.engines import toolchain
+from sparsebeat.engines.pins import EVENT_PINS
+from sparsebeat.errors import InputError
+from sparsebeat.export import top_name, verilog_files
+from sparsebeat.spec.pins import HISTORY_CYCLES, TIMING_PINS, Timing
+
+_INTEGERS = {1: ctypes.c_uint8, 2: ctypes.c_uint16, 4: ctypes.c_uint32}
+_PORT = re.compile(r"VL_(IN|OUT)\d*\(&(\w+),(\d+),0\)")
+
+
+def design_sources() -> Iterator[bytes]:
+    """Everything on which the Verilog depends. Hashing this is much quicker than emitting it."""
+    yield metadata.version("amaranth").encode()
+    for package in ("sparsebeat.hdl", "sparsebeat.spec"):
+        for path in sorted(Path(str(resources.files(package))).rglob("*")):
+            if path.suffix in (".py", ".rdl", ".v"):
+                yield path.read_bytes()
+
+
+def compile_library(folder: Path, files: Mapping[str, str], top: str, options: Sequence[str] = ()) -> Path:
+    """Builds the harness around any Verilog that has the core's ports."""
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    sources = [name for name in files if name.endswith(".v")]
+    fixed = ["--cc", "-O3", "-Wno-fatal", "-Wno-lint", "--no-timing", "--timescale", "1ps/1ps"]
+    toolchain.run_verilator(
+        [*fixed, "--prefix", "Vcore", "--Mdir", "obj", "--top-module", top, *options, *sources], folder
+    )
+    ports = _PORT.findall((folder / "obj" / "Vcore.h").read_text(encoding="utf-8"))
+    names = [name for _, name, _ in ports]
+
+    def word(pins: Sequence[str]) -> str:
+        return " | ".join(f"core->{pin} << {bit}" for bit, pin in enumerate(pins) if pin in names) or "0"
+
+    inputs = " ".join(f"{name}:{int(msb) + 1}" for way, name, msb in ports if way == "IN")
+    (folder / "ports.h").write_text(
+        f"#define PORTS {' '.join(f'PORT({name})' for name in names)}\n"
+        f"#define TIMING_WORD ({word(TIMING_PINS)})\n"
+        f"#define EVENT_WORD ({word(EVENT_PINS)})\n"
+        f"#define LED_PULSE_BIT {Timing.LED_PULSE.value}\n"
+        f"#define HISTORY_CYCLES {HISTORY_CYCLES}\n"
+        f'extern "C" const char* core_inputs() {{ return "{inputs}"; }}\n',
+        encoding="utf-8",
+    )
+    (folder / "harness.cpp").write_bytes(_harness())
+    traced, counted = "--trace" in options, "--coverage-toggle" in options
+    return toolchain.link(
+        folder,
+        [folder / "harness.cpp"],
+        "core.so",
+        flags=["-shared", f"-DVM_TRACE={traced:d}", f"-DVM_COVERAGE={counted:d}"],
+        runtime=["_vcd_c"] * traced + ["_cov"] * counted,
+    )
+
+
+def _harness() -> bytes:
+    return (resources.files("sparsebeat.engines") / "harness.cpp").read_bytes()
+
+
+def library(
+    profile: str, *, asic: bool = False, waveform: bool = False, on_build: Callable[[], None] = lambda: None
+) -> Path:
+    """The compiled core, from the cache if it is there."""
+    if missing := toolchain.missing_tool():
+        raise InputError(f"{missing} was found: install it, or use --engine amaranth or model")
+    options = ["--trace"] * waveform + ["--x-initial", "unique" if asic else "0"]
+
+    def build(folder: Path) -> Path:
+        on_build()
+        return compile_library(folder, verilog_files(profile, asic=asic), top_name(profile), options)
+
+    inputs = [*design_sources(), _harness(), Path(__file__).read_bytes(), *options]
+    return toolchain.cached(f"{profile}.so", inputs, build)
+
+
+class VerilatedPins:
+    """See `Pins`. A `seed` starts from random state; `held` fixes inputs before the reset."""
+
+    def __init__(
+        self, path: Path, *, waveform: Path | None = None, seed: int = 0, held: Mapping[str, int] | None = None
+    ) -> None:
+        self._library = lib = ctypes.CDLL(str(path))
+        lib.core_open.restype = lib.core_port.restype = ctypes.c_void_p
+        lib.core_run.restype = lib.core_led_pulses.restype = ctypes.c_uint64
+        lib.core_inputs.restype = ctypes.c_char_p
+        name = None if waveform is None else str(waveform).encode(sys.getfilesystemencoding())
+        self._session = ctypes.c_void_p(lib.core_open(seed, name))
+        self._ports: dict[str, ctypes.c_uint8 | ctypes.c_uint16 | ctypes.c_uint32] = {}
+        self._history = ctypes.create_string_buffer(2 * HISTORY_CYCLES)
+        inputs = (entry.split(":") for entry in lib.core_inputs().decode().split())
+        self._masks = {port: (1 << int(width)) - 1 for port, width in inputs}
+
+        idle = {"rst_n": 1, "spi_cs_n": 1, **(held or {})}
+        for port in self._masks:
+            self.set(port, idle.get(port, 0))
+        # Verilator needs an edge for an asynchronous reset, so let the reset's release settle first.
+        for level in (1, 0, 1):
+            self.set("rst_n", level)
+            for _ in range(4):
+                self.run(1)
+
+    def _port(self, name: str) -> ctypes.c_uint8 | ctypes.c_uint16 | ctypes.c_uint32:
+        if name not in self._ports:
+            size = ctypes.c_int()
+            address = self._library.core_port(self._session, name.encode(), ctypes.byref(size))
+            self._ports[name] = _INTEGERS[size.value].from_address(address) if address else ctypes.c_uint8()
+        return self._ports[name]
+
+    def get(self, name: str) -> int:
+        return self._port(name).value
+
+    def set(self, name: str, value: int) -> None:
+        self._port(name).value = value & self._masks.get(name, 0)
+
+    def run(self, cycles: int) -> tuple[int, int]:
+        packed: int = self._library.core_run(self._session, cycles)
+        return packed & 0xFFFF_FFFF, packed >> 32
+
+    def history(self) -> bytes:
+        self._library.core_history(self._session, self._history)
+        return self._history.raw
+
+    def led_pulses(self) -> int:
+        return int(self._library.core_led_pulses(self._session))
+
+    def transfer(self, frame: bytes) -> bytes:
+        buffer = ctypes.create_string_buffer(frame, len(frame))
+        self._library.core_transfer(self._session, buffer, len(frame))
+        return buffer.raw
+
+    def write_toggles(self, path: Path) -> None:
+        """For a build with `--coverage-toggle`: the counts since the last call."""
+        self._library.core_write_toggles(self._session, str(path).encode())
+
+    def close(self) -> None:
+        self._ports.clear()
+        self._library.core_close(self._session)

@@ -1,0 +1,31 @@
+"""The entry point behind `make fpga`, `make asic` and `make mutate`."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from sparsebeat.errors import guarded
+from sparsebeat.flows import asic, fpga, mutate
+
+_LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
+
+
+def _run() -> None:
+    parser = argparse.ArgumentParser(prog="python -m sparsebeat.flows")
+    parser.add_argument("flow", choices=("fpga", "asic", "mutate"))
+    parser.add_argument("--profile", choices=("classic", "hr", "full"), default="full", help="for asic")
+    parser.add_argument("--liberty", type=Path, default=_LIBERTY, help="for asic")
+    parser.add_argument("--count", type=int, default=100, help="for mutate")
+    parser.add_argument("--seed", type=int, default=1, help="for mutate")
+    arguments = parser.parse_args()
+    constraints, out = Path("constraints"), Path("build") / arguments.flow
+    if arguments.flow == "fpga":
+        fpga.build(constraints, out)
+    elif arguments.flow == "asic":
+        asic.build(arguments.profile, arguments.liberty, constraints, out)
+    else:
+        mutate.score(arguments.count, arguments.seed, out)
+
+
+if __name__ == "__main__":
+    sys.exit(guarded(_run))

@@ -1,0 +1,71 @@
+"""What the area and energy figures need from a Liberty file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from liberty.parser import parse_liberty
+
+from sparsebeat.errors import InputError
+
+_PICOFARADS = {"pf": 1.0, "ff": 1e-3}
+_NANOWATTS = {"1pw": 1e-3, "1nw": 1.0, "1uw": 1e3, "1mw": 1e6}
+
+
+@dataclass(frozen=True)
+class Cell:
+    area: float
+    leakage_nw: float
+    load_pf: dict[str, float]
+    """By input pin."""
+    internal_pj: dict[str, float]
+    """By pin: spent inside the cell on each of its transitions."""
+    flip_flop_clock: str | None
+
+
+@dataclass(frozen=True)
+class Library:
+    volts: float
+    cells: dict[str, Cell]
+
+    @property
+    def gate_area(self) -> float:
+        """Of the smallest two-input NAND: one gate equivalent."""
+        areas = [cell.area for name, cell in self.cells.items() if "nand2" in name.lower() and cell.area]
+        if not areas:
+            raise InputError("the Liberty file has no cell with NAND2 in its name to measure area by")
+        return min(areas)
+
+
+def _text(value: object) -> str:
+    return str(value).strip('"')
+
+
+def _internal(pin: Any) -> float:
+    """The mean over arcs and directions, at the lightest load and the fastest edge."""
+    tables = [table for power in pin.get_groups("internal_power") for table in power.groups]
+    return float(np.mean([abs(table.get_array("values").flat[0]) for table in tables])) if tables else 0.0
+
+
+def read(path: Path) -> Library:
+    if not path.is_file():
+        raise InputError(f"{path} does not exist: give LIBERTY=path, or install the Debian package qflow-tech-osu018")
+    try:
+        group = parse_liberty(path.read_text(encoding="latin-1"))
+        amount, unit = group["capacitive_load_unit"]
+        pf = float(amount) * _PICOFARADS[_text(unit).lower()]
+        nw = _NANOWATTS[_text(group["leakage_power_unit"]).lower()]
+        cells = {}
+        for cell in group.get_groups("cell"):
+            pins = {_text(pin.args[0]): pin for pin in cell.get_groups("pin")}
+            cells[_text(cell.args[0])] = Cell(
+                area=float(cell["area"] or 0),
+                leakage_nw=float(cell["cell_leakage_power"] or 0) * nw,
+                load_pf={n: float(p["capacitance"] or 0) * pf for n, p in pins.items() if _text(p["direction"]) == "input"},
+                internal_pj={name: _internal(pin) * pf for name, pin in pins.items()},
+                flip_flop_clock=next((_text(ff["clocked_on"]).strip("(!)'") for ff in cell.get_groups("ff")), None),
+            )
+        return Library(float(group["nom_voltage"]), cells)
+    except Exception as error:  # the parser has no error class of its own
+        raise InputError(f"{path} is not a Liberty file that can be used: {error!s:.200}") from None

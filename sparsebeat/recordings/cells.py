@@ -1,0 +1,49 @@
+"""The meaning of one cell of a text table."""
+
+import math
+import re
+
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", ".", "inf", "-inf", "#value!", "#div/0!"}
+_TIME_OF_DAY = re.compile(
+    r"(?:^|[ T_\[])(?:(\d{1,2}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)\s*([ap]\.?m\.?)?\s*"
+    r"(?:z|utc|gmt|([+-]\d\d):?(\d\d)?)?\]?$",
+    re.IGNORECASE,
+)
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,' ’]\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.' ’]\d{3})+(?:,\d*)?"),
+}
+_LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
+
+
+def clean(cell: str) -> str:
+    return cell.translate(_LOOK_ALIKES).strip().removeprefix("=").strip("'\" ")
+
+
+def is_missing(cell: str) -> bool:
+    return clean(cell).lower() in _MISSING
+
+
+def number(cell: str, decimal: str = ".") -> float:
+    """Not a number unless the cell is a finite one, with or without thousands separators."""
+    text = clean(cell)
+    if _GROUPED[decimal].fullmatch(text):
+        text = re.sub(rf"[^-\d{decimal}]", "", text)
+    elif "_" in text or (decimal == "," and "." in text):
+        return math.nan
+    try:
+        value = float(text.replace(decimal, "."))
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def time_of_day(cell: str) -> float:
+    """Seconds since midnight. The date is left out: then 01/02 and 02/01 need not be told apart."""
+    found = _TIME_OF_DAY.search(clean(cell))
+    if found is None:
+        return math.nan
+    hours, minutes, seconds, half, zone_hours, zone_minutes = found.groups("0")
+    hour = int(hours) if half == "0" else int(hours) % 12 + 12 * (half[0] in "pP")
+    zone_s = 3600 * int(zone_hours) + math.copysign(60 * int(zone_minutes), float(zone_hours))
+    return 3600 * hour + 60 * int(minutes) + float(seconds.replace(",", ".")) - zone_s

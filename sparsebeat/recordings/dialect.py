@@ -1,0 +1,166 @@
+"""How a text table is written: its encoding, separator, decimal mark, and where its data starts."""
+
+import codecs
+import csv
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from statistics import median_low
+from typing import TextIO
+
+import charset_normalizer
+import numpy as np
+
+from sparsebeat.errors import InputError
+from sparsebeat.recordings import cells
+
+_HEAD_LINES = 1500
+_HEAD_BYTES = 1 << 16
+_RUN = 4
+"""Data starts where this many rows in a row look like data."""
+_BYTE_ORDER_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8-sig"),
+)
+_UNIT = re.compile(r"[\[(]?(|s|sec|seconds|[muµμn]s|[muµμ]?v|m?g|m/s\S*|a\.?u\.?|nu|counts?|lsb|hh:mm\S*|-)[\])]?", re.I)
+
+Row = list[str]
+
+
+def open_text(path: Path) -> TextIO:
+    """Digits are the same in every code page, so a wrong guess among those can only spoil a name."""
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    encoding = next((name for marks, name in _BYTE_ORDER_MARKS if head.startswith(marks)), None)
+    if encoding is None and head.count(0) > len(head) // 4:
+        guess = charset_normalizer.from_bytes(head, cp_isolation=["utf_16_le", "utf_16_be", "utf_32_le"]).best()
+        encoding = guess.encoding if guess else None
+    if encoding is None:
+        if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            raise InputError("it is a spreadsheet or an archive; save the table in it as CSV")
+        if b"\0" in head.rstrip(b"\0"):
+            raise InputError("it is not a text table, nor named as a WFDB, EDF, MATLAB or NumPy file")
+        try:
+            codecs.getincrementaldecoder("utf-8")().decode(head)
+            encoding = "utf-8"
+        except UnicodeDecodeError:
+            encoding = "cp1252"
+    return path.open(encoding=encoding, errors="replace")
+
+
+def split(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    """One row a line, so that a stray quote in a title cannot swallow the data."""
+    for line in lines:
+        line = line.rstrip("\r\n\0\x1a")
+        if '"' in line:
+            yield next(csv.reader([line.strip() if separator == " " else line], delimiter=separator, skipinitialspace=True))
+        else:
+            yield line.split(None if separator == " " else separator)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    decimal: str
+    first_line: int
+    """Of the data, from 0."""
+    names: Row
+    numeric: list[int]
+    clocks: list[int]
+    """The columns that hold numbers, and those that hold times of day."""
+    values: int
+    """How many cells of the first lines it makes sense of, less those that it does not."""
+
+    def is_data(self, row: Row) -> bool:
+        return _is_data(row, self.numeric, self.clocks, self.decimal)
+
+
+def _cell(row: Row, index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def _is_data(row: Row, numeric: list[int], clocks: list[int], decimal: str) -> bool:
+    values = {index: cells.number(_cell(row, index), decimal) for index in numeric}
+    values |= {index: cells.time_of_day(_cell(row, index)) for index in clocks}
+    absent = [index for index, value in values.items() if math.isnan(value)]
+    return len(absent) < len(values) and all(cells.is_missing(_cell(row, index)) for index in absent)
+
+
+def _header(above: list[Row], last_column: int) -> Row:
+    """The nearest row above the data that reaches across it, joined with a row of units."""
+    rows = [[cells.clean(cell).lstrip("#% ") for cell in row] for row in above]
+    rows = [row for row in rows if len(row) > last_column and sum(map(bool, row)) > min(last_column - 1, 1)]
+    rows = [row for row in rows if any(re.search(r"[^\W\d]", cell) for cell in row)]
+    if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[-1])):
+        return [f"{name} [{unit.strip('[]()')}]" if unit else name for name, unit in zip(*rows[-2:], strict=False)]
+    return rows[-1] if rows else []
+
+
+def _try(lines: list[str], separator: str, decimal: str) -> Dialect | None:
+    rows = list(split(lines, separator))
+    filled = [(line, row) for line, row in enumerate(rows) if any(map(cells.clean, row))]
+    body = [row for _, row in filled[len(filled) // 2 :]]
+    body = body[:: len(body) // 100 + 1]
+    numeric, clocks, values = [], [], 0
+    for index in range(median_low(map(len, body)) if body else 0):
+        present = [cell for row in body if not cells.is_missing(cell := _cell(row, index))]
+        numbers = sum(not math.isnan(cells.number(cell, decimal)) for cell in present)
+        times = sum(not math.isnan(cells.time_of_day(cell)) for cell in present if _whole(cell))
+        if 2 * max(numbers, times) > len(present):
+            (numeric if numbers >= times else clocks).append(index)
+        values += 2 * max(numbers, times) - len(present)
+    if not numeric:
+        return None
+    data = [_is_data(row, numeric, clocks, decimal) for _, row in filled]
+    start = next((i for i in range(len(data)) if all(data[i : i + _RUN])), None)
+    if start is None:
+        return None
+    first_line = filled[start][0]
+    above = [row[1:] if separator == " " and row[0] in "#%" else row for _, row in filled[:start]]
+    return Dialect(separator, decimal, first_line, _header(above, max(numeric)), numeric, clocks, values)
+
+
+def _whole(cell: str) -> bool:
+    """Whether the cell can be one value, rather than several that another separator would part."""
+    return not re.search(r"[;\t|]", cell)
+
+
+def _commas_are_decimal(lines: list[str], parted: Dialect) -> bool:
+    """For lines like `512,25`, which are one decimal number or two whole ones."""
+    if parted.names:
+        return False
+    rows = [row for row in split(lines[parted.first_line :], ",") if parted.is_data(row)]
+    if any(len(row) == 1 or re.fullmatch(r"0\d+", row[1].strip()) for row in rows):
+        return True
+    whole, part = np.nan_to_num([[cells.number(cell) for cell in row[:2]] for row in rows]).T
+    counts_up = bool(np.all(np.diff(whole) > 0))
+    return not counts_up and (len(set(whole)) <= 3 or np.diff(part).std() > 0.7 * part.std())
+
+
+def sniff(path: Path) -> Dialect:
+    with open_text(path) as file:
+        lines = list(islice(iter(lambda: file.readline(_HEAD_BYTES), ""), _HEAD_LINES))
+    if not any(line.strip() for line in lines):
+        raise InputError("it is empty")
+    if any(len(line) == _HEAD_BYTES for line in lines):
+        raise InputError("its lines are far too long for a table: save one sample to a row")
+
+    # A comma parts cells only when no rarer separator does: otherwise it is a decimal mark.
+    tried = {(s, d): _try(lines, s, d) for s in ";\t|, " for d in ".," if s != d}
+    found = {key: dialect for key, dialect in tried.items() if dialect is not None}
+    if not found:
+        raise InputError("it has no column of numbers")
+
+    def merit(dialect: Dialect) -> tuple[bool, int]:
+        width = len(dialect.numeric + dialect.clocks)
+        return dialect.separator in ";\t|" and width > 1, dialect.values
+
+    best = max(found.values(), key=merit)
+    single = found.get((";", ","))
+    if best.separator == "," and best.numeric == [0, 1] and single and _commas_are_decimal(lines, best):
+        return single
+    return best

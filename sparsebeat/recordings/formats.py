@@ -1,0 +1,139 @@
+"""Opens a recording with the library of its format."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sparsebeat.errors import InputError
+from sparsebeat.recordings import text
+from sparsebeat.recordings.table import MOST_BYTES, Column, Table, check_size
+
+_RATE_NAMES = {"fs", "rate", "rate_hz", "sr", "srate", "sfreq", "sample_rate", "samplerate", "sampling_rate"}
+_WFDB_BITS = {"8": 8, "80": 8, "16": 16, "61": 16, "160": 16, "24": 24, "32": 32, "212": 12, "310": 10, "311": 10}
+
+
+def _wfdb(path: Path) -> Table:
+    import wfdb  # like the other readers' libraries, slow to import
+
+    record = str(path.with_suffix(""))
+    header = wfdb.rdheader(record)
+    check_size((header.sig_len or 0) * header.n_sig, (header.sig_len or 0) / header.fs)
+    bits: dict[str, int] = {}
+    if not isinstance(header, wfdb.MultiRecord):
+        for name, form, each in zip(header.file_name, header.fmt, header.samps_per_frame, strict=True):
+            bits[name] = bits.get(name, 0) + _WFDB_BITS.get(form, 0) * (each or 1) * (header.sig_len or 0)
+    for name, needed in bits.items():
+        if not (signals := path.parent / name).is_file():
+            raise InputError(f"its signal file {name} is missing")
+        if 8 * signals.stat().st_size < needed:
+            raise InputError(f"{name} is truncated: it has {signals.stat().st_size:,} of {needed // 8:,} bytes")
+    data = wfdb.rdrecord(record, smooth_frames=False)
+    described = zip(data.sig_name, data.e_p_signal, data.units, data.samps_per_frame, strict=True)
+    return Table("WFDB", [Column(name or "", values, unit or "", data.fs * each) for name, values, unit, each in described])
+
+
+def _edf(path: Path) -> Table:
+    import edfio
+
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        data: Any = (edfio.read_bdf if path.suffix.lower() == ".bdf" else edfio.read_edf)(path)
+    for warning in raised:
+        if "data records" in str(warning.message) and "-1" not in str(warning.message):
+            raise InputError(f"it is truncated: {warning.message}")
+    if not data.is_continuous:
+        raise InputError("it is a discontinuous EDF+ file; export one continuous part of it")
+    check_size(round(sum(s.sampling_frequency for s in data.signals) * data.duration), data.duration)
+    return Table(
+        "EDF", [Column(s.label, np.array(s.data), s.physical_dimension, s.sampling_frequency) for s in data.signals]
+    )
+
+
+def _arrays(variables: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for name, value in variables.items():
+        if isinstance(value, Mapping):
+            yield from _arrays(value)
+        elif isinstance(value, np.ndarray) and value.dtype.names:
+            yield from _arrays({field: value[field] for field in value.dtype.names})
+        elif isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "iuf":
+            yield name, np.squeeze(value)
+
+
+def _from_variables(kind: str, variables: Mapping[str, Any]) -> Table:
+    """A vector is a named column, a matrix is several unnamed ones, and `fs` is the rate."""
+    arrays = list(_arrays(variables))
+    check_size(sum(array.size for _, array in arrays))
+    rate = next((float(a) for name, a in arrays if a.ndim == 0 and name.lower() in _RATE_NAMES), None)
+    columns = []
+    for name, array in arrays:
+        if array.ndim == 1:
+            columns.append(Column(name, array.astype(float), rate_hz=rate))
+        elif array.ndim == 2:
+            rows = array if array.shape[0] <= array.shape[1] else array.T
+            named = len(rows) == 3 and name.lower().startswith("acc")
+            columns += [
+                Column(f"{name}_{'xyz'[index]}" if named else "", row.astype(float), rate_hz=rate)
+                for index, row in enumerate(rows)
+            ]
+    return Table(kind, columns)
+
+
+def _matlab(path: Path) -> Table:
+    from scipy import io
+
+    try:
+        return _from_variables("MATLAB", io.loadmat(path, simplify_cells=True))
+    except NotImplementedError:
+        raise InputError("it is a MATLAB 7.3 file; save it again with the option -v7") from None
+
+
+def _numpy(path: Path) -> Table:
+    loaded = np.load(path, allow_pickle=False)
+    return _from_variables("NumPy", {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded))
+
+
+_READERS: dict[str, tuple[str, Callable[[Path], Table]]] = {
+    ".hea": ("a WFDB record", _wfdb),
+    ".edf": ("EDF", _edf),
+    ".bdf": ("BDF", _edf),
+    ".mat": ("a MATLAB file", _matlab),
+    ".npy": ("a NumPy file", _numpy),
+    ".npz": ("a NumPy file", _numpy),
+}
+
+
+def locate(path: Path) -> Path:
+    """The file to open: for a WFDB record, named with or without an extension, its header."""
+    headers = [Path(f"{path}.hea")] * (not path.is_file())
+    if path.suffix.lower() in (".dat", ".mat"):
+        headers.append(path.with_suffix(".hea"))
+    found = next((header for header in headers if header.is_file()), path)
+    if found.is_dir():
+        raise InputError("it is a folder; name one recording in it")
+    if not found.exists():
+        raise InputError("there is no such file or WFDB record")
+    if not found.is_file():
+        raise InputError("it is not a regular file; save it to one first")
+    return found
+
+
+def read(path: Path) -> Table:
+    if path.stat().st_size == 0:
+        raise InputError("it is empty")
+    if path.stat().st_size > MOST_BYTES:
+        raise InputError(f"it is larger than {MOST_BYTES >> 30} GB, which is the limit; split it")
+    if path.suffix.lower() not in _READERS:
+        return text.read(path)
+    kind, reader = _READERS[path.suffix.lower()]
+    try:
+        table = reader(path)
+    except InputError:
+        raise
+    except Exception as error:  # each library fails on a damaged file in ways of its own
+        raise InputError(f"it cannot be read as {kind}, so it may be truncated or damaged ({error!s:.120})") from None
+    for column in table.columns:
+        column.values[~np.isfinite(column.values)] = np.nan
+    return table

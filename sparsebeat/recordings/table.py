@@ -1,0 +1,49 @@
+"""A file's columns before anything is known about them, and the limits on their size."""
+
+from dataclasses import dataclass, field
+
+from sparsebeat.errors import InputError
+from sparsebeat.models.scene import Floats
+
+MOST_BYTES = 4 << 30
+MOST_VALUES = 400_000_000
+MOST_HOURS = 72
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8, 50_000
+
+
+@dataclass
+class Column:
+    name: str
+    """Empty if the file gives none."""
+    values: Floats
+    unit: str = ""
+    rate_hz: float | None = None
+    is_clock: bool = False
+    """Written as times of day, and converted to seconds."""
+    number: int = 0
+    """Its place in the file, from 1."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.name!r}" if self.name else f"column {self.number}"
+
+
+@dataclass
+class Table:
+    kind: str
+    columns: list[Column]
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        for number, column in enumerate(self.columns, 1):
+            column.number = column.number or number
+
+
+def check_size(values: int = 0, seconds: float = 0) -> None:
+    if values > MOST_VALUES:
+        raise InputError(f"it has more than {MOST_VALUES:,} values, which is the limit; split it")
+    if seconds > MOST_HOURS * 3600:
+        raise InputError(
+            f"it lasts {seconds / 3600:,.0f} hours, and the limit is {MOST_HOURS}; split it, or if that "
+            "is not its length, give the true sample rate with --rate"
+        )

@@ -1,0 +1,100 @@
+"""CSV, TSV and their relatives."""
+
+import math
+from collections.abc import Sequence
+from itertools import islice, zip_longest
+from pathlib import Path
+
+import numpy as np
+
+from sparsebeat.errors import InputError
+from sparsebeat.models.scene import Floats
+from sparsebeat.recordings import cells
+from sparsebeat.recordings.dialect import Dialect, Row, open_text, sniff, split
+from sparsebeat.recordings.table import Column, Table, check_size
+
+_CHUNK_ROWS = 20_000
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+
+
+def _numbers(texts: Sequence[str], decimal: str) -> Floats:
+    try:
+        # A point in a file of decimal commas is a thousands separator, which only `number` knows.
+        plain = texts if decimal == "." else [text.replace(".", "?").replace(",", ".") for text in texts]
+        values = np.array(plain, dtype=float)
+    except ValueError:
+        values = np.array([cells.number(text, decimal) for text in texts])
+    values[~np.isfinite(values)] = math.nan
+    return values
+
+
+def _chunk(rows: list[Row], dialect: Dialect) -> tuple[Floats, list[int]]:
+    """The values, one column to a row of the array, and which rows hold text in place of a value."""
+    texts = list(zip_longest(*rows, fillvalue=""))
+    texts += [("",) * len(rows)] * (max(dialect.numeric + dialect.clocks) + 1 - len(texts))
+    values = np.array(
+        [_numbers(texts[index], dialect.decimal) for index in dialect.numeric]
+        + [np.array([cells.time_of_day(text) for text in texts[index]]) for index in dialect.clocks]
+    )
+    wordy = [
+        int(row)
+        for place, index in enumerate(dialect.numeric + dialect.clocks)
+        for row in np.flatnonzero(np.isnan(values[place]))
+        if texts[index][row] and not cells.is_missing(texts[index][row])
+    ]
+    return values, sorted(set(wordy))
+
+
+def read(path: Path) -> Table:
+    """Empty rows and rows of words are passed over. A cell without a number is a missing sample."""
+    dialect, notes = sniff(path), []
+    indices = dialect.numeric + dialect.clocks
+    parts, wordy, count = [], set[int](), 0
+    last_rows: list[Row] = []
+    with open_text(path) as file:
+        lines = (line for line in islice(file, dialect.first_line, None) if line.strip(' ,;|"\t\r\n\0\x1a'))
+        while rows := list(islice(split(lines, dialect.separator), _CHUNK_ROWS)):
+            values, with_words = _chunk(rows, dialect)
+            prose = [row for row in with_words if np.isnan(values[:, row]).all()]
+            wordy |= {count + row - np.searchsorted(prose, row) for row in with_words if row not in prose}
+            parts.append(np.delete(values, prose, axis=1))
+            count += parts[-1].shape[1]
+            check_size(count * len(indices))
+            last_rows = [*last_rows, *rows[-2:]][-2:]
+
+    while count - 1 in wordy:  # a footer, such as a row of totals
+        count -= 1
+    if count == sum(part.shape[1] for part in parts) and len(last_rows) == 2:
+        before, last = last_rows
+        if len(last) <= max(indices) < len(before) and dialect.is_data(last):
+            count -= 1
+            notes.append("the last row is cut short and was left out")
+    if spoiled := sum(row < count for row in wordy):
+        notes.append(f"{spoiled:,} rows have text in place of a number; those samples count as missing")
+    if count == 0:
+        raise InputError("it has no rows of numbers")
+
+    columns = [
+        Column(
+            name=dialect.names[index] if index < len(dialect.names) else "",
+            values=np.concatenate([part[place] for part in parts])[:count],
+            is_clock=index in dialect.clocks,
+            number=index + 1,
+        )
+        for place, index in sorted(enumerate(indices), key=lambda pair: pair[1])
+    ]
+    kind = "text" + f" with {_SEPARATORS[dialect.separator]}" * (len(columns) > 1)
+    return Table(kind + ", decimal commas" * (dialect.decimal == ","), columns, notes)
+
+
+def read_pairs(path: Path, key: str, value: str) -> list[tuple[str, float]]:
+    """Two named columns of a small table: one as text, one as numbers."""
+    dialect = sniff(path)
+    names = [name.lower() for name in dialect.names]
+    if key not in names or value not in names:
+        raise InputError(f"it needs a header with the columns {key} and {value}")
+    first, second = names.index(key), names.index(value)
+    with open_text(path) as file:
+        rows = list(split(islice(file, dialect.first_line, None), dialect.separator))
+    pairs = [(cells.clean(row[first]), cells.number(row[second], dialect.decimal)) for row in rows if len(row) > max(first, second)]
+    return [(label, number) for label, number in pairs if label and not math.isnan(number)]

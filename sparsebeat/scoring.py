@@ -1,0 +1,53 @@
+"""Results against a reference."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from sparsebeat.models.scene import Floats
+from sparsebeat.results import Results
+
+
+class Score(NamedTuple):
+    error_bpm: float
+    """The mean absolute error over every window that has a reference, valid or not."""
+    valid_share: float
+    valid_error_bpm: float
+    pulses_hz: float
+
+
+def truth(results: Results, reference: Mapping[float, float]) -> Floats:
+    return np.array([reference.get(end, math.nan) for end in results.end_s])
+
+
+def mean(values: Floats) -> float:
+    """Of those that are numbers."""
+    known = values[~np.isnan(values)]
+    return float(known.mean()) if len(known) else math.nan
+
+
+def pulses_hz(results: Results) -> float:
+    return float(results.led_pulses.sum() / results.end_s[-1])
+
+
+def score(results: Results, reference: Mapping[float, float]) -> Score:
+    errors = np.abs(results.hr_bpm - truth(results, reference))
+    counted = ~np.isnan(errors) if reference else slice(None)
+    return Score(mean(errors), mean(results.valid[counted] * 1.0), mean(errors[results.valid]), pulses_hz(results))
+
+
+def overview(results: Results, reference: Mapping[float, float], leds: int) -> list[str]:
+    """The run in a few sentences."""
+    if np.isnan(results.hr_bpm).all():
+        return [f"{len(results.ecg_beats.time_s):,} ECG beats."]
+    scored = score(results, reference)
+    line = f"{results.valid.sum():,} of {len(results.valid):,} estimates are valid"
+    if results.valid.any():
+        line += f", with a median of {np.median(results.hr_bpm[results.valid]):.1f} bpm"
+    lines = [f"{line}."]
+    if not math.isnan(scored.error_bpm):
+        lines.append(f"The mean absolute error, valid or not, is {scored.error_bpm:.2f} bpm.")
+    saving = 1 - scored.pulses_hz / (128 * leds)
+    return [*lines, f"The LED fired {scored.pulses_hz:.1f} times a second: {saving:.0%} less than on every sample."]

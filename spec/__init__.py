@@ -1,0 +1,1 @@
+"""Numbers that the hardware and the models share."""

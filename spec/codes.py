@@ -1,0 +1,75 @@
+"""The values of register fields. A test holds them equal to the encodings in `registers.rdl`."""
+
+from enum import IntEnum
+
+
+class Profile(IntEnum):
+    """What a build contains. Each has everything of the one before."""
+
+    CLASSIC = 0
+    HR = 1
+    FULL = 2
+
+
+class Mode(IntEnum):
+    CLASSIC = 0
+    TRACKED = 1
+    CONTINUOUS = 2
+    SPARSE = 3
+
+
+class Ratio(IntEnum):
+    """The compression ratio."""
+
+    CR1 = 0
+    CR8 = 1
+    CR10 = 2
+    CR30 = 3
+    AUTO = 4
+
+
+class Source(IntEnum):
+    """Where optical samples come from."""
+
+    ADC = 0
+    STREAM = 1
+    HOST = 2
+    NONE = 3
+
+
+class Reason(IntEnum):
+    """Why a result is not valid."""
+
+    NONE = 0
+    NO_CONTACT = 1
+    SATURATED = 2
+    MOTION = 3
+    WEAK_PULSE = 4
+    STARTING = 5
+    FAULT = 6
+
+
+class Channel(IntEnum):
+    """What the ADC converts."""
+
+    PHASE0 = 0
+    PHASE1 = 1
+    PHASE2 = 2
+    PHASE3 = 3
+    ECG = 4
+    VOLTAGE = 5
+
+
+class Event(IntEnum):
+    """The kinds of word in the event FIFO."""
+
+    RATIO = 1
+    SPO2 = 2
+    PULSE = 3
+    PULSE_INTERVAL = 4
+    RMSSD = 5
+    PERFUSION = 6
+    QRS = 7
+    RR_INTERVAL = 8
+    ECG_RATE = 9
+    ARRIVAL = 10

@@ -1,0 +1,101 @@
+"""The register map, read from `registers.rdl`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import resources
+
+from systemrdl.compiler import RDLCompiler
+from systemrdl.node import AddrmapNode, FieldNode, MemNode, RegNode
+
+from sparsebeat.spec.codes import Profile
+
+ADDRESS_BITS = 12
+"""Of a byte address."""
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    lsb: int
+    width: int
+    reset: int
+    since: Profile
+
+    @property
+    def mask(self) -> int:
+        return (1 << self.width) - 1
+
+
+@dataclass(frozen=True)
+class Register:
+    name: str
+    address: int
+    fields: tuple[Field, ...]
+    latched: bool
+    stored: bool
+    """Only the host changes it, and it reads back."""
+    since: Profile
+
+    def pack(self, **values: int) -> int:
+        """The word with these fields, and the reset value in the others."""
+        if unknown := values.keys() - {field.name for field in self.fields}:
+            raise KeyError(f"{self.name} has no field {min(unknown)}")
+        return sum((values.get(f.name, f.reset) & f.mask) << f.lsb for f in self.fields)
+
+    def unpack(self, word: int) -> dict[str, int]:
+        return {field.name: word >> field.lsb & field.mask for field in self.fields}
+
+
+def _compile() -> AddrmapNode:
+    compiler = RDLCompiler()
+    with resources.as_file(resources.files("sparsebeat.spec") / "registers.rdl") as path:
+        compiler.compile_file(str(path))
+    return compiler.elaborate().top
+
+
+def _is_stored(field: FieldNode) -> bool:
+    by_hardware = field.is_hw_writable or field.get_property("hwset")
+    return field.is_sw_readable and field.is_sw_writable and not by_hardware
+
+
+def _registers(top: AddrmapNode) -> Iterator[Register]:
+    for node in top.children(unroll=True):
+        if isinstance(node, RegNode):
+            since = node.get_property("since", default=0)
+            fields = tuple(
+                Field(
+                    name=field.inst_name,
+                    lsb=field.lsb,
+                    width=field.width,
+                    reset=reset if isinstance(reset := field.get_property("reset"), int) else 0,
+                    since=Profile(field.get_property("since", default=since)),
+                )
+                for field in node.fields()
+            )
+            yield Register(
+                name=node.get_path_segment(array_suffix="{index}"),
+                address=node.absolute_address,
+                fields=fields,
+                latched=bool(node.get_property("latched", default=False)),
+                stored=all(map(_is_stored, node.fields())),
+                since=Profile(since),
+            )
+
+
+RDL = _compile()
+REGISTERS = {register.name: register for register in _registers(RDL)}
+MEMORIES = {
+    node.inst_name: node.absolute_address for node in RDL.children() if isinstance(node, MemNode)
+}
+SETTING_FIELDS = {
+    field.name: field
+    for register in REGISTERS.values()
+    if register.latched
+    for field in register.fields
+}
+
+
+def signed(value: int, width: int) -> int:
+    """The two's-complement reading of the low bits of a value."""
+    half = 1 << width - 1
+    return (value + half & 2 * half - 1) - half

@@ -1,0 +1,34 @@
+"""Thresholds of the range servo and the LED servo, in units of a 14-bit code at the top gain."""
+
+from sparsebeat.spec import widths
+
+MIDSCALE = 1 << widths.CODE - 1
+LOWEST_GAIN = 3
+"""Each gain level halves the gain of the one before."""
+
+RAIL = 8160
+"""A code this far from midscale counts as saturated."""
+CROWDED = 7168
+"""A code this far from midscale lowers the gain by one level."""
+RECENTRE = 5120
+"""A residue this large moves the offset DAC."""
+QUIET = 6144
+PATIENCE = 8
+"""After this many residues in a row under `QUIET`, the gain rises. The LED waits as long."""
+DAC_SHIFT = 12
+"""The DAC moves by residue / 2**12 codes, which converges for steps of 2,000 to 6,000 units."""
+
+LEVEL_SHIFT = 8
+"""The registers `dark_level` and `low_level` count in 2**8 units."""
+LED_HEADROOM = 4
+"""The LED current halves when the light is this many times its lower bound."""
+
+CALIBRATION_GAIN = 2
+CALIBRATION_PAIRS = 16
+DAC_BITS = 8
+
+ECG_RESET = 6144
+"""An ECG code this far from midscale resets the amplifier."""
+
+AMBIENT_CEILING = 1 << 15
+"""The ambient DAC rises while the ambient phase reads this much, and falls while it is negative."""

@@ -1,0 +1,66 @@
+"""One value for every latched register field."""
+
+from collections.abc import Iterator
+
+from sparsebeat.spec.codes import Mode, Profile, Ratio
+from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS, Register
+
+
+class Settings:
+    """An immutable set of field values, named as in `registers.rdl`.
+
+    Fields that are not given keep their reset value. A negative value is stored as two's
+    complement.
+    """
+
+    def __init__(self, **values: int) -> None:
+        self.__dict__.update({name: field.reset for name, field in SETTING_FIELDS.items()})
+        for name, value in values.items():
+            if name not in SETTING_FIELDS:
+                raise ValueError(f"there is no setting called {name!r}")
+            field = SETTING_FIELDS[name]
+            lowest = -(1 << field.width - 1) if name.startswith("curve_") else 0
+            if not isinstance(value, int) or not lowest <= value <= field.mask:
+                raise ValueError(f"{name} must be a whole number from {lowest} to {field.mask}")
+            self.__dict__[name] = int(value) & field.mask
+
+    def __getattr__(self, name: str) -> int:
+        raise AttributeError(name)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("settings are immutable: use replace()")
+
+    def __repr__(self) -> str:
+        return f"Settings({', '.join(f'{k}={v}' for k, v in self.changed().items())})"
+
+    def replace(self, **values: int) -> "Settings":
+        return Settings(**self.__dict__ | values)
+
+    def changed(self) -> dict[str, int]:
+        """The fields that differ from their reset value."""
+        return {k: v for k, v in self.__dict__.items() if v != SETTING_FIELDS[k].reset}
+
+    def series(self, stem: str, count: int) -> list[int]:
+        """The values of `stem_0`, `stem_1` and so on."""
+        return [self.__dict__[f"{stem}_{index}"] for index in range(count)]
+
+    def words(self) -> Iterator[tuple[Register, int]]:
+        """The register writes that apply these settings."""
+        for register in REGISTERS.values():
+            if register.latched:
+                values = {field.name: self.__dict__[field.name] for field in register.fields}
+                yield register, register.pack(**values)
+
+    def smallest_profile(self) -> Profile:
+        """The smallest build that can run these settings."""
+        needs = [SETTING_FIELDS[name].since for name in self.changed()]
+        needs.append(Profile(min(self.mode, Profile.FULL)))
+        if self.offset_0 > SETTING_FIELDS["dac_max"].reset:
+            needs.append(Profile.FULL)
+        return max(needs)
+
+    def fixed_ratio(self) -> Ratio:
+        """The ratio used when the tracker has no say: always, except for `AUTO` in `tracked`."""
+        if self.mode >= Mode.CONTINUOUS:
+            return Ratio.CR1
+        return Ratio(self.cr) if self.cr < Ratio.AUTO else Ratio.CR10

@@ -1,0 +1,41 @@
+"""The contents of the coefficient ROMs, computed from the patterns."""
+
+from functools import cache
+
+import numpy as np
+
+from sparsebeat.spec import widths
+from sparsebeat.spec.codes import Ratio
+from sparsebeat.spec.patterns import PATTERNS
+from sparsebeat.spec.rates import BINS, bin_steps
+
+ANGLES = 1 << widths.ANGLE
+SINE_PEAK = (1 << widths.COEFFICIENT - 1) - 1
+
+QUARTER_SINE = tuple(
+    round(SINE_PEAK * float(np.sin(2 * np.pi * (angle + 0.5) / ANGLES)))
+    for angle in range(ANGLES // 4)
+)
+"""Sampled mid-step: the other quarters are exact mirrors, and truncating a phase adds no bias."""
+
+
+@cache
+def lomb_scargle(ratio: Ratio) -> tuple[tuple[int, int, int], ...]:
+    """For each bin: ωτ as an angle, and the norms of the cosine and the sine sum.
+
+    ωτ matters only modulo a quarter turn, which swaps the two sums. A norm is 1/√(Σcos²)
+    relative to its value under uniform sampling, so it stays near `NORM_ONE`.
+    """
+    slots = np.array(PATTERNS[ratio])
+    table = []
+    for index in range(BINS):
+        phase = 2 * np.pi * bin_steps(index) * slots / (1 << widths.PHASE_TURN)
+        doubled = np.round(np.exp(2j * phase).sum(), 9) + 0  # an exact zero has no angle
+        tau = round(float(np.angle(doubled)) / 2 / (2 * np.pi) * ANGLES) % (ANGLES // 4)
+        shifted = phase - 2 * np.pi * tau / ANGLES
+        cosine, sine = (
+            round(widths.NORM_ONE / float(np.sqrt(2 * np.mean(wave(shifted) ** 2))))
+            for wave in (np.cos, np.sin)
+        )
+        table.append((tau, cosine, sine))
+    return tuple(table)
