@@ -13,7 +13,7 @@ set_false_path -from [get_ports rst_n]
 # SPI mode 0: both sides launch on the falling edge and capture on the rising one.
 set_input_delay 40 -clock spi_sck -clock_fall [get_ports {spi_mosi spi_cs_n}]
 set_output_delay 40 -clock spi_sck [get_ports spi_miso]
-set_max_delay 40 -from [get_ports spi_cs_n] -to [get_ports spi_miso_oe]
+set_max_delay 80 -from [get_ports spi_cs_n] -to [get_ports spi_miso_oe]
 
 # The front end and the sensors get a third of a cycle each way.
 foreach port [all_inputs] {

@@ -26,22 +26,22 @@ from sparsebeat.spec.pins import TIMING_PINS
 _FULL_ONLY = ("bias_on", "led_forward", "led_reverse", "chop_clk", "ambient_dac", "dac_test")
 
 
-def _ports(profile: Profile, host: str) -> dict[str, wiring.Member]:
+def ports(profile: Profile, host: str) -> dict[str, wiring.Member]:
     full = profile == Profile.FULL
-    ports = {f"spi_{name}": member for name, member in SPI.members.items()}
+    members = {f"spi_{name}": member for name, member in SPI.members.items()}
     if host == "apb":
-        ports = dict(APB.members)
-    ports |= {"irq": Out(1), "hr_done": Out(1), "active": Out(1)}
-    ports |= {name: Out(1) for name in TIMING_PINS}
-    ports |= dict(analog_signature(servo.DAC_BITS if full else 5).members)
-    ports |= {"adc_start": Out(1), "adc_done": In(1), "adc_data": In(widths.CODE if full else widths.ADC)}
-    ports |= {"sample_ready": Out(1), "sample_valid": In(1), "sample_data": In(widths.DIGITAL)}
+        members = dict(APB.members)
+    members |= {"irq": Out(1), "hr_done": Out(1), "active": Out(1)}
+    members |= {name: Out(1) for name in TIMING_PINS}
+    members |= dict(analog_signature(servo.DAC_BITS if full else 5).members)
+    members |= {"adc_start": Out(1), "adc_done": In(1), "adc_data": In(widths.CODE if full else widths.ADC)}
+    members |= {"sample_ready": Out(1), "sample_valid": In(1), "sample_data": In(widths.DIGITAL)}
     if profile >= Profile.HR:
-        ports |= {"acc_request": Out(1), "acc_valid": In(1)}
-        ports |= {f"acc_{axis}": In(signed(widths.ACCEL)) for axis in "xyz"}
+        members |= {"acc_request": Out(1), "acc_valid": In(1)}
+        members |= {f"acc_{axis}": In(signed(widths.ACCEL)) for axis in "xyz"}
     if full:
-        return ports | {"adc_channel": Out(3), "dc_data": In(widths.ADC)} | dict(ECG_PINS.members)
-    return {name: member for name, member in ports.items() if name not in _FULL_ONLY}
+        return members | {"adc_channel": Out(3), "dc_data": In(widths.ADC)} | dict(ECG_PINS.members)
+    return {name: member for name, member in members.items() if name not in _FULL_ONLY}
 
 
 class Core(wiring.Component):
@@ -57,7 +57,7 @@ class Core(wiring.Component):
         if host not in ("spi", "apb"):
             raise ValueError(f"the host port is spi or apb, not {host!r}")
         self._profile, self._host = Profile[profile.upper()], host
-        super().__init__(_ports(self._profile, host))
+        super().__init__(ports(self._profile, host))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

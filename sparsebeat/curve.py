@@ -21,7 +21,8 @@ class Curve(NamedTuple):
 
 
 def median_ratio(results: Results) -> float:
-    known = results.ratio[~np.isnan(results.ratio)]
+    """Of the valid windows."""
+    known = results.ratio[results.valid & ~np.isnan(results.ratio)]
     return float(np.median(known)) if len(known) else math.nan
 
 

@@ -96,6 +96,8 @@ class Collector:
             return
 
         result = REGISTERS["RESULT"].unpack(output.result)
+        if result["reason"] in (Reason.NO_CONTACT, Reason.SATURATED):
+            row["ratio"] = math.nan
         if self._hops - self._arrival_hop < self._span_hops:
             row["pat_ms"] = self._arrivals[-1]
         row |= {
@@ -118,7 +120,7 @@ class Collector:
         for event in map(REGISTERS["EVENT_FIFO"].unpack, words):
             found[Event(event["kind"])].append(event["payload"])
         for kind, (name, unit) in _UNITS.items():
-            row.update((name, payload % 65_536 * unit) for payload in found[kind] if payload & beats.VALID)
+            row.update((name, payload % 65_536 * unit) for payload in found[kind] if payload & beats.VALID or kind == Event.RATIO)
         for payload in found[Event.ECG_RATE]:
             row["ecg_flag"] = "no_signal" if payload & qrs.NO_SIGNAL else "differs" if payload & qrs.DIFFERS else ""
         if found[Event.ARRIVAL]:

@@ -59,9 +59,9 @@ def prepare(
     return runs.Setup(scene, design, chosen, seed)
 
 
-def _open_pins(engine: str, profile: str, waveform: Path | None, on_build: Callable[[], None]) -> Pins:
+def _open_pins(engine: str, profile: str, waveform: Path | None) -> Pins:
     if engine == "verilator":
-        path = verilated.library(profile, waveform=waveform is not None, on_build=on_build)
+        path = verilated.library(profile, waveform=waveform is not None)
         return verilated.VerilatedPins(path, waveform=waveform)
     from sparsebeat.engines.simulated import SimulatedPins  # Amaranth is slow to import
 
@@ -75,7 +75,6 @@ def execute(
     waveform: Path | None = None,
     program: Sequence[int] | None = None,
     progress: Callable[[float], object] = lambda seconds: None,
-    on_build: Callable[[], None] = lambda: None,
     notes: Sequence[str] = (),
 ) -> Results:
     """Both RTL engines are checked against the golden model as they go."""
@@ -88,7 +87,7 @@ def execute(
         if engine == "model":
             outputs = runs.run(runs.ModelRunner(), setup, sensors)
         else:
-            pins = stack.enter_context(closing(_open_pins(engine, setup.profile.name.lower(), waveform, on_build)))
+            pins = stack.enter_context(closing(_open_pins(engine, setup.profile.name.lower(), waveform)))
             board = Board(pins, setup.profile)
             if program:
                 board.driver.load_program(program)
@@ -100,7 +99,7 @@ def execute(
 
     if setup.scene.red and not setup.settings.red and setup.settings.mode != Mode.CLASSIC:
         results.notes.append(f"there is no SpO2: that needs a front end with two LEDs, and {setup.design.name} is not used so")
-    ratios = results.ratio[~np.isnan(results.ratio)]
+    ratios = results.ratio[results.valid & ~np.isnan(results.ratio)]
     if len(ratios) and np.median(ratios) > _SWAPPED_RATIO:
         results.notes.append(
             f"the ratio of ratios is {np.median(ratios):.2f}, so red and infrared may be swapped; "

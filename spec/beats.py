@@ -10,17 +10,25 @@ LOOKAHEAD_SLOTS = 8
 RING_POINTS = 64
 
 LEAST_HYSTERESIS = 8
-LEAST_HEIGHT_SHARE = 90
-"""In 1/256 of the typical height."""
+HYSTERESIS_SHIFT = 3
+NOTCH_TIME = 1720
+EARLY = 210
+HEIGHT_SHARES = (170, 52, 32)
+"""Of the typical height, in 1/256, that a rise needs to be a beat: within `NOTCH_TIME` of the last
+peak, where a dicrotic wave comes; before `EARLY`/256 of the period; and when a beat is due."""
 REFRACTORY = 820
 LONGEST_INTERVAL = 10_240
 SHORTEST_PERIOD = 1120
 """219 bpm. Lamp flicker aliases to 240."""
 TOLERANCE = 44
 """An interval within this many 1/256 of the period is regular."""
+RISE_TIME = 640
+"""Nor is it regular with less than this for each rise in it, counted or not: that is noise."""
 
-LOCK_BEATS = 2
+LOCK_TIME = 7_600
+"""Regular intervals for this long lock `sparse` mode."""
 MISS_LIMIT = 3
+"""An irregular beat outside its window counts 2, and a hit takes 1 off. This many unlock."""
 LEAST_WIDTH_SHARE = 28
 LEAST_WIDTH = 170
 """Half-widths of a window: a share of the period in 1/256, and at least this time."""
@@ -30,6 +38,8 @@ LEAST_COVER = 16_384
 SHAKE = 6
 """Mean distance of the three axes from their baselines, in 1/128 g, that counts as motion."""
 
+SWING_LEAK = 44
+"""SpO2 compares the two lights after a high-pass filter that loses this many 1/256 a point: 1 Hz."""
 RATIO_FRACTION = 12
 RATIO_LIMIT = 16_383
 FULL_SATURATION = 6400

@@ -1,7 +1,8 @@
 """Constants of the QRS detector. `docs/ecg.md` explains them. Times are in 1/4096 s."""
 
 TICK_TIME = 8
-BASELINE_SHIFT = 3
+BASELINE_SHIFTS = (3, 7)
+"""The baseline follows quickly between beats, and hardly at 512 Hz, where it would move the peak."""
 EXTREME_MEMORY = 720
 INTEGRATION_SLOTS = 16
 HOLD = 832
@@ -23,8 +24,9 @@ beat's energy, of the energy between beats, and of the mean interval."""
 RESET_COST = 32
 UNREST_LIMIT = 100
 UNREST_CEILING = 200
+FIRST_UNREST = 140
 """Each reset of the amplifier adds to a count that falls by one a slot. Over the limit, the
-leads are taken to be off."""
+leads are taken to be off. It starts there, so that the first resets do not look like a beat."""
 
 ARRIVAL_WAIT = 2048
 ARRIVAL_RANGE = (205, 2460)

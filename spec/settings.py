@@ -13,7 +13,7 @@ class Settings:
     complement.
     """
 
-    def __init__(self, **values: int) -> None:
+    def __init__(self, /, **values: int) -> None:
         self.__dict__.update({name: field.reset for name, field in SETTING_FIELDS.items()})
         for name, value in values.items():
             if name not in SETTING_FIELDS:
@@ -33,7 +33,7 @@ class Settings:
     def __repr__(self) -> str:
         return f"Settings({', '.join(f'{k}={v}' for k, v in self.changed().items())})"
 
-    def replace(self, **values: int) -> "Settings":
+    def replace(self, /, **values: int) -> "Settings":
         return Settings(**self.__dict__ | values)
 
     def changed(self) -> dict[str, int]:

@@ -30,7 +30,8 @@ def lomb_scargle(ratio: Ratio) -> tuple[tuple[int, int, int], ...]:
     table = []
     for index in range(BINS):
         phase = 2 * np.pi * bin_steps(index) * slots / (1 << widths.PHASE_TURN)
-        doubled = np.round(np.exp(2j * phase).sum(), 9) + 0  # an exact zero has no angle
+        # Where the doubled phases cancel, τ is free, and is put at the middle like the others.
+        doubled = np.exp(2j * phase).sum() + 1e-9 * np.exp(2j * phase.mean())
         tau = round(float(np.angle(doubled)) / 2 / (2 * np.pi) * ANGLES) % (ANGLES // 4)
         shifted = phase - 2 * np.pi * tau / ANGLES
         cosine, sine = (

@@ -20,8 +20,10 @@ MASK_FLOOR = -148
 """Plus twice the logarithm of the entries: the power of 0.02 g. A weaker axis masks less."""
 MOVING = 12
 """An axis this far above the floor means motion."""
-MASK_DEPTH = 160
-MASK_WEIGHT = 190
+MOTION_HOPS = 16
+"""The regime of motion lasts this long from the last window that had any."""
+MASK_DEPTH = 168
+MASK_WEIGHT = 192
 
 
 class Regime(NamedTuple):
@@ -38,9 +40,9 @@ class Regime(NamedTuple):
     """The share of a small change that the rate follows."""
 
 
-REST = Regime(depth=76, harmonic=160, rise=2, fall=2, jump=150, smoothing=256)
-SPARSE = Regime(depth=52, harmonic=100, rise=4, fall=4, jump=200, smoothing=190)
-MOTION = Regime(depth=84, harmonic=160, rise=10, fall=21, jump=2400, smoothing=200)
+REST = Regime(depth=150, harmonic=80, rise=2, fall=2, jump=144, smoothing=256)
+SPARSE = Regime(depth=56, harmonic=68, rise=4, fall=4, jump=220, smoothing=152)
+MOTION = Regime(depth=92, harmonic=144, rise=11, fall=25, jump=2200, smoothing=207)
 DENSE_ENTRIES = 80
 """A still window with fewer entries is `SPARSE`: its side lobes are high."""
 REACH = 5
@@ -49,6 +51,9 @@ REACH = 5
 HARMONIC_BINS = 27
 HARMONIC_OFFSET = 11
 """Bin k below 27 has its second harmonic nearest to bin 2k + 11."""
+THIRD_BINS = 15
+THIRD_OFFSET = 21
+"""Bin k below 15 has its third harmonic nearest to bin 3k + 21."""
 
 FLOOR_HR = 480
 HR_PER_POSITION = 360
@@ -61,10 +66,17 @@ DRIFT_BINS = 10
 """Each bin below this costs one point of quality, because drift looks most like a pulse there."""
 QUALITY_AT_REST = -23
 QUALITY_IN_MOTION = -44
-STEADY_WHEN_SPARSE = -17
+STEADY_WHEN_SPARSE = -14
 STEADY_FOR_CR30 = -20
-MASK_LIMIT = 110
+SPIKY_BINS = range(4, 14)
+SPIKY_OVERTONES = -34
+SPIKY_EACH = -56
+SPIKY_EXCESS = 16
+"""A spiky pulse is valid on its second and third harmonics: by their share together, by the share
+of each, and by how far together they outweigh the fundamental, which in drift they never do."""
+MASK_LIMIT = 108
 VALID_CONFIDENCE = 50
+SPO2_CONFIDENCE = 60
 
 BOOST_BELOW = 45
 BOOST_UNTIL = 140

@@ -38,4 +38,4 @@ EVENT_PAYLOAD = 21
 
 def classic_shift(samples: int) -> int:
     """Low bits dropped from an accumulator, so that a full-scale window fits a term."""
-    return 12 if samples == BANK_DEPTH else 9
+    return 12 if samples > 64 else 9 if samples > 17 else TRACKED_SHIFT

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from sparsebeat.hdl.layouts import ENTRY, HEADER, SAMPLE, WIDE, strobed
 from sparsebeat.hdl.lib.arithmetic import saturate
 from sparsebeat.hdl.lib.technology import write_port
-from sparsebeat.spec import widths
+from sparsebeat.spec import servo, widths
 from sparsebeat.spec.codes import Mode, Profile
 
 ACCELERATION = data.ArrayLayout(signed(widths.ACCEL), 3)
@@ -46,7 +46,7 @@ class Dma(wiring.Component):
         settings, time, sample = self._settings, self._time, self.sample.payload
         growing = self.growing
         classic = settings.mode == Mode.CLASSIC
-        row = Signal(3)
+        row, clipped = Signal(3), Signal(range(servo.SATURATED_SAMPLES))
         writing_rows = self.entry.valid | (row != 0)
 
         m.d.comb += [
@@ -58,8 +58,11 @@ class Dma(wiring.Component):
             m.d.sync += growing.restart.eq(1)
         with m.If(self.sample.valid):
             m.d.sync += growing.sampled.eq(1)
-            for flag in ("saturated", "dark"):
-                m.d.sync += growing[flag].eq(growing[flag] | sample[flag])
+            m.d.sync += growing.dark.eq(growing.dark | sample.dark)
+            with m.If(sample.saturated):
+                m.d.sync += clipped.eq(clipped + 1)
+                with m.If(clipped == servo.SATURATED_SAMPLES - 1):
+                    m.d.sync += growing.saturated.eq(1)
             if self._profile == Profile.FULL:
                 self._follow_levels(m, growing)
 
@@ -88,6 +91,7 @@ class Dma(wiring.Component):
             m.d.sync += [
                 self.filling.eq(~self.filling),
                 growing.eq(0),
+                clipped.eq(0),
                 self.header.eq(growing),
                 self.header.ratio.eq(self.ratio),
                 self.header.mode.eq(settings.mode),

@@ -19,7 +19,7 @@ from sparsebeat.hdl.firmware.isa import (
     SCALE_SHIFT,
     Op,
 )
-from sparsebeat.hdl.lib.arithmetic import saturate
+from sparsebeat.hdl.lib.arithmetic import saturate, weighted_sum
 from sparsebeat.hdl.lib.technology import Ram, Rom
 
 _ADDRESS_BITS = 11
@@ -118,7 +118,7 @@ class Engine(wiring.Component):
         m.d.comb += [
             upcoming.eq(Mux(primed, rom.read.data, INSTRUCTION.const({"constant": 1}).as_bits())),
             index_now.eq(Mux(_is(op, Op.INDEX), accumulator, index)),
-            address.eq(upcoming.operand + Mux(upcoming.stride[1], index_now << 1, Mux(upcoming.stride[0], index_now, 0))),
+            address.eq(upcoming.operand + weighted_sum(upcoming.stride, [index_now, index_now << 1])),
             rom.read.enable.eq(advance),
             rom.read.address.eq(Mux(jumps, upcoming.operand, in_sequence)),
             self.fetch.eq(advance & ~upcoming.constant),

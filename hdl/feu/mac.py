@@ -23,6 +23,8 @@ class MacArray(wiring.Component):
     """
 
     def __init__(self) -> None:
+        shape = signed(widths.BANK + 1 + widths.COEFFICIENT)
+        self.products = [Signal(shape, name=f"product{index}") for index in range(COEFFICIENTS.length)]
         super().__init__(
             {
                 "clear": In(1),
@@ -45,8 +47,9 @@ class MacArray(wiring.Component):
         for index, wave in enumerate(self.waves):
             total = Signal(signed(widths.ACCUMULATOR), name=f"sum{index}", reset_less=True)
             m.d.comb += self.sums[index].eq(total)
+            m.d.comb += self.products[index].eq(self.sample * wave if index else self.spare.product)
             with m.If(self.clear):
                 m.d.sync += total.eq(0)
             with m.Elif(self.accumulate):
-                m.d.sync += total.eq(total + (self.sample * wave if index else self.spare.product))
+                m.d.sync += total.eq(total + self.products[index])
         return m

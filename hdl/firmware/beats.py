@@ -23,9 +23,9 @@ class BeatProgram:
     def __init__(self) -> None:
         self.program = p = Program()
         self._now, self._hop_end, self._hops, self._last, self._period, self._valid = p.words(6)
-        self._broken, self._group_broken, self._group_size = p.words(3)
+        self._broken, self._group_broken, self._group_size, self._settled = p.words(4)
         self._sums, self._levels = p.words(2), (p.word(), p.word())
-        self._finder, self._planner = PulseFinder(p), Planner(p, self._period)
+        self._finder, self._planner = PulseFinder(p, self._period), Planner(p, self._period)
         self._oximetry = Oximetry(p)
         self._spans = {name: Span(p) for name in _SPANS}
 
@@ -92,6 +92,7 @@ class BeatProgram:
             p.set(time, time - SLOT_TIME // 2)
             for total in self._sums:
                 p.set(total, total << 2)
+        self._measure_swings()
         with p.when(ports.ACCEL):
             self._sense_motion()
         with p.when(self._group_broken):
@@ -99,8 +100,19 @@ class BeatProgram:
             self._planner.unlock()
             p.set(self._last, self._now - LONGEST_INTERVAL)
         with p.otherwise():
-            self._finder.push(time, volume, red, self._count)
+            self._finder.push(time, volume, self._count)
         p.clear(volume, red, self._group_size, self._group_broken)
+
+    def _measure_swings(self) -> None:
+        p = self.program
+        primary, red = swings = p.words(2)
+        for total, swing in zip(self._sums, swings, strict=True):
+            base = p.word()
+            p.set(base, p.set(swing, total - base).scale(beats.SWING_LEAK) + base)
+        with p.when(primary < 0):
+            p.set(red, -red)
+        self._spans["primary"].add(abs(primary))
+        self._spans["red"].add(red)
 
     def _sense_motion(self) -> None:
         p, shake = self.program, self._spans["shake"]
@@ -132,21 +144,23 @@ class BeatProgram:
             p.set(ports.PULSE, p.set(self._last, time))
             p.set(ports.event(Event.PULSE), (self._hop_end - time).at_most(0xFFFF))
             with p.when(interval >= LONGEST_INTERVAL):
-                p.clear(regular)
+                p.clear(regular, self._settled)
                 self._planner.unlock()
             with p.otherwise():
                 self._take_interval(interval, regular)
+            p.clear(self._finder.rises)
 
     def _take_interval(self, interval: Word, regular: Word) -> None:
         """`regular` describes the interval before, and afterwards this one."""
         p, spans, finder, period = self.program, self._spans, self._finder, self._period
         before = p.word()
         error, change = p.let(abs(interval - period)), p.let(abs(interval - before))
-        with p.when(error <= period.scale(beats.TOLERANCE)):
+        with p.when(error <= period.scale(beats.TOLERANCE), interval >= (finder.rises << 8).scale(beats.RISE_TIME)):
             p.set(period, (interval - period >> 2) + period)
+            with p.when(p.set(self._settled, self._settled | regular).equals(0)):
+                for name in ("beats", "time", "regular"):  # the detector was finding its feet
+                    spans[name].clear()
             spans["regular"].add(interval)
-            spans["primary"].add(finder.peak_volume - finder.valley_volume >> 2)
-            spans["red"].add(finder.peak_red - finder.valley_red >> 2)
             with p.when(regular):
                 spans["pairs"].add(1)
                 spans["squares"].add((p.set(change, change.at_most(2047)) << 8).scale(change))
@@ -159,14 +173,14 @@ class BeatProgram:
         spans["beats"].add(1 - ((period << 1) - (period >> 2) - interval >> 31))
         spans["time"].add(p.set(before, interval))
         p.set(ports.event(Event.PULSE_INTERVAL), regular - 1 & self._valid | interval)
-        self._planner.learn(finder, error, regular)
+        self._planner.learn(finder, interval, error, regular)
 
     def _finish_hop(self) -> None:
         p, height = self.program, self._finder.height
         span = {name: span.close() for name, span in self._spans.items()}
         time = p.set(span["time"], span["time"].at_least(1))
         hr = p.let(rate(span["beats"], time).at_most(4095))
-        confidence = p.let((((span["regular"] << 7) // time).scale(300) - 50).at_least(0).at_most(100))
+        confidence = p.let((((span["regular"] << 7) // time).scale(400) - 100).at_least(0).at_most(100))
         reason = p.let(Reason.WEAK_PULSE)
         with p.when(
             span["ambient"] // span["samples"].at_least(1) <= height >> 3,
@@ -193,7 +207,7 @@ class BeatProgram:
         p.set(ports.event(Event.RMSSD), -span["pairs"] >> 31 & valid | rmssd)
         p.set(ports.event(Event.PERFUSION), self._oximetry.fraction(height << 2, self._levels[0]) | valid)
         with p.when(ports.RED):
-            with p.when(span["steps"]):
+            with p.when((confidence - tracking.SPO2_CONFIDENCE).at_most(0) | span["steps"]):
                 p.clear(valid)
             self._oximetry.report(span["primary"], span["red"], self._levels, valid)
         publish(p, hr, reason, confidence)

@@ -20,6 +20,9 @@ class Span:
     def add(self, value: Operand) -> None:
         self._p.set(self.newest, self.newest + value)
 
+    def clear(self) -> None:
+        self._p.clear(*(self._hops[age] for age in range(SPAN_HOPS)))
+
     def close(self) -> Word:
         hops = self._hops
         self._p.set(self.total, hops[0] + hops[1] + hops[2] + hops[3])

@@ -1,7 +1,7 @@
 """The instruction set of the micro-engine.
 
 An instruction combines the accumulator with one operand and may store the result in the same
-cycle. An operand is a constant or an address, to which 0, 1 or 2 times the index is added.
+cycle. An operand is a constant or an address, to which 0 to 3 times the index is added.
 """
 
 from amaranth import signed

@@ -43,7 +43,7 @@ class Oximetry:
         p = self._p
         ratio = p.let(self.fraction(red, primary))
         p.set(ratio, (self.fraction(*levels).scale(ratio) >> 4).at_most(beats.RATIO_LIMIT))
-        p.set(ports.event(Event.RATIO), ratio | steady)
+        p.set(ports.event(Event.RATIO), ratio)
         with p.when((ratio - ports.RATIO_MIN | ports.RATIO_MAX - ratio) < 0):
             p.clear(steady)
         slope = ((ports.CURVE_C.scale(ratio) >> 4) + ports.CURVE_B).at_most(32_767).at_least(-32_768)

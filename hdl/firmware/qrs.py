@@ -19,7 +19,8 @@ class QrsProgram:
         self._last, self._last_time, self._before_last = p.words(3)
         self._pulse_waiting, self._pulse_time = p.words(2)
         self._count, self._time = Span(p), Span(p)
-        deviation, extreme, size = p.words(3)
+        deviation, extreme, size, leak = p.words(4)
+        slow, fast = qrs.BASELINE_SHIFTS
 
         with p.forever() as next_sample:
             p.sleep()
@@ -28,6 +29,8 @@ class QrsProgram:
                 p.clear_ram()
                 p.set(self._before_last, p.set(self._last_time, -qrs.LONGEST_INTERVAL))
                 p.set(self._mean_interval, qrs.FIRST_INTERVAL)
+                p.set(self._unrest, qrs.FIRST_UNREST)
+                p.set(leak, slow)
             # The hop's last three ticks come after it has been closed.
             with p.when(ports.TICKS.equals(0), ports.RESTART.equals(0)):
                 p.set(self._hop_start, self._hop_start + HOP_TIME)
@@ -39,14 +42,17 @@ class QrsProgram:
                 p.set(self._extreme_time, self._now)
             with p.when(ports.RESET):
                 p.set(self._unrest, self._unrest + qrs.RESET_COST)
-            p.jump(next_sample, ~ports.POSITION.equals(0))
+            with p.when(ports.POSITION):
+                p.set(leak, fast)
+                p.jump(next_sample)
 
             with p.when(ports.HAS_PULSE):
                 with p.when(self._pulse_waiting):
                     p.call(self._pair)
                 p.set(self._pulse_time, ports.PULSE_TIME)
                 p.set(self._pulse_waiting, 1)
-            p.set(deviation, deviation - (deviation >> qrs.BASELINE_SHIFT))
+            p.set(deviation, deviation - (deviation >> leak))
+            p.set(leak, slow)
             p.set(self._unrest, (self._unrest - 1).at_least(0).at_most(qrs.UNREST_CEILING))
             self._detect(self._measure_energy())
             with p.when(self._pulse_waiting, self._now - self._pulse_time >= qrs.ARRIVAL_WAIT):

@@ -1,9 +1,11 @@
 """The microprogram of `tracked` mode. `docs/tracker.md` walks through it."""
 
+from functools import reduce
+
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.assembler import Program
 from sparsebeat.hdl.firmware.common import Span, publish
-from sparsebeat.hdl.firmware.expressions import INDEX, Expr, Table, Word
+from sparsebeat.hdl.firmware.expressions import INDEX, Expr, Table, Test, Word
 from sparsebeat.hdl.firmware.oximetry import Oximetry
 from sparsebeat.hdl.firmware.ports import SPECTRUM
 from sparsebeat.spec import beats, tracking, widths
@@ -28,7 +30,7 @@ class TrackerProgram:
         self._filtered = self._evidence  # needed only before the spectra
         self._entries, self._energy = Span(p), Span(p)
         self._hops, self._dark, self._saturated, self._boost, self._gain = p.words(5)
-        self._moving, self._thin, self._best, self._peak, self._hr = p.words(5)
+        self._moving, self._lively, self._thin, self._best, self._peak, self._hr = p.words(6)
         self._steadiness, self._reason, self._magnitude, self._sixty_four = p.words(4)
         self._depth, self._harmonic, self._rise, self._fall, self._jump, self._smoothing = p.words(6)
         self._oximetry = _Saturation(p) if oximetry else None
@@ -53,7 +55,8 @@ class TrackerProgram:
             self._refine()
             confidence = self._judge()
             if self._oximetry:
-                self._oximetry.report(self._peak, self._entries.total, self._magnitude, self._reason | self._moving)
+                doubt = (confidence - tracking.SPO2_CONFIDENCE).at_most(0) | self._moving
+                self._oximetry.report(self._peak, self._entries.total, self._magnitude, doubt)
             publish(p, self._hr, self._reason, confidence)
             p.sleep()
 
@@ -134,7 +137,8 @@ class TrackerProgram:
                 p.set(word, value)
 
         p.set(self._thin, self._entries.total - tracking.DENSE_ENTRIES >> widths.TRACKER_WORD - 1)
-        with p.when(self._moving):
+        p.set(self._lively, (-self._moving & tracking.MOTION_HOPS).at_least(self._lively - 1).at_least(0))
+        with p.when(self._lively):
             adopt(tracking.MOTION)
         with p.otherwise():
             with p.when(self._thin):
@@ -162,7 +166,7 @@ class TrackerProgram:
     def _weigh_evidence(self) -> None:
         p, evidence = self.program, self._evidence.at()
         top, key = p.words(2)
-        with p.when(self._moving):
+        with p.when(self._lively):
             p.set(top, -4000)
             with p.repeat(BINS):
                 masked = SPECTRUM.at().log() - self._mask.at().scale(tracking.MASK_WEIGHT)
@@ -174,9 +178,7 @@ class TrackerProgram:
             p.set(top, ports.PEAK_POWER.log() - self._depth)
             with p.repeat(BINS):
                 p.set(evidence, (SPECTRUM.at().log() - top).at_least(0))
-        with p.repeat(tracking.HARMONIC_BINS):
-            shared = evidence.at_most(self._evidence.at(tracking.HARMONIC_OFFSET, stride=2))
-            p.set(evidence, shared.scale(self._harmonic) + evidence)
+        self._support_by_harmonics()
 
         # The largest of 64·score - bin names the best score and its lowest bin at once.
         p.set(key, -4000)
@@ -186,10 +188,24 @@ class TrackerProgram:
         p.set(self._best, key + (BINS - 1) >> 6)
         p.set(self._peak, -key & BINS - 1)
 
+    def _support_by_harmonics(self) -> None:
+        """Adds to the carried scores, so that every bin sees the evidence as it was."""
+        p, own, carried = self.program, self._evidence.at(), self._carried.at()
+        second = self._evidence.at(tracking.HARMONIC_OFFSET, stride=2)
+        third = self._evidence.at(tracking.THIRD_OFFSET, stride=3)
+        with p.repeat(tracking.HARMONIC_BINS):
+            p.set(carried, own.at_most(second).scale(self._harmonic) + carried)
+        with p.when(self._at_rest()), p.repeat(tracking.THIRD_BINS):
+            lead = (third - own.at_least(second)).at_least(0)
+            p.set(carried, (lead.at_most(own) << 1).at_most(second) + carried)
+
+    def _at_rest(self) -> Test:
+        return (self._lively | self._thin).equals(0)
+
     def _refine(self) -> None:
         p, peak = self.program, self._peak
         position, total, moment, below, top, above = p.words(6)
-        with p.when((self._moving | self._thin).equals(0), peak >= REACH, peak < BINS - REACH):
+        with p.when(self._at_rest(), peak >= REACH, peak < BINS - REACH):
             p.clear(total, moment)
             with p.repeat(p.set(position, peak + (REACH + 1)), first=peak - REACH):
                 p.set(moment, p.set(total, (SPECTRUM.at() >> 7) + total) + moment)
@@ -220,8 +236,8 @@ class TrackerProgram:
         p.set(quality, SPECTRUM.at())
         with p.when(peak < tracking.HARMONIC_BINS):
             p.set(quality, SPECTRUM.at(tracking.HARMONIC_OFFSET, stride=2) + quality)
-        share = quality.log() - (self._energy.total + entries).log() - entries.log()
-        p.set(quality, share + tracking.PURE_TONE + (peak - tracking.DRIFT_BINS).at_most(0))
+        whole = p.let((self._energy.total + entries).log() + entries.log() - tracking.PURE_TONE)
+        p.set(quality, quality.log() - whole + (peak - tracking.DRIFT_BINS).at_most(0))
         p.set(steady, p.set(self._steadiness, quality - (self._steadiness >> 2) + self._steadiness) >> 2)
 
         p.set(ports.ADVICE, self._boost)
@@ -231,10 +247,12 @@ class TrackerProgram:
                 p.set(margin, margin.at_most(-1))
         with p.otherwise():
             p.set(margin, quality - tracking.QUALITY_AT_REST)
-            with p.when(margin >= 0, steady >= tracking.STEADY_FOR_CR30):
+            with p.when(self._lively.equals(0), margin >= 0, steady >= tracking.STEADY_FOR_CR30):
                 p.set(ports.ADVICE, self._boost | 1)
             with p.when(self._thin):
                 p.set(margin, (steady - tracking.STEADY_WHEN_SPARSE).at_most(margin))
+            with p.when(self._at_rest(), peak >= tracking.SPIKY_BINS.start, peak < tracking.SPIKY_BINS.stop):
+                p.set(margin, self._spiky_margin(whole).at_least(margin))
 
         p.set(self._reason, Reason.NONE)
         with p.when(margin < 0):
@@ -246,9 +264,21 @@ class TrackerProgram:
                 p.clear(confidence)
         return confidence
 
+    def _spiky_margin(self, whole: Word) -> Expr:
+        """With the index at the peak."""
+        p, overtones = self.program, []
+        for offset, stride, bins in ((tracking.HARMONIC_OFFSET, 2, 3), (tracking.THIRD_OFFSET, 3, 4)):
+            near: list[Expr] = [SPECTRUM.at(offset + step - 1, stride=stride) for step in range(bins)]
+            overtones.append(p.let(reduce(Expr.at_least, near)))
+        second, third = overtones
+        both = p.let((second + third).log())
+        each = second.at_most(third).log() - whole - tracking.SPIKY_EACH
+        excess = both - SPECTRUM.at().log() - tracking.SPIKY_EXCESS
+        return each.at_most(excess).at_most(both - whole - tracking.SPIKY_OVERTONES)
+
 
 class _Saturation:
-    """SpO2 from the amplitudes of both lights at the tracked bin."""
+    """SpO2 from the amplitudes of both lights at the tracked bin and at its second harmonic."""
 
     def __init__(self, p: Program) -> None:
         self._p, self._oximetry = p, Oximetry(p)
@@ -288,6 +318,10 @@ class _Saturation:
             for amplitude, powers in zip((primary, red), self._powers, strict=True):
                 p.index(peak)
                 p.set(amplitude, self._oximetry.square_root(powers.at() << 4))
+                with p.when(peak < tracking.HARMONIC_BINS):
+                    p.index(peak)
+                    harmonic = powers.at(tracking.HARMONIC_OFFSET, stride=2)
+                    p.set(amplitude, self._oximetry.square_root(harmonic << 4) + amplitude)
             p.clear(steady)
             with p.when((doubt | self._level_steps).equals(0), self._ambient.total // entries <= magnitude >> 2):
                 p.set(steady, beats.VALID)

@@ -9,7 +9,7 @@ from sparsebeat.hdl.layouts import register_layout
 from sparsebeat.spec.codes import Profile
 from sparsebeat.spec.registers import MEMORIES, REGISTERS, Register
 
-_WORDS = wiring.Signature({name: Out(register_layout(name)) for name in REGISTERS})
+WORDS = wiring.Signature({name: Out(register_layout(name)) for name in REGISTERS})
 _STROBES = wiring.Signature({name: Out(1) for name in REGISTERS})
 
 
@@ -26,8 +26,8 @@ class RegisterFile(wiring.Component):
         super().__init__(
             {
                 "bus": In(BUS),
-                "stored": Out(_WORDS),
-                "live": In(_WORDS),
+                "stored": Out(WORDS),
+                "live": In(WORDS),
                 "reading": Out(_STROBES),
                 "writing": Out(_STROBES),
                 "memories_busy": In(1),

@@ -54,7 +54,7 @@ class Acquisition:
         sample = self._combiner.combine(self.readings)
         steps = [led.update(light, sample.saturated, boost) for led, light in zip(self._leds, sample.lights, strict=True)]
 
-        bank.saturated |= sample.saturated
+        bank.clipped += sample.saturated
         bank.dark |= sample.dark
         if settings.mode == Mode.CLASSIC:
             bank.codes.append(sample.code)

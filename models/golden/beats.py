@@ -3,6 +3,7 @@
 from collections import Counter, deque
 
 from sparsebeat.models.golden import oximetry
+from sparsebeat.models.golden.arithmetic import saturate
 from sparsebeat.models.golden.combiner import Sample
 from sparsebeat.models.golden.estimate import Estimate
 from sparsebeat.models.golden.pulses import Beat, Planner, Point, PulseFinder
@@ -22,7 +23,7 @@ class BeatEstimator:
         self._lag = conversion_cycle - 1 >> 3
         self._finder, self._planner = PulseFinder(), Planner()
         self._plan = [True] * beats.GROUP_SLOTS
-        self._volumes, self._values = [0, 0], [0, 0]
+        self._volumes, self._values, self._bases = [0, 0], [0, 0], [0, 0]
         self._levels: tuple[int, ...] = (0, 0)
         self._group: list[list[int]] = []
         self._broken = self._group_broken = True
@@ -30,7 +31,7 @@ class BeatEstimator:
         self._baselines: list[int] | None = None
         self._last = -beats.LONGEST_INTERVAL
         self._period = self._interval = 0
-        self._was_regular = False
+        self._was_regular = self._settled = False
         self._hop = Counter[str]()
         self._hops: deque[Counter[str]] = deque(maxlen=SPAN_HOPS)
         self.events: oximetry.Events = []
@@ -74,7 +75,8 @@ class BeatEstimator:
     def _close_group(self, now: int, acceleration: list[int]) -> None:
         dense = len(self._group) > 1
         time = now - 2 * beats.SLOT_TIME + dense * beats.SLOT_TIME // 2 + self._lag
-        volume, red = (sum(column) * (1 if dense else beats.GROUP_SLOTS) for column in zip(*self._group, strict=True))
+        volumes = [sum(column) * (1 if dense else beats.GROUP_SLOTS) for column in zip(*self._group, strict=True)]
+        self._measure_swings(volumes)
         if self._settings.accel:
             baselines = self._baselines or [16 * axis for axis in acceleration]
             distances = [16 * axis - base for axis, base in zip(acceleration, baselines, strict=True)]
@@ -84,9 +86,15 @@ class BeatEstimator:
             self._finder.forget()
             self._planner.unlock()
             self._last = now - beats.LONGEST_INTERVAL
-        elif (beat := self._finder.push(Point(time, volume, red))) and beat.time - self._last >= beats.REFRACTORY:
+        elif (beat := self._finder.push(Point(time, volumes[0]), self._period)) and beat.time - self._last >= beats.REFRACTORY:
             self._count(beat, now)
         self._group, self._group_broken = [], False
+
+    def _measure_swings(self, volumes: list[int]) -> None:
+        """Both lights are rectified by the sign of the primary, so noise in the red averages out."""
+        primary, red = swings = [volume - base for volume, base in zip(volumes, self._bases, strict=True)]
+        self._bases = [base + (saturate(swing, 20) * beats.SWING_LEAK >> 8) for base, swing in zip(self._bases, swings, strict=True)]
+        self._hop.update(primary=abs(primary), red=-red if primary < 0 else red)
 
     def _watch_time(self, now: int) -> None:
         self._last = max(self._last, now - 2 * beats.LONGEST_INTERVAL)
@@ -97,17 +105,21 @@ class BeatEstimator:
 
     def _count(self, beat: Beat, now: int) -> None:
         interval, self._last, self.beat_time = beat.time - self._last, beat.time, beat.time
+        rises, self._finder.rises = self._finder.rises, 0
         self.events.append((Event.PULSE, min((now // _HOP_TIME + 1) * _HOP_TIME - beat.time, 0xFFFF)))
         if interval >= beats.LONGEST_INTERVAL:
-            self._was_regular = False
+            self._was_regular = self._settled = False
             self._planner.unlock()
             return
         error, change = abs(interval - self._period), abs(interval - self._interval)
-        regular = error <= self._period * beats.TOLERANCE >> 8
+        regular = error <= self._period * beats.TOLERANCE >> 8 and interval >= rises * beats.RISE_TIME
         if regular:
             self._period += interval - self._period >> 2
-            self._hop.update(regular=interval, primary=beat.peak.volume - beat.valley.volume >> 2)
-            self._hop["red"] += beat.peak.red - beat.valley.red >> 2
+            if not (self._settled or self._was_regular):  # what came before was the detector finding its feet
+                for hop in (*self._hops, self._hop):
+                    hop["beats"] = hop["time"] = hop["regular"] = 0
+            self._settled = self._settled or self._was_regular
+            self._hop.update(regular=interval)
             if self._was_regular:
                 self._hop.update(pairs=1, squares=min(change, 2047) ** 2)
         elif change <= interval >> 3 or not self._period:
@@ -117,7 +129,7 @@ class BeatEstimator:
         self._hop.update(beats=1 + hidden, time=interval)
         self._interval, self._was_regular = interval, regular
         self.events.append((Event.PULSE_INTERVAL, interval | beats.VALID * (not regular)))
-        self._planner.learn(beat, self._period, error, regular)
+        self._planner.learn(beat, self._period, error, regular * interval)
 
     def finish_hop(self) -> Estimate:
         self._hops.append(self._hop)
@@ -127,7 +139,7 @@ class BeatEstimator:
             span.update(hop)
         time = max(span["time"], 1)
         hr = min((60 * 16 * beats.TIME_HZ * span["beats"] + time // 2) // time, 4095)
-        confidence = min(max((span["regular"] << 7) // time * 150 // 128 - 50, 0), 100)
+        confidence = min(max((span["regular"] << 7) // time * 200 // 128 - 100, 0), 100)
         calm = span["ambient"] // max(span["samples"], 1) <= self._finder.height >> 3
         plausible = time >= beats.LEAST_COVER and hr <= 60 * 16 * beats.TIME_HZ // beats.SHORTEST_PERIOD
 
@@ -150,6 +162,6 @@ class BeatEstimator:
         perfusion = oximetry.fraction(self._finder.height << 2, self._levels[0])
         self.events.append((Event.PERFUSION, perfusion | beats.VALID * valid))
         if self._settings.red:
-            steady = valid and not span["steps"]
+            steady = valid and confidence >= tracking.SPO2_CONFIDENCE and not span["steps"]
             self.events += oximetry.saturation(self._settings, (span["primary"], span["red"]), self._levels, steady)
         return Estimate(hr, reason, confidence if valid else min(confidence, tracking.VALID_CONFIDENCE - 1))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from sparsebeat.spec.codes import Ratio
+from sparsebeat.spec.servo import SATURATED_SAMPLES
 
 
 @dataclass
@@ -13,7 +14,11 @@ class Bank:
     changes: list[list[int]] = field(default_factory=list)
     """For each entry: of the primary light, and of the red if it is used."""
     acceleration: list[list[int]] = field(default_factory=list)
-    saturated: bool = False
+    clipped: int = 0
     dark: bool = False
     levels: tuple[int, ...] = ()
     ambient_change: int = 0
+
+    @property
+    def saturated(self) -> bool:
+        return self.clipped >= SATURATED_SAMPLES

@@ -32,4 +32,4 @@ def saturation(settings: Settings, pulses: tuple[int, int], levels: tuple[int, .
     slope = saturate(b + (c * ratio >> beats.RATIO_FRACTION), 16)
     percent = clamp(a + (slope * ratio >> beats.RATIO_FRACTION), 0, beats.FULL_SATURATION)
     valid = steady and settings.ratio_min <= ratio <= settings.ratio_max
-    return [(Event.RATIO, ratio | beats.VALID * steady), (Event.SPO2, percent | beats.VALID * valid)]
+    return [(Event.RATIO, ratio), (Event.SPO2, percent | beats.VALID * valid)]

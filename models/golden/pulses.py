@@ -9,7 +9,6 @@ class Point(NamedTuple):
     time: int
     volume: int
     """Rises as the light falls."""
-    red: int
 
 
 class Beat(NamedTuple):
@@ -23,7 +22,7 @@ class PulseFinder:
     """Follows the points from valley to peak with hysteresis. A rise that is tall enough is a beat."""
 
     def __init__(self) -> None:
-        self.height = 0
+        self.height = self.rises = self._last_peak = 0
         self._rise: list[Point] = []  # from the lowest point on
         self._top: int | None = None
 
@@ -33,8 +32,8 @@ class PulseFinder:
     def fade(self) -> None:
         self.height -= self.height >> 4
 
-    def push(self, point: Point) -> Beat | None:
-        hysteresis = max(self.height >> 3, beats.LEAST_HYSTERESIS)
+    def push(self, point: Point, period: int) -> Beat | None:
+        hysteresis = max(self.height >> beats.HYSTERESIS_SHIFT, beats.LEAST_HYSTERESIS)
         rise, top = self._rise, self._top
         if not rise or len(rise) == beats.RING_POINTS or (top is None and point.volume <= rise[0].volume):
             self._rise, self._top = [point], None
@@ -44,14 +43,18 @@ class PulseFinder:
             self._top = len(rise) - 1
         elif top is not None and point.volume < rise[top].volume - hysteresis:
             self._rise, self._top = [point], None
-            return self._judge(rise[: top + 1])
+            return self._judge(rise[: top + 1], period)
         return None
 
-    def _judge(self, rise: list[Point]) -> Beat | None:
+    def _judge(self, rise: list[Point], period: int) -> Beat | None:
         valley, peak = rise[0], rise[-1]
+        self.rises = min(self.rises + 1, 255)
         height = min(peak.volume - valley.volume, (1 << 19) - 1)
-        if height < self.height * beats.LEAST_HEIGHT_SHARE >> 8:
+        gap = peak.time - self._last_peak
+        lateness = 0 if gap < beats.NOTCH_TIME else 1 if gap < period * beats.EARLY >> 8 else 2
+        if height < self.height * beats.HEIGHT_SHARES[lateness] >> 8:
             return None
+        self._last_peak = peak.time
         self.height += height - self.height >> (1 if height > self.height else 2)
         half = valley.volume + (peak.volume - valley.volume >> 1)
         below = max(index for index, point in enumerate(rise) if point.volume < half)
@@ -71,22 +74,23 @@ class Planner:
     def unlock(self) -> None:
         self.locked, self._streak = False, 0
 
-    def learn(self, beat: Beat, period: int, error: int, regular: bool) -> None:
+    def learn(self, beat: Beat, period: int, error: int, regular: int) -> None:
+        """`regular` is the interval before the beat if that was regular, else 0."""
         self._expected = beat.time + period
         self._before += beat.time - beat.valley.time - self._before >> 1
         self._after += beat.peak.time - beat.time - self._after >> 1
         widest = period >> 2
         if not self.locked:
-            self._streak = self._streak + 1 if regular else 0
-            self.locked = self._streak >= beats.LOCK_BEATS
+            self._streak = self._streak + regular if regular else 0
+            self.locked = self._streak >= beats.LOCK_TIME
             self._width, self._misses = widest, 0
         elif error <= self._width >> 1:
             least = max(period * beats.LEAST_WIDTH_SHARE >> 8, beats.LEAST_WIDTH)
             self._width = max(self._width - (self._width >> 2), least)
-            self._misses = 0
+            self._misses = max(self._misses - 1, 0)
         else:
             self._width = min(2 * self._width, widest)
-            self._misses += not regular
+            self._misses += 2 * (not regular)
             if self._misses >= beats.MISS_LIMIT:
                 self.unlock()
 

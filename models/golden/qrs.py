@@ -27,10 +27,11 @@ class QrsDetector:
 
     def __init__(self) -> None:
         self._deviation = self._since_slot = 0
-        self._extreme = Candidate(0, 0)
+        self._extreme, self._fast = Candidate(0, 0), False
         self._changes = deque([0] * len(_TAPS), maxlen=len(_TAPS))
         self._slopes = deque([0] * qrs.INTEGRATION_SLOTS, maxlen=qrs.INTEGRATION_SLOTS)
-        self._energy = self._floor = self._signal = self._noise = self._unrest = 0
+        self._energy = self._floor = self._signal = self._noise = 0
+        self._unrest = qrs.FIRST_UNREST
         self._best, self._best_at, self._runner_up = _NONE, 0, _NONE
         self._last = Candidate(0, -qrs.LONGEST_INTERVAL)
         self._before_last = self._last.time
@@ -46,10 +47,11 @@ class QrsDetector:
         self._unrest += qrs.RESET_COST * sample.reset
         if abs(self._deviation) >= self._extreme.energy or now - self._extreme.time > qrs.EXTREME_MEMORY:
             self._extreme = Candidate(abs(self._deviation), now)
-        if tick % TICKS_PER_SLOT:
+        was_fast, self._fast = self._fast, tick % TICKS_PER_SLOT > 0
+        if self._fast:
             return
 
-        self._deviation -= self._deviation >> qrs.BASELINE_SHIFT
+        self._deviation -= self._deviation >> qrs.BASELINE_SHIFTS[was_fast]
         self._unrest = min(max(self._unrest - 1, 0), qrs.UNREST_CEILING)
         self._changes.append(self._since_slot)
         self._since_slot = 0

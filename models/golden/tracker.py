@@ -21,6 +21,18 @@ def _logs(powers: list[int]) -> Integers:
     return np.array([log16(power) for power in powers])
 
 
+def harmonic_support(evidence: Integers, regime: tracking.Regime) -> Integers:
+    """What each bin gains from its harmonics. A bin with no evidence of its own gains nothing."""
+    support = np.zeros_like(evidence)
+    second, third = evidence[tracking.HARMONIC_OFFSET :: 2], evidence[tracking.THIRD_OFFSET :: 3]
+    support[: len(second)] = np.minimum(evidence[: len(second)], second) * regime.harmonic >> 8
+    if regime is tracking.REST:
+        own, second = evidence[: len(third)], second[: len(third)]
+        lead = np.maximum(third - np.maximum(own, second), 0)
+        support[: len(third)] += np.minimum(np.minimum(2 * own, second), 2 * lead)
+    return support
+
+
 def centroid(powers: list[int], peak: int) -> int:
     """In 1/32 bin. Unlike the peak, it weighs every part of the window alike."""
     near = [power >> 7 for power in powers[peak - tracking.REACH : peak + tracking.REACH + 1]]
@@ -50,7 +62,7 @@ class Tracker:
         self._hops: deque[Hop] = deque(maxlen=SPAN_HOPS)
         self._level_steps: deque[bool] = deque(maxlen=SPAN_HOPS - 1)
         self._scores = np.zeros(BINS, dtype=np.int64)
-        self._hr = 0
+        self._hr = self._lively = 0
         self._steadiness = 4 * tracking.STEADY_FOR_CR30  # four times a running mean of the quality
         self.sparse = self.boost = False
         self.spectrum = [0] * BINS
@@ -68,9 +80,10 @@ class Tracker:
         entries = sum(len(hop.pulse) for hop in self._hops)
         mask, moving = self._motion_mask(entries)
         thin = entries < tracking.DENSE_ENTRIES
-        regime = tracking.MOTION if moving else tracking.SPARSE if thin else tracking.REST
+        self._lively = tracking.MOTION_HOPS if moving else max(self._lively - 1, 0)
+        regime = tracking.MOTION if self._lively else tracking.SPARSE if thin else tracking.REST
         self.spectrum = powers = self._powers([hop.pulse for hop in self._hops])
-        peak = self._track(_logs(powers) - moving * (mask * tracking.MASK_WEIGHT >> 8), regime)
+        peak = self._track(_logs(powers) - bool(self._lively) * (mask * tracking.MASK_WEIGHT >> 8), regime)
 
         wide = regime is tracking.REST and tracking.REACH <= peak < BINS - tracking.REACH
         position = centroid(powers, peak) if wide else parabola(powers, peak)
@@ -80,17 +93,20 @@ class Tracker:
         quality = self._quality(peak, entries)
         self._steadiness += quality - (self._steadiness >> 2)
         margin = quality - tracking.QUALITY_AT_REST
+        if regime is tracking.REST and peak in tracking.SPIKY_BINS:
+            margin = max(margin, self._spiky_margin(peak, entries))
         if moving:
             margin = min(quality - tracking.QUALITY_IN_MOTION, tracking.MASK_LIMIT - int(mask[peak]))
         if thin:
             margin = min(margin, -1 if moving else (self._steadiness >> 2) - tracking.STEADY_WHEN_SPARSE)
         reason = self._reason(margin, moving)
         steady = self._steadiness >> 2 >= tracking.STEADY_FOR_CR30
-        self.sparse = not moving and steady and quality >= tracking.QUALITY_AT_REST
-        if self._settings.red:
-            self._oximetry(peak, entries, reason == Reason.NONE and not moving)
+        self.sparse = not self._lively and steady and quality >= tracking.QUALITY_AT_REST
         usable = reason not in (Reason.NO_CONTACT, Reason.SATURATED)
-        return Estimate(self._hr, reason, usable * clamp(tracking.VALID_CONFIDENCE + 3 * margin, 0, 100))
+        confidence = usable * clamp(tracking.VALID_CONFIDENCE + 3 * margin, 0, 100)
+        if self._settings.red:
+            self._oximetry(peak, entries, confidence >= tracking.SPO2_CONFIDENCE and not moving)
+        return Estimate(self._hr, reason, confidence)
 
     def _powers(self, hops: list[ArrayLike]) -> list[int]:
         ratios = [hop.bank.ratio for hop in self._hops]
@@ -108,8 +124,7 @@ class Tracker:
     def _track(self, logs: Integers, regime: tracking.Regime) -> int:
         """One forward step of the Viterbi algorithm. Returns the best bin."""
         evidence = np.maximum(logs - logs.max() + regime.depth, 0)
-        low = evidence[: tracking.HARMONIC_BINS]
-        low += np.minimum(low, evidence[tracking.HARMONIC_OFFSET :: 2]) * regime.harmonic >> 8
+        evidence += harmonic_support(evidence, regime)
         before = self._scores
         carried = np.maximum(before, -regime.jump)
         for move in range(1, tracking.REACH + 1):
@@ -119,15 +134,26 @@ class Tracker:
         self._scores = scores - scores.max()
         return int(scores.argmax())
 
+    def _share(self, power: int, entries: int) -> int:
+        """The logarithm of the share of the window's energy that a power stands for."""
+        # A whole unit an entry keeps a window of zeros from looking clean.
+        energy = sum(hop.energy for hop in self._hops) + entries
+        return log16(power) - log16(energy) - log16(entries) + tracking.PURE_TONE
+
     def _quality(self, peak: int, entries: int) -> int:
-        """The logarithm of the share of the window's energy that the peak and its harmonic hold."""
         power = self.spectrum[peak]
         if peak < tracking.HARMONIC_BINS:
             power += self.spectrum[2 * peak + tracking.HARMONIC_OFFSET]
-        # A whole unit an entry keeps a window of zeros from looking clean.
-        energy = sum(hop.energy for hop in self._hops) + entries
-        share = log16(power) - log16(energy) - log16(entries) + tracking.PURE_TONE
-        return share - max(tracking.DRIFT_BINS - peak, 0)
+        return self._share(power, entries) - max(tracking.DRIFT_BINS - peak, 0)
+
+    def _spiky_margin(self, peak: int, entries: int) -> int:
+        second = max(self.spectrum[2 * peak + tracking.HARMONIC_OFFSET - 1 :][:3])
+        third = max(self.spectrum[3 * peak + tracking.THIRD_OFFSET - 1 :][:4])
+        return min(
+            self._share(second + third, entries) - tracking.SPIKY_OVERTONES,
+            self._share(min(second, third), entries) - tracking.SPIKY_EACH,
+            log16(second + third) - log16(self.spectrum[peak]) - tracking.SPIKY_EXCESS,
+        )
 
     def _reason(self, margin: int, moving: bool) -> Reason:
         if any(hop.bank.dark for hop in self._hops):
@@ -139,10 +165,9 @@ class Tracker:
         return Reason.NONE
 
     def _oximetry(self, peak: int, entries: int, still: bool) -> None:
-        primary, red = (
-            oximetry.square_root(self._powers([hop.linear[light] for hop in self._hops])[peak] << 4)
-            for light in range(2)
-        )
+        bins = [peak] + [2 * peak + tracking.HARMONIC_OFFSET] * (peak < tracking.HARMONIC_BINS)
+        spectra = (self._powers([hop.linear[light] for hop in self._hops]) for light in range(2))
+        primary, red = (sum(oximetry.square_root(powers[index] << 4) for index in bins) for powers in spectra)
         newest = self._hops[-1]
         calm = sum(hop.bank.ambient_change for hop in self._hops) // entries <= newest.magnitude >> 2
         steady = still and calm and not any(self._level_steps)

@@ -119,5 +119,5 @@ def measure(data: Path) -> Section:
     section.at_most("the same: windows without the flag", unflagged, 0)
     steps = each(_after_step, [(mv, seed) for mv in (100, -100) for seed in range(8)], "steps")
     section.at_most("an electrode step of 100 mV: beats again after, worst (s)", max(steps), 2)
-    section.paragraphs.append(f"Arrival times are single beats through the `pamula` front end; their mean error is {arrivals.mean():.1f} ms.")
+    section.paragraphs.append(f"Arrival times are single beats through the `sharma` front end; their mean error is {arrivals.mean():.1f} ms.")
     return section

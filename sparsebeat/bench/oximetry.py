@@ -31,7 +31,7 @@ def _synthetic(afe: str, mode: str, percent: int) -> tuple[float, float, float]:
 
 
 def _ratio(record: Path, mode: str) -> float:
-    return curve.median_ratio(replayed(record, mode=mode))
+    return float(np.nanmedian(replayed(record, mode=mode).ratio))
 
 
 def _ambient(afe: str, mode: str, lamp: str) -> tuple[float, float, float]:
@@ -89,7 +89,7 @@ def measure(data: Path) -> Section:
     ]
     section.paragraphs += [
         "Synthetic signals have 70 to 100 % SpO2 and 1 % perfusion, and use the reset curve; `tracked` runs at CR 10. "
-        "A recorded ratio is the median of the record's steady windows, through the `sharma` front end. "
+        "A recorded ratio is the median of the record's windows, valid or not, through the `sharma` front end. "
         "The last three columns give the share of windows that stay valid under a lamp; the rest are flagged.",
         table(("front end", "mode", "worst rate error (bpm)", "worst SpO2 error (%)", "with an SpO2", *lamps), rows),
     ]

@@ -33,7 +33,7 @@ def reading(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_core(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--afe", choices=DESIGNS, help="the front end (default: pamula, or sharma for SpO2)")
+    parser.add_argument("--afe", choices=DESIGNS, help="the front end (default: pamula, or sharma for SpO2 or ECG)")
     parser.add_argument("--seconds", type=float, metavar="N", help="use only the first N seconds")
     parser.add_argument("--settings", type=Path, metavar="FILE", help="a settings file, as calibrate writes")
     parser.add_argument("--set", action="append", default=[], metavar="FIELD=N", help="override one register field")

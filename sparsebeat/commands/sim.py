@@ -11,7 +11,7 @@ from tqdm import tqdm
 from sparsebeat import configuration, outputs, scoring, simulation, tables
 from sparsebeat.commands import options
 from sparsebeat.commands.options import say
-from sparsebeat.engines import toolchain
+from sparsebeat.engines import toolchain, verilated
 from sparsebeat.errors import InputError
 from sparsebeat.models import synthetic
 from sparsebeat.models.scene import Scene, Waveform
@@ -123,9 +123,13 @@ def run(arguments: argparse.Namespace) -> None:
 
     for line in (given.summary, *(f"note: {note}" for note in given.notes)):
         say(line)
+    if engine == "verilator":
+        profile = setup.profile.name.lower()
+        verilated.library(profile, waveform=bool(arguments.waveform), on_build=lambda: say(f"compiling the {profile} profile, once..."))
+    pause_s = 0.5 if sys.stderr.isatty() else 10
     with (
         outputs.replacing(arguments.waveform) if arguments.waveform else nullcontext() as waveform,
-        tqdm(total=2 * setup.hops, unit="s", delay=3, leave=False, mininterval=0.2 if sys.stderr.isatty() else 10) as bar,
+        tqdm(total=2 * setup.hops, unit="s", leave=False, delay=pause_s, mininterval=pause_s) as bar,
     ):
         results = simulation.execute(
             setup,
@@ -133,7 +137,6 @@ def run(arguments: argparse.Namespace) -> None:
             waveform=waveform,
             program=_program(arguments.program),
             progress=bar.update,
-            on_build=lambda: say(f"compiling the {setup.profile.name.lower()} profile, once..."),
         )
 
     checked = "The golden model ran, not the RTL." if engine == "model" else f"The RTL ran on {engine} and equals the golden model bit for bit."

@@ -44,7 +44,9 @@ Session* core_open(int seed, const char* waveform_path) {
   auto* session = new Session;
   session->context.randReset(seed ? 2 : 0);
   session->context.randSeed(seed ? seed : 1);
-  session->context.traceEverOn(VM_TRACE);
+#if VM_TRACE
+  session->context.traceEverOn(true);
+#endif
   session->core = new Vcore(&session->context);
 #if VM_TRACE
   session->core->trace(&session->waveform, 99);
@@ -118,11 +120,7 @@ void core_transfer(Session* session, uint8_t* frame, int bytes) {
   step();
 }
 
-#if VM_COVERAGE
-// Writes the toggles counted since the last call.
-void core_write_toggles(Session* session, const char* path) {
-  session->context.coveragep()->write(path);
-  session->context.coveragep()->zero();
-}
+#if GATE_LEVEL
+void core_write_toggles(Session* session, const char* path) { session->core->gates.write_toggles(path); }
 #endif
 }

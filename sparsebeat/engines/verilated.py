@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from importlib import metadata, resources
 from pathlib import Path
+from typing import NamedTuple
 
 from sparsebeat.engines import toolchain
 from sparsebeat.engines.pins import EVENT_PINS
@@ -15,6 +16,12 @@ from sparsebeat.spec.pins import HISTORY_CYCLES, TIMING_PINS, Timing
 
 _INTEGERS = {1: ctypes.c_uint8, 2: ctypes.c_uint16, 4: ctypes.c_uint32}
 _PORT = re.compile(r"VL_(IN|OUT)\d*\(&(\w+),(\d+),0\)")
+
+
+class Port(NamedTuple):
+    name: str
+    width: int
+    is_input: bool
 
 
 def design_sources() -> Iterator[bytes]:
@@ -35,13 +42,19 @@ def compile_library(folder: Path, files: Mapping[str, str], top: str, options: S
     toolchain.run_verilator(
         [*fixed, "--prefix", "Vcore", "--Mdir", "obj", "--top-module", top, *options, *sources], folder
     )
-    ports = _PORT.findall((folder / "obj" / "Vcore.h").read_text(encoding="utf-8"))
-    names = [name for _, name, _ in ports]
+    header = (folder / "obj" / "Vcore.h").read_text(encoding="utf-8")
+    ports = [Port(name, int(msb) + 1, way == "IN") for way, name, msb in _PORT.findall(header)]
+    return link_harness(folder, ports, defines=["VM_TRACE"] * ("--trace" in options))
+
+
+def link_harness(folder: Path, ports: Sequence[Port], defines: Sequence[str]) -> Path:
+    """For any class `Vcore` with these ports."""
+    names = [port.name for port in ports]
 
     def word(pins: Sequence[str]) -> str:
         return " | ".join(f"core->{pin} << {bit}" for bit, pin in enumerate(pins) if pin in names) or "0"
 
-    inputs = " ".join(f"{name}:{int(msb) + 1}" for way, name, msb in ports if way == "IN")
+    inputs = " ".join(f"{port.name}:{port.width}" for port in ports if port.is_input)
     (folder / "ports.h").write_text(
         f"#define PORTS {' '.join(f'PORT({name})' for name in names)}\n"
         f"#define TIMING_WORD ({word(TIMING_PINS)})\n"
@@ -52,14 +65,9 @@ def compile_library(folder: Path, files: Mapping[str, str], top: str, options: S
         encoding="utf-8",
     )
     (folder / "harness.cpp").write_bytes(_harness())
-    traced, counted = "--trace" in options, "--coverage-toggle" in options
-    return toolchain.link(
-        folder,
-        [folder / "harness.cpp"],
-        "core.so",
-        flags=["-shared", f"-DVM_TRACE={traced:d}", f"-DVM_COVERAGE={counted:d}"],
-        runtime=["_vcd_c"] * traced + ["_cov"] * counted,
-    )
+    flags = ["-shared", *(f"-D{name}=1" for name in defines)]
+    runtime = ["_vcd_c"] * ("VM_TRACE" in defines)
+    return toolchain.link(folder, [folder / "harness.cpp"], "core.so", flags=flags, runtime=runtime)
 
 
 def _harness() -> bytes:
@@ -138,7 +146,7 @@ class VerilatedPins:
         return buffer.raw
 
     def write_toggles(self, path: Path) -> None:
-        """For a build with `--coverage-toggle`: the counts since the last call."""
+        """For a gate-level build: each net's transitions since the last call, as 64-bit words."""
         self._library.core_write_toggles(self._session, str(path).encode())
 
     def close(self) -> None:

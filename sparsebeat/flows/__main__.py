@@ -1,18 +1,19 @@
-"""The entry point behind `make fpga`, `make asic` and `make mutate`."""
+"""The entry point behind `make fpga`, `make asic`, `make mutate` and `make docs`."""
 
 import argparse
 import sys
 from pathlib import Path
 
 from sparsebeat.errors import guarded
-from sparsebeat.flows import asic, fpga, mutate
+from sparsebeat.flows import fpga, manual, mutate
+from sparsebeat.outputs import write_all
 
 _LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 
 
 def _run() -> None:
     parser = argparse.ArgumentParser(prog="python -m sparsebeat.flows")
-    parser.add_argument("flow", choices=("fpga", "asic", "mutate"))
+    parser.add_argument("flow", choices=("fpga", "asic", "mutate", "docs"))
     parser.add_argument("--profile", choices=("classic", "hr", "full"), default="full", help="for asic")
     parser.add_argument("--liberty", type=Path, default=_LIBERTY, help="for asic")
     parser.add_argument("--count", type=int, default=100, help="for mutate")
@@ -22,7 +23,11 @@ def _run() -> None:
     if arguments.flow == "fpga":
         fpga.build(constraints, out)
     elif arguments.flow == "asic":
+        from sparsebeat.flows import asic  # its Liberty parser is in an extra
+
         asic.build(arguments.profile, arguments.liberty, constraints, out)
+    elif arguments.flow == "docs":
+        write_all(Path("docs"), manual.pages())
     else:
         mutate.score(arguments.count, arguments.seed, out)
 

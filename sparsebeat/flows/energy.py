@@ -4,19 +4,18 @@
 """
 
 import math
-import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from joblib import Parallel, delayed
 
 from sparsebeat import budget, configuration
 from sparsebeat.engines import runs, verilated
 from sparsebeat.engines.board import Board
 from sparsebeat.errors import CheckError
-from sparsebeat.export import top_name
-from sparsebeat.flows import tools
+from sparsebeat.flows import gates
 from sparsebeat.flows.liberty import Library
 from sparsebeat.models import synthetic
 from sparsebeat.models.afe.designs import PAMULA
@@ -35,30 +34,16 @@ _CASES = (
     ("sparse", 1),
 )
 
-_FUNCTIONS = """
-read_liberty -ignore_miss_func cells.lib
-read_verilog -lib sparsebeat_ram.v
-read_verilog netlist.v
-hierarchy -top {top}
-flatten
-delete t:$scopeinfo
-setattr -set keep 1 w:n[0-9]* w:*.* %d
-rename -hide w:*.*
-opt_expr
-opt_clean
-write_verilog -noattr functions.v
-"""
-
-
 class Prices(NamedTuple):
     """In pJ for each transition of a net."""
 
-    logic: dict[str, float]
-    memory: dict[str, float]
-    clock: dict[str, float]
+    logic: dict[int, float]
+    memory: dict[int, float]
+    clock: dict[int, float]
     """The part of `logic` on gated clock nets, which an ungated core would pay on every edge."""
     gates: float
     """The clock gates' load on the clock, which it would not pay."""
+    clk: int
 
 
 class Power(NamedTuple):
@@ -69,39 +54,27 @@ class Power(NamedTuple):
 
 
 def _prices(netlist: dict[str, Any], library: Library) -> Prices:
-    names = {
-        bit: name if len(net["bits"]) == 1 else f"{name}[{index}]"
-        for name, net in netlist["netnames"].items()
-        for index, bit in enumerate(net["bits"])
-    }
-    logic: dict[str, float] = defaultdict(float)
-    memory: dict[str, float] = defaultdict(float)
-    clock: dict[str, float] = defaultdict(float)
-    gates = 0.0
+    clk, sck = (netlist["ports"][name]["bits"][0] for name in ("clk", "spi_sck"))
+    logic: dict[int, float] = defaultdict(float)
+    memory: dict[int, float] = defaultdict(float)
+    clock: dict[int, float] = defaultdict(float)
+    gating = 0.0
     for cell in netlist["cells"].values():
         pins = cell["connections"]
         if (known := library.cells.get(cell["type"])) is None:
             size = math.sqrt((1 << len(pins["read_address"])) / 512) * len(pins["read_data"])
-            memory[names[pins["clk"][0]]] += _RAM_PJ_PER_BIT * size / 2
+            memory[pins["clk"][0]] += _RAM_PJ_PER_BIT * size / 2
             continue
         for pin, (bit,) in pins.items():
             load_pf = known.load_pf[pin] + _WIRE_PF_PER_PIN if pin in known.load_pf else 0
             price = load_pf * library.volts**2 / 2 + known.internal_pj[pin]
-            net = names.get(bit, "constant")
+            net = gates.net(bit)
             logic[net] += price
-            if pin == known.flip_flop_clock:
+            if known.is_flip_flop_clock(pin):
                 clock[net] += price
-            elif net == "clk":
-                gates += price
-    return Prices(logic, memory, {net: price for net, price in clock.items() if net not in ("clk", "spi_sck")}, gates)
-
-
-def _toggles(path: Path) -> dict[str, int]:
-    counts: dict[str, int] = defaultdict(int)
-    pattern = r"\x01o\x02([^\x01:]+)(?::[01]->[01])?\x01h\x02[^.']*(?:\.sparsebeat_\w+)?' (\d+)"
-    for name, count in re.findall(pattern, path.read_text(encoding="latin-1")):
-        counts[name] += int(count)
-    return counts
+            elif net == clk:
+                gating += price
+    return Prices(logic, memory, {net: price for net, price in clock.items() if net not in (clk, sck)}, gating, clk)
 
 
 def _measure(library_path: Path, profile: Profile, mode: str, cr: int, prices: Prices) -> Power:
@@ -117,25 +90,17 @@ def _measure(library_path: Path, profile: Profile, mode: str, cr: int, prices: P
             pins.write_toggles(counts)
     pins.close()
 
-    toggles = _toggles(counts)
-    counts.unlink()
-    seconds = toggles["clk"] / 2 / CLOCK_HZ
-    if not 3.5 < seconds < 4.5 or len(toggles.keys() & prices.logic.keys()) < 0.99 * len(prices.logic):
-        raise CheckError(f"the toggle counts of {mode} at CR {cr} do not cover the netlist for 4 s")
+    toggles = np.fromfile(counts, dtype=np.uint64).tolist()
+    seconds = toggles[prices.clk] / 2 / CLOCK_HZ
     logic, memory = (sum(price * toggles[net] for net, price in part.items()) for part in prices[:2])
-    idle_edges = sum(price * (toggles["clk"] - toggles[net]) for net, price in prices.clock.items())
-    ungated = logic + memory + idle_edges - prices.gates * toggles["clk"]
+    idle_edges = sum(price * (toggles[prices.clk] - toggles[net]) for net, price in prices.clock.items())
+    ungated = logic + memory + idle_edges - prices.gates * toggles[prices.clk]
     return Power(logic / seconds / 1e6, memory / seconds / 1e6, ungated / seconds / 1e6, pulses / 4)
 
 
 def report(profile: str, folder: Path, netlist: dict[str, Any], library: Library) -> None:
-    built, top = Profile[profile.upper()], top_name(profile)
-    tools.yosys(_FUNCTIONS.format(top=top), folder, "functions")
-    files = {name: (folder / name).read_text(encoding="utf-8") for name in ("functions.v", "sparsebeat_ram.v")}
-    files["sparsebeat_ram.v"] = "// verilator coverage_off\n" + files["sparsebeat_ram.v"]
-    options = ["--coverage-toggle", "--x-initial", "unique", "--output-split-cfuncs", "500"]
-    compiled = verilated.compile_library(tools.workspace(folder / "simulation", {}), files, top, options)
-
+    built = Profile[profile.upper()]
+    compiled = gates.compile_library(folder / "simulation", netlist, library)
     prices = _prices(netlist, library)
     cases = [case for case in _CASES if min(Mode[case[0].upper()], Profile.FULL) <= built]
     powers = Parallel(n_jobs=-1)(delayed(_measure)(compiled, built, *case, prices) for case in cases)

@@ -1,16 +1,31 @@
-"""What the area and energy figures need from a Liberty file."""
+"""What the area, the gate-level run and the energy figures need from a Liberty file."""
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from liberty.boolean_functions import parse_boolean_function
 from liberty.parser import parse_liberty
 
 from sparsebeat.errors import InputError
 
 _PICOFARADS = {"pf": 1.0, "ff": 1e-3}
 _NANOWATTS = {"1pw": 1e-3, "1nw": 1.0, "1uw": 1e3, "1mw": 1e6}
+
+
+class Function(NamedTuple):
+    inputs: tuple[str, ...]
+    table: int
+    """Bit n is the value when the inputs, least significant first, spell n."""
+
+
+class Storage(NamedTuple):
+    is_latch: bool
+    names: tuple[str, ...]
+    """Of the state and of its inverse."""
+    controls: tuple[Function | None, ...]
+    """Clock, clear, preset and data."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +36,12 @@ class Cell:
     """By input pin."""
     internal_pj: dict[str, float]
     """By pin: spent inside the cell on each of its transitions."""
-    flip_flop_clock: str | None
+    outputs: dict[str, Function | None]
+    storage: Storage | None
+
+    def is_flip_flop_clock(self, pin: str) -> bool:
+        clock = self.storage.controls[0] if self.storage and not self.storage.is_latch else None
+        return clock is not None and pin in clock.inputs
 
 
 @dataclass(frozen=True)
@@ -48,6 +68,23 @@ def _internal(pin: Any) -> float:
     return float(np.mean([abs(table.get_array("values").flat[0]) for table in tables])) if tables else 0.0
 
 
+def _function(group: Any, attribute: str) -> Function | None:
+    if group[attribute] is None:
+        return None
+    expression = parse_boolean_function(_text(group[attribute]))
+    symbols = sorted(expression.free_symbols, key=str)
+    rows = ({symbol: bool(row >> bit & 1) for bit, symbol in enumerate(symbols)} for row in range(1 << len(symbols)))
+    return Function(tuple(map(str, symbols)), sum(bool(expression.subs(row)) << n for n, row in enumerate(rows)))
+
+
+def _storage(cell: Any) -> Storage | None:
+    for kind, (clock, data) in {"ff": ("clocked_on", "next_state"), "latch": ("enable", "data_in")}.items():
+        for group in cell.get_groups(kind):
+            controls = tuple(_function(group, name) for name in (clock, "clear", "preset", data))
+            return Storage(kind == "latch", tuple(map(_text, group.args)), controls)
+    return None
+
+
 def read(path: Path) -> Library:
     if not path.is_file():
         raise InputError(f"{path} does not exist: give LIBERTY=path, or install the Debian package qflow-tech-osu018")
@@ -64,7 +101,8 @@ def read(path: Path) -> Library:
                 leakage_nw=float(cell["cell_leakage_power"] or 0) * nw,
                 load_pf={n: float(p["capacitance"] or 0) * pf for n, p in pins.items() if _text(p["direction"]) == "input"},
                 internal_pj={name: _internal(pin) * pf for name, pin in pins.items()},
-                flip_flop_clock=next((_text(ff["clocked_on"]).strip("(!)'") for ff in cell.get_groups("ff")), None),
+                outputs={n: _function(p, "function") for n, p in pins.items() if _text(p["direction"]) == "output"},
+                storage=_storage(cell),
             )
         return Library(float(group["nom_voltage"]), cells)
     except Exception as error:  # the parser has no error class of its own

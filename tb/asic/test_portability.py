@@ -1,0 +1,39 @@
+"""The Verilog in other people's tools, and the ASIC build from an unknown state."""
+
+import re
+from contextlib import closing
+
+import pytest
+from cocotb_runs import on_icarus, write_sources
+from scenes import everything, fields, run_checked, running, setup_for
+
+from sparsebeat import export
+from sparsebeat.engines import toolchain, verilated
+from sparsebeat.engines.board import Board
+from sparsebeat.flows import tools
+from sparsebeat.spec.codes import Profile
+
+pytestmark = pytest.mark.asic
+
+
+@pytest.mark.parametrize("asic", [False, True], ids=["fpga", "asic"])
+@pytest.mark.parametrize(("profile", "host"), [("classic", "spi"), ("hr", "apb"), ("full", "spi")])
+def test_lint_is_clean_and_icarus_and_yosys_compile_it(tmp_path, profile, host, asic):
+    top, files = export.top_name(profile, host), export.verilog_files(profile, host=host, asic=asic)
+    names = [path.name for path in write_sources(tmp_path, files)]
+    assert "%Warning" not in toolchain.run_verilator(["--lint-only", "-Wall", "--top-module", top, "sparsebeat.vlt", *names], tmp_path)
+    assert tools.run("iverilog", ["-g2005", "-s", top, "-o", "out.vvp", *names], tmp_path) == ""
+    tools.yosys(f"read_verilog {' '.join(names)}\nhierarchy -check -top {top}\nproc\ncheck -assert", tmp_path)
+    assert bool(re.search(r"^ *(initial|reg [^;]* = )", files[f"{top}.v"], re.MULTILINE)) != asic
+
+
+def test_four_state_run_from_x_equals_the_model_with_no_x_on_any_output(tmp_path):
+    tools.find("iverilog")
+    on_icarus("every_engine_of_the_full_profile_equals_the_model", tmp_path, "full")
+
+
+@pytest.mark.parametrize(("seed", "mode"), [(1, "classic"), (2, "tracked"), (3, "continuous"), (4, "sparse")])
+def test_gated_clocks_from_random_state_give_the_same_results(seed, mode):
+    setup = setup_for(running(everything(12), from_s=10), mode)
+    with closing(verilated.VerilatedPins(verilated.library("full", asic=True), seed=seed)) as pins:
+        assert fields(run_checked(Board(pins, Profile.FULL), setup)[3].result)["valid"]

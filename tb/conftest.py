@@ -1,0 +1,62 @@
+import os
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from sparsebeat.cli import main
+from sparsebeat.engines import toolchain, verilated
+from sparsebeat.engines.board import Board
+from sparsebeat.spec.codes import Profile
+
+settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("seeded")
+
+DATA = Path(os.environ.get("SPARSEBEAT_DATA") or Path(__file__).parents[2] / "shared" / "data")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "data" in item.fixturenames:
+            item.add_marker("data")
+
+
+@pytest.fixture
+def data():
+    if not (DATA / "rest").is_dir():
+        pytest.skip("the reference recordings are not in ../shared/data or SPARSEBEAT_DATA")
+    return DATA
+
+
+@pytest.fixture
+def compiler():
+    if missing := toolchain.missing_tool():
+        pytest.skip(f"{missing} was found")
+
+
+@pytest.fixture
+def new_board(compiler):
+    """Opens the emitted Verilog on a board. Under `make mutate` it is always a mutant of `full`."""
+    with ExitStack() as stack:
+
+        def open_board(profile=Profile.FULL):
+            if mutants := os.environ.get("SPARSEBEAT_MUTANTS"):
+                profile, held = Profile.FULL, {"mutant": int(os.environ["SPARSEBEAT_MUTANT"])}
+                pins = verilated.VerilatedPins(Path(mutants), held=held)
+            else:
+                pins = verilated.VerilatedPins(verilated.library(profile.name.lower()))
+            return Board(stack.enter_context(closing(pins)), profile)
+
+        yield open_board
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command line, and returns its status, its output and its messages."""
+
+    def run(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,73 @@
+"""Signals and runs that several tests share."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sparsebeat import simulation
+from sparsebeat.engines import runs
+from sparsebeat.models import hazards, synthetic
+from sparsebeat.models.scene import Waveform
+from sparsebeat.spec.registers import REGISTERS
+
+
+def fields(word):
+    return REGISTERS["RESULT"].unpack(word)
+
+
+def everything(seconds, bpm=72, **options):
+    """Red and infrared light, an ECG and a voltage."""
+    scene = synthetic.pulse(seconds, bpm, spo2_percent=90, arrival_s=0.2, **options).scene
+    return replace(scene, voltage_v=Waveform(np.sin(np.arange(10 * seconds)), 10))
+
+
+def running(scene, from_s=0):
+    """Adds arm swing to the accelerometer and to the light."""
+    time_s = np.arange(round(50 * scene.duration_s)) / 50
+    swing = (time_s > from_s) * np.sin(2 * np.pi * 2.6 * time_s)
+    axes = tuple(Waveform(share * swing + rest, 50) for share, rest in ((1.5, -0.3), (0.4, 0.1), (-0.7, 1)))
+    light = scene.primary
+    moved = light.values + 30 * np.interp(np.arange(len(light.values)) / light.rate_hz, time_s, swing)
+    return replace(scene, primary=Waveform(moved, light.rate_hz), acceleration_g=axes)
+
+
+def wild(seconds, seed):
+    """Every input jumps across its whole range, at random and at several speeds."""
+    rng = np.random.default_rng(seed)
+
+    def wander(low, high, knots_hz, jitter):
+        knots = rng.uniform(low, high, round(seconds * knots_hz) + 1)
+        time_s = np.arange(seconds * 64) / 64
+        held = knots[(time_s * knots_hz).astype(int)]
+        return held + jitter * rng.standard_normal(len(held)) * (time_s // 3 % 2)
+
+    scene = hazards.knocked(everything(seconds, 130, seed=seed, pulse_na=300), 5, 9, seed)
+    return replace(
+        scene,
+        primary=Waveform(10 ** wander(1.2, 4.3, 0.7, 0.02), 64) if seed % 2 else scene.primary,
+        red=Waveform(10 ** wander(2.5, 4, 0.4, 0.03), 64),
+        ambient=Waveform(wander(0, 6000, 0.5, 40).clip(0), 64) if seed % 3 else None,
+        acceleration_g=tuple(Waveform(wander(-5, 5, 3, 0.5), 64) for _ in range(3)),
+        ecg_mv=Waveform(scene.ecg_mv.values[:-1] * 3 + wander(-9, 9, 0.5, 0.1).repeat(8), 512),
+    )
+
+
+def setup_for(scene, mode="tracked", cr=10, afe=None, seed=0, **settings):
+    return simulation.prepare(scene, mode=mode, cr=cr, afe=afe, seed=seed, settings={"raw": 1} | settings)
+
+
+def run_checked(board, setup):
+    """The RTL's outputs. Raises where a sample, spectrum, result, event or pulse count differs."""
+    return list(runs.checked(runs.run(runs.RtlRunner(board), setup), setup))
+
+
+def start(board, setup):
+    board.sensors = setup.sensors()
+    board.driver.configure(setup.settings)
+    board.driver.start()
+    return board.driver
+
+
+def run_to(board, seconds):
+    """Until the result for this moment has been published."""
+    board.advance_to(round((seconds + 0.5) * 32_768))

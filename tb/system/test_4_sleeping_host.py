@@ -1,0 +1,32 @@
+from scenes import everything, run_to, setup_for, start
+
+from sparsebeat.engines import runs
+from sparsebeat.models import synthetic
+from sparsebeat.spec.codes import Profile
+
+
+def test_a_host_can_sleep_for_30_s_and_lose_nothing(new_board):
+    board = new_board(Profile.HR)
+    host = start(board, setup_for(synthetic.pulse(32).scene, cr=8))
+    run_to(board, 30)
+    assert "dropped" not in host.take_flags()
+    assert len(host.results()) == 15
+    assert len(host.samples()) >= 30 * 16
+
+
+def test_full_fifos_keep_their_oldest_words_and_count_the_rest(new_board):
+    setup = setup_for(everything(134, 140), "sparse", ecg=0, range_servo=0, dac_max=0, level_1=3)
+    board = new_board()
+    host = start(board, setup)
+    run_to(board, 134)
+    host.stop()
+    expected = list(runs.run(runs.ModelRunner(), setup))
+    assert host.read("RESULT_STATE") == {"words": 64, "drops": 3}
+    assert host.words("RESULT") == [output.result for output in expected[:64]]
+    assert host.read("SAMPLE_STATE") == {"words": 8192, "drops": 255}
+    assert host.words("SAMPLE") == [word for output in expected for word in output.samples][:8192]
+    events = [word for output in expected for word in output.events]
+    assert host.words("EVENT")[: len(events)] == events[:1024]
+    assert host.read("RESULT")["valid"] == 0 and "dropped" in host.take_flags()
+    host.start()
+    assert host.read("RESULT_STATE") == {"words": 0, "drops": 0}
