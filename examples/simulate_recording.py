@@ -14,4 +14,6 @@ else:
     recording = sparsebeat.Recording("a sine", ppg=pulse)
 
 results = sparsebeat.simulate(recording, cr=10)
-print(f"{np.median(results.hr_bpm[results.valid]):.0f} bpm from {results.led_pulses.sum()} LED pulses")
+print(
+    f"{np.median(results.hr_bpm[results.valid]):.0f} bpm from {results.led_pulses.sum()} LED pulses"
+)

@@ -34,7 +34,11 @@ def ports(profile: Profile, host: str) -> dict[str, wiring.Member]:
     members |= {"irq": Out(1), "hr_done": Out(1), "active": Out(1)}
     members |= {name: Out(1) for name in TIMING_PINS}
     members |= dict(analog_signature(servo.DAC_BITS if full else 5).members)
-    members |= {"adc_start": Out(1), "adc_done": In(1), "adc_data": In(widths.CODE if full else widths.ADC)}
+    members |= {
+        "adc_start": Out(1),
+        "adc_done": In(1),
+        "adc_data": In(widths.CODE if full else widths.ADC),
+    }
     members |= {"sample_ready": Out(1), "sample_valid": In(1), "sample_data": In(widths.DIGITAL)}
     if profile >= Profile.HR:
         members |= {"acc_request": Out(1), "acc_valid": In(1)}
@@ -69,7 +73,14 @@ class Core(wiring.Component):
         m.submodules.acquisition = acquisition = Acquisition(settings, time, profile)
         m.submodules.feu = feu = Feu(settings, profile)
         controller, publisher = Controller(), Publisher()
-        add_gated(m, platform, "controller", controller, controller.busy | controller.bank_full, clear=clear)
+        add_gated(
+            m,
+            platform,
+            "controller",
+            controller,
+            controller.busy | controller.bank_full,
+            clear=clear,
+        )
         add_gated(m, platform, "publisher", publisher, publisher.awake, clear=clear)
 
         self._expose(m, port.pins, "spi_" if self._host == "spi" else "")
@@ -165,7 +176,10 @@ class Core(wiring.Component):
                 vitals.optical_hr.eq(Mux(result.valid, result.hr, 0)),
             ]
             with m.If(vitals.raw.valid):
-                m.d.comb += [host.samples.valid.eq(settings.raw), host.samples.payload.eq(vitals.raw.payload)]
+                m.d.comb += [
+                    host.samples.valid.eq(settings.raw),
+                    host.samples.payload.eq(vitals.raw.payload),
+                ]
             with m.If(vitals.silent):
                 m.d.comb += host.raised.silent.eq(1)
             with m.If(vitals.overrun):

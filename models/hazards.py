@@ -9,7 +9,15 @@ from sparsebeat.models.scene import NOMINAL_DC_NA, Floats, Scene, Waveform
 
 _RATE_HZ = 128
 
-NO_PULSE = ("white noise", "drifting noise", "a flat line", "a rail", "100 Hz flicker", "120 Hz flicker", "shaking")
+NO_PULSE = (
+    "white noise",
+    "drifting noise",
+    "a flat line",
+    "a rail",
+    "100 Hz flicker",
+    "120 Hz flicker",
+    "shaking",
+)
 
 
 def no_pulse(kind: str, seconds: float, seed: int, *, red: bool = False) -> Scene:
@@ -21,28 +29,48 @@ def no_pulse(kind: str, seconds: float, seed: int, *, red: bool = False) -> Scen
     if kind == "white noise":
         change_na = 15 * strength * noise
     elif kind == "drifting noise":
-        change_na = strength * np.convolve(np.cumsum(noise), np.ones(width := rng.integers(1, 32)) / width, "same")
+        change_na = strength * np.convolve(
+            np.cumsum(noise), np.ones(width := rng.integers(1, 32)) / width, "same"
+        )
     elif kind == "a rail":
         change_na += 6 * NOMINAL_DC_NA
     elif kind.endswith("flicker"):
-        scene = replace(scene, flicker_na=80 * strength, flicker_hz=int(kind[:3]) + seed % 2 * rng.uniform(-0.1, 0.1))
+        scene = replace(
+            scene,
+            flicker_na=80 * strength,
+            flicker_hz=int(kind[:3]) + seed % 2 * rng.uniform(-0.1, 0.1),
+        )
     elif kind == "shaking":
-        phase = 2 * np.pi * np.cumsum(rng.uniform(0.8, 3) * (1 + 0.05 * np.sin(time_s / 5))) / _RATE_HZ
+        phase = (
+            2 * np.pi * np.cumsum(rng.uniform(0.8, 3) * (1 + 0.05 * np.sin(time_s / 5))) / _RATE_HZ
+        )
         swing = 0.4 * strength * (np.sin(phase) + 0.3 * np.sin(2 * phase + 1))
-        axes = [share * swing + rest + 0.01 * rng.standard_normal(len(phase)) for share, rest in ((1, 0), (0.5, 0), (0.3, 1))]
+        axes = [
+            share * swing + rest + 0.01 * rng.standard_normal(len(phase))
+            for share, rest in ((1, 0), (0.5, 0), (0.3, 1))
+        ]
         scene = replace(scene, acceleration_g=tuple(Waveform(axis, _RATE_HZ) for axis in axes))
-        change_na = 40 * strength * (np.sin(phase + rng.uniform(0, 6)) + 0.4 * np.sin(2 * phase + rng.uniform(0, 6)))
+        change_na = (
+            40
+            * strength
+            * (np.sin(phase + rng.uniform(0, 6)) + 0.4 * np.sin(2 * phase + rng.uniform(0, 6)))
+        )
     light = Waveform(NOMINAL_DC_NA * np.exp(change_na / NOMINAL_DC_NA), _RATE_HZ)
     return replace(scene, primary=light, red=light if red else None)
 
 
-def altered(scene: Scene, start_s: float, end_s: float, change: Callable[[Floats], Floats]) -> Scene:
+def altered(
+    scene: Scene, start_s: float, end_s: float, change: Callable[[Floats], Floats]
+) -> Scene:
     """The scene with the light of both LEDs changed for a while."""
 
     def apply(light: Waveform | None) -> Waveform | None:
         if light is None:
             return None
-        values, part = light.values.copy(), slice(round(start_s * light.rate_hz), round(end_s * light.rate_hz))
+        values, part = (
+            light.values.copy(),
+            slice(round(start_s * light.rate_hz), round(end_s * light.rate_hz)),
+        )
         values[part] = change(values[part])
         return Waveform(values, light.rate_hz)
 
@@ -51,15 +79,26 @@ def altered(scene: Scene, start_s: float, end_s: float, change: Callable[[Floats
 
 def lifted(scene: Scene, start_s: float, end_s: float, remaining: float = 0.01) -> Scene:
     """The finger is away, and a share of the DC level still reaches the photodiode."""
-    return altered(scene, start_s, end_s, lambda values: np.full_like(values, remaining * values.mean()))
+    return altered(
+        scene, start_s, end_s, lambda values: np.full_like(values, remaining * values.mean())
+    )
 
 
 def knocked(scene: Scene, start_s: float, end_s: float, seed: int = 0) -> Scene:
     """A movement several times the size of a pulse."""
 
     def shake(values: Floats) -> Floats:
-        knots = np.r_[0, np.random.default_rng(seed).standard_normal(round(5 * (end_s - start_s))), 0]
-        return np.asarray(values * (1 + 0.06 * np.interp(np.linspace(0, len(knots) - 1, len(values)), range(len(knots)), knots)))
+        knots = np.r_[
+            0, np.random.default_rng(seed).standard_normal(round(5 * (end_s - start_s))), 0
+        ]
+        return np.asarray(
+            values
+            * (
+                1
+                + 0.06
+                * np.interp(np.linspace(0, len(knots) - 1, len(values)), range(len(knots)), knots)
+            )
+        )
 
     return altered(scene, start_s, end_s, shake)
 

@@ -17,7 +17,9 @@ def lomb_scargle_terms(slots: ArrayLike, samples: ArrayLike) -> tuple[Floats, Fl
     # Where the doubled phases cancel, any τ will do. It is then the middle of the window.
     middle = np.exp(2j * phase.mean(axis=1, keepdims=True))
     phase -= np.angle(np.exp(2j * phase).sum(axis=1, keepdims=True) + 1e-9 * middle) / 2
-    cosine, sine = (wave @ values / np.sqrt((wave**2).sum(axis=1)) for wave in (np.cos(phase), np.sin(phase)))
+    cosine, sine = (
+        wave @ values / np.sqrt((wave**2).sum(axis=1)) for wave in (np.cos(phase), np.sin(phase))
+    )
     return cosine, sine
 
 

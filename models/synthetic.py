@@ -17,13 +17,21 @@ _FINGER = (1.0, 0.42, 0.16)
 """Relative strengths of the harmonics of a finger's pulse."""
 
 # The P, Q, R, S and T waves: time from the R peak in s, height in mV, and width in s.
-_WAVES = ((-0.17, 0.12, 0.022), (-0.03, -0.12, 0.008), (0, 1.1, 0.01), (0.03, -0.25, 0.009), (0.24, 0.3, 0.04))
+_WAVES = (
+    (-0.17, 0.12, 0.022),
+    (-0.03, -0.12, 0.008),
+    (0, 1.1, 0.01),
+    (0.03, -0.25, 0.009),
+    (0.24, 0.3, 0.04),
+)
 
 
 def ratio_of_ratios(spo2_percent: float) -> float:
     """The red pulse over the infrared pulse, each relative to its DC, by the Beer-Lambert law."""
     share = spo2_percent / 100
-    red, infrared = (share * oxy + (1 - share) * reduced for oxy, reduced in (_RED_660_NM, _INFRARED_880_NM))
+    red, infrared = (
+        share * oxy + (1 - share) * reduced for oxy, reduced in (_RED_660_NM, _INFRARED_880_NM)
+    )
     return red / infrared
 
 
@@ -72,7 +80,9 @@ def pulse(
     def slow_wave() -> Floats:
         breath, wave = rng.uniform((0.2, 0.05), (0.3, 0.11))
         first, second = rng.uniform(0, 2 * np.pi, 2)
-        return 0.6 * np.sin(2 * np.pi * breath * time_s + first) + 0.4 * np.sin(2 * np.pi * wave * time_s + second)
+        return 0.6 * np.sin(2 * np.pi * breath * time_s + first) + 0.4 * np.sin(
+            2 * np.pi * wave * time_s + second
+        )
 
     rate_bpm = (bpm(time_s) if callable(bpm) else bpm) * (1 + variability * slow_wave())
     beats = rng.uniform() + np.cumsum(rate_bpm) / 60 / RATE_HZ
@@ -93,9 +103,19 @@ def pulse(
     return Synthetic(scene, beats)
 
 
-def sine(seconds: float, frequency_hz: float, *, seed: int = 0, pulse_na: float = 20.0) -> Synthetic:
+def sine(
+    seconds: float, frequency_hz: float, *, seed: int = 0, pulse_na: float = 20.0
+) -> Synthetic:
     """The test signal of Pamula et al., at a phase that the seed picks."""
-    return pulse(seconds, 60 * frequency_hz, seed=seed, harmonics=(1,), variability=0, drift=0, pulse_na=pulse_na)
+    return pulse(
+        seconds,
+        60 * frequency_hz,
+        seed=seed,
+        harmonics=(1,),
+        variability=0,
+        drift=0,
+        pulse_na=pulse_na,
+    )
 
 
 def _ecg(time_s: Floats, peaks_s: Floats) -> Waveform:
@@ -103,5 +123,7 @@ def _ecg(time_s: Floats, peaks_s: Floats) -> Waveform:
     for peak_s in peaks_s:
         near = slice(*np.searchsorted(time_s, (peak_s - 0.3, peak_s + 0.45)))
         for delay_s, height_mv, width_s in _WAVES:
-            millivolts[near] += height_mv * np.exp(-0.5 * ((time_s[near] - peak_s - delay_s) / width_s) ** 2)
+            millivolts[near] += height_mv * np.exp(
+                -0.5 * ((time_s[near] - peak_s - delay_s) / width_s) ** 2
+            )
     return Waveform(millivolts, RATE_HZ)

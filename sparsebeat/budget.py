@@ -32,4 +32,6 @@ _PUBLISHED = {
 def analog_uw(front_end: str, pulses_hz: float) -> Analog:
     """An estimate at the papers' LED currents, whatever the servo made of them."""
     published = _PUBLISHED[front_end]
-    return Analog(published.led_uj * pulses_hz, published.sampling_uj * pulses_hz + published.standing_uw)
+    return Analog(
+        published.led_uj * pulses_hz, published.sampling_uj * pulses_hz + published.standing_uw
+    )

@@ -19,12 +19,16 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _run(words: Sequence[str] | None) -> None:
-    parser = _Parser(prog="sparsebeat", description="A vital-signs core for wearables. Not a medical device.")
+    parser = _Parser(
+        prog="sparsebeat", description="A vital-signs core for wearables. Not a medical device."
+    )
     parser.add_argument("--version", action="version", version=metadata.version("sparsebeat"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name in _COMMANDS:
         module = importlib.import_module(f"sparsebeat.commands.{name}")
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
         module.arguments(command)
         command.set_defaults(run=module.run)
     arguments = parser.parse_args(words)
@@ -34,5 +38,7 @@ def _run(words: Sequence[str] | None) -> None:
 def main(words: Sequence[str] | None = None) -> int:
     """Returns 0 for a run, 2 for bad input and 1 for a failed check."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # for a name that the terminal cannot show
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # for a name that the terminal cannot show
     return guarded(lambda: _run(words))

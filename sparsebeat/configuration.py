@@ -24,7 +24,9 @@ def front_end(name: str | None, scene: Scene, mode: str) -> Design:
     return DESIGNS[_choose("the front end", name, dict(DESIGNS))]
 
 
-def settings_for(scene: Scene, design: Design, mode: str = "tracked", cr: int | str = 10) -> Settings:
+def settings_for(
+    scene: Scene, design: Design, mode: str = "tracked", cr: int | str = 10
+) -> Settings:
     """The same for every recording: only which channels exist matters."""
     chosen_mode = MODES[_choose("the mode", mode, dict(MODES))]
     ratio = RATIOS[_choose("the compression ratio", cr, dict(RATIOS))]
@@ -32,7 +34,9 @@ def settings_for(scene: Scene, design: Design, mode: str = "tracked", cr: int | 
     if ratio == Ratio.AUTO and chosen_mode != Mode.TRACKED:
         raise InputError("--cr auto needs --mode tracked")
 
-    settings = Settings(**design.settings).replace(mode=chosen_mode, cr=ratio, ecg=scene.ecg_mv is not None)
+    settings = Settings(**design.settings).replace(
+        mode=chosen_mode, cr=ratio, ecg=scene.ecg_mv is not None
+    )
     settings = settings.replace(voltage=scene.voltage_v is not None)
     unit_na = design.unit_na(settings.gain_0, settings.integrate + 1) * (1 << servo.LEVEL_SHIFT)
     settings = settings.replace(dark_level=round(55 / unit_na))

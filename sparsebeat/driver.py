@@ -112,7 +112,10 @@ class Driver:
     def words(self, fifo: str, limit: int | None = None) -> list[int]:
         """Empties the FIFO "RESULT", "SAMPLE" or "EVENT", or takes its oldest words."""
         waiting = self.read(f"{fifo}_STATE")["words"]
-        return self.bus.read([REGISTERS[f"{fifo}_FIFO"].address] * (waiting if limit is None else min(waiting, limit)))
+        return self.bus.read(
+            [REGISTERS[f"{fifo}_FIFO"].address]
+            * (waiting if limit is None else min(waiting, limit))
+        )
 
     def results(self) -> list[dict[str, int]]:
         return [REGISTERS["RESULT_FIFO"].unpack(word) for word in self.words("RESULT")]

@@ -24,7 +24,9 @@ def verilog_files(profile: str, *, host: HostPort = "spi", asic: bool = False) -
 
     name = top_name(profile, host)
     files = {f"{name}.v": verilog.convert(Top(Core(profile, host=host)), name, asic=asic)}
-    return files | {cell: verilog.cell_source(cell) for cell in (*verilog.CELLS * asic, "sparsebeat.vlt")}
+    return files | {
+        cell: verilog.cell_source(cell) for cell in (*verilog.CELLS * asic, "sparsebeat.vlt")
+    }
 
 
 def register_source() -> str:
@@ -35,7 +37,9 @@ def c_header() -> str:
     try:
         from peakrdl_cheader.exporter import CHeaderExporter
     except ImportError:
-        raise InputError('the C header needs the extra "host": pip install ".[host]" in a clone') from None
+        raise InputError(
+            'the C header needs the extra "host": pip install ".[host]" in a clone'
+        ) from None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "sparsebeat.h"
         CHeaderExporter().export(RDL, str(path))

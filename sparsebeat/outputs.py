@@ -13,12 +13,16 @@ def check_targets(targets: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
     existing = [path for path in inputs if path.exists()]
     for target in targets:
         if target.exists() and any(target.samefile(source) for source in existing):
-            raise InputError(f"{target} is an input and would be overwritten; choose another place for the output")
+            raise InputError(
+                f"{target} is an input and would be overwritten; choose another place for the output"
+            )
         if target.is_dir():
             raise InputError(f"cannot write {target}: it is a folder")
         folder = next(parent for parent in target.absolute().parents if parent.exists())
         if not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise InputError(f"cannot write {target}: {folder} is not a folder that may be written to")
+            raise InputError(
+                f"cannot write {target}: {folder} is not a folder that may be written to"
+            )
 
 
 @contextmanager

@@ -28,7 +28,10 @@ _OPTIONAL = ("pat_ms", *(name for name, _ in _UNITS.values()))
 
 @dataclass(frozen=True)
 class Beats:
-    """One source's beats. `interval_ms` is since the beat before, and not a number after a break."""
+    """One source's beats.
+
+    `interval_ms` is since the beat before, and not a number after a break.
+    """
 
     time_s: Floats
     interval_ms: Floats
@@ -79,7 +82,9 @@ class Collector:
         self._arrivals: list[float] = []
         self._arrival_hop = -SPAN_HOPS
         self._spectra = array("i")
-        self._samples: dict[int, tuple[array[int], array[int]]] = defaultdict(lambda: (array("q"), array("q")))
+        self._samples: dict[int, tuple[array[int], array[int]]] = defaultdict(
+            lambda: (array("q"), array("q"))
+        )
 
     def add(self, output: Output) -> None:
         self._hops += 1
@@ -120,14 +125,27 @@ class Collector:
         for event in map(REGISTERS["EVENT_FIFO"].unpack, words):
             found[Event(event["kind"])].append(event["payload"])
         for kind, (name, unit) in _UNITS.items():
-            row.update((name, payload % 65_536 * unit) for payload in found[kind] if payload & beats.VALID or kind == Event.RATIO)
+            row.update(
+                (name, payload % 65_536 * unit)
+                for payload in found[kind]
+                if payload & beats.VALID or kind == Event.RATIO
+            )
         for payload in found[Event.ECG_RATE]:
-            row["ecg_flag"] = "no_signal" if payload & qrs.NO_SIGNAL else "differs" if payload & qrs.DIFFERS else ""
+            row["ecg_flag"] = (
+                "no_signal"
+                if payload & qrs.NO_SIGNAL
+                else "differs"
+                if payload & qrs.DIFFERS
+                else ""
+            )
         if found[Event.ARRIVAL]:
             self._arrivals += [payload * _MS for payload in found[Event.ARRIVAL]]
             self._arrival_hop = self._hops
 
-        for kind, interval_kind in ((Event.PULSE, Event.PULSE_INTERVAL), (Event.QRS, Event.RR_INTERVAL)):
+        for kind, interval_kind in (
+            (Event.PULSE, Event.PULSE_INTERVAL),
+            (Event.QRS, Event.RR_INTERVAL),
+        ):
             known, intervals = self._beats[kind], found[interval_kind]
             for age in found[kind]:
                 time = self._hops * HOP_S * beats.TIME_HZ - age
@@ -142,16 +160,29 @@ class Collector:
 
     def results(self, lit_slots: "array[int]", notes: list[str]) -> Results:
         scene, rows = self._scene, self._rows
-        kinds = {"valid": bool, "led_pulses": np.int64, "confidence": np.int64, "cr": np.int64, "reason": str, "ecg_flag": str}
+        kinds = {
+            "valid": bool,
+            "led_pulses": np.int64,
+            "confidence": np.int64,
+            "cr": np.int64,
+            "reason": str,
+            "ecg_flag": str,
+        }
         return Results(
-            **{name: np.array(values, dtype=kinds.get(name, float)) for name, values in rows.items()},
+            **{
+                name: np.array(values, dtype=kinds.get(name, float))
+                for name, values in rows.items()
+            },
             ppg_beats=self._beats_of(Event.PULSE, scene.primary.lag_s if scene.primary else 0),
             ecg_beats=self._beats_of(Event.QRS, scene.ecg_mv.lag_s if scene.ecg_mv else 0),
             arrivals_ms=np.array(self._arrivals),
             spectra=np.array(self._spectra, dtype=np.int32).reshape(-1, 64),
             led_times_s=np.array(lit_slots) / SLOT_HZ,
             samples={
-                Channel(channel).name.lower(): (np.array(moments) / (TICK_HZ if channel == Channel.ECG else SLOT_HZ), np.array(values))
+                Channel(channel).name.lower(): (
+                    np.array(moments) / (TICK_HZ if channel == Channel.ECG else SLOT_HZ),
+                    np.array(values),
+                )
                 for channel, (moments, values) in sorted(self._samples.items())
             },
             notes=notes,

@@ -35,7 +35,12 @@ def pulses_hz(results: Results) -> float:
 def score(results: Results, reference: Mapping[float, float]) -> Score:
     errors = np.abs(results.hr_bpm - truth(results, reference))
     counted = ~np.isnan(errors) if reference else slice(None)
-    return Score(mean(errors), mean(results.valid[counted] * 1.0), mean(errors[results.valid]), pulses_hz(results))
+    return Score(
+        mean(errors),
+        mean(results.valid[counted] * 1.0),
+        mean(errors[results.valid]),
+        pulses_hz(results),
+    )
 
 
 def overview(results: Results, reference: Mapping[float, float], leds: int) -> list[str]:
@@ -50,4 +55,8 @@ def overview(results: Results, reference: Mapping[float, float], leds: int) -> l
     if not math.isnan(scored.error_bpm):
         lines.append(f"The mean absolute error, valid or not, is {scored.error_bpm:.2f} bpm.")
     saving = 1 - scored.pulses_hz / (128 * leds)
-    return [*lines, f"The LED fired {scored.pulses_hz:.1f} times a second: {saving:.0%} less than on every sample."]
+    return [
+        *lines,
+        f"The LED fired {scored.pulses_hz:.1f} times a second: {saving:.0%} less than on every "
+        "sample.",
+    ]

@@ -12,7 +12,9 @@ FORMAT = 1
 
 
 def dumps(fields: Mapping[str, int], comment: str) -> str:
-    return json.dumps({"format": FORMAT, "comment": comment, "fields": dict(fields)}, indent=2) + "\n"
+    return (
+        json.dumps({"format": FORMAT, "comment": comment, "fields": dict(fields)}, indent=2) + "\n"
+    )
 
 
 def load_settings(path: str | os.PathLike[str]) -> dict[str, int]:
@@ -22,7 +24,9 @@ def load_settings(path: str | os.PathLike[str]) -> dict[str, int]:
         if not isinstance(document, dict) or not isinstance(fields := document.get("fields"), dict):
             raise ValueError('a settings file has "format" and "fields"')
         if document.get("format") != FORMAT:
-            raise ValueError(f"its format is {document.get('format')!r}, and this version reads {FORMAT}")
+            raise ValueError(
+                f"its format is {document.get('format')!r}, and this version reads {FORMAT}"
+            )
         Settings(**fields)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None

@@ -47,15 +47,22 @@ def prepare(
     chosen = configuration.settings_for(scene, design, mode, cr)
     if scene.duration_s < span_s(mode) - 1e-6:
         hint = "; --mode classic needs only 4 s" * (scene.duration_s >= 4)
-        raise InputError(f"{scene.duration_s:.3g} s is too short: {mode} mode needs {span_s(mode)} s{hint}")
+        raise InputError(
+            f"{scene.duration_s:.3g} s is too short: {mode} mode needs {span_s(mode)} s{hint}"
+        )
     try:
         chosen = chosen.replace(**settings or {})
     except ValueError as error:
         raise InputError(str(error)) from None
     if chosen.mode != configuration.MODES[mode] or chosen.calibrate:
-        raise InputError("the settings cannot change mode or calibrate: use --mode; the DAC is calibrated anyway")
+        raise InputError(
+            "the settings cannot change mode or calibrate: use --mode; the DAC is calibrated anyway"
+        )
     if chosen.source == Source.HOST and (chosen.ecg or chosen.voltage):
-        raise InputError("samples from the host hold time still, so they cannot be simulated beside the ECG or voltage")
+        raise InputError(
+            "samples from the host hold time still, so they cannot be simulated beside the "
+            "ECG or voltage"
+        )
     return runs.Setup(scene, design, chosen, seed)
 
 
@@ -81,13 +88,17 @@ def execute(
     if engine not in ENGINES:
         raise InputError(f"the engine is one of {', '.join(ENGINES)}, not {engine!r}")
     if engine == "model" and (waveform or program):
-        raise InputError("a waveform or a program needs the RTL: use --engine verilator or amaranth")
+        raise InputError(
+            "a waveform or a program needs the RTL: use --engine verilator or amaranth"
+        )
     sensors, collector = setup.sensors(), Collector(setup.scene, setup.settings.mode)
     with ExitStack() as stack:
         if engine == "model":
             outputs = runs.run(runs.ModelRunner(), setup, sensors)
         else:
-            pins = stack.enter_context(closing(_open_pins(engine, setup.profile.name.lower(), waveform)))
+            pins = stack.enter_context(
+                closing(_open_pins(engine, setup.profile.name.lower(), waveform))
+            )
             board = Board(pins, setup.profile)
             if program:
                 board.driver.load_program(program)
@@ -98,7 +109,10 @@ def execute(
     results = collector.results(sensors.optical.lit_slots, list(notes))
 
     if setup.scene.red and not setup.settings.red and setup.settings.mode != Mode.CLASSIC:
-        results.notes.append(f"there is no SpO2: that needs a front end with two LEDs, and {setup.design.name} is not used so")
+        results.notes.append(
+            f"there is no SpO2: that needs a front end with two LEDs, and {setup.design.name} "
+            "is not used so"
+        )
     ratios = results.ratio[results.valid & ~np.isnan(results.ratio)]
     if len(ratios) and np.median(ratios) > _SWAPPED_RATIO:
         results.notes.append(
@@ -127,5 +141,7 @@ def simulate(
 ) -> Results:
     """Does what `sparsebeat sim` does. `settings` overrides register fields by name."""
     scene, notes = scene_for(recording)
-    setup = prepare(trimmed(scene, seconds), mode=mode, cr=cr, afe=afe, seed=seed, settings=settings)
+    setup = prepare(
+        trimmed(scene, seconds), mode=mode, cr=cr, afe=afe, seed=seed, settings=settings
+    )
     return execute(setup, engine, notes=recording.notes + notes)

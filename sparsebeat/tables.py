@@ -26,7 +26,12 @@ COLUMNS = {
     "cr": ".0f",
     "ecg_flag": "",
 }
-_EXTRAS = {"spo2_percent": "SpO2 %", "ratio": "ratio", "rmssd_ms": "RMSSD ms", "perfusion_percent": "PI %"}
+_EXTRAS = {
+    "spo2_percent": "SpO2 %",
+    "ratio": "ratio",
+    "rmssd_ms": "RMSSD ms",
+    "perfusion_percent": "PI %",
+}
 _EXTRAS |= {"ecg_hr_bpm": "ECG bpm", "pat_ms": "PAT ms"}
 
 
@@ -51,7 +56,9 @@ def to_csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
 
 
 def results_csv(results: Results) -> str:
-    columns = [[cell(value, form) for value in getattr(results, name)] for name, form in COLUMNS.items()]
+    columns = [
+        [cell(value, form) for value in getattr(results, name)] for name, form in COLUMNS.items()
+    ]
     return to_csv(COLUMNS, zip(*columns, strict=True))
 
 
@@ -59,7 +66,9 @@ def beat_files(results: Results) -> dict[str, str]:
     rows = sorted(
         (time, source, interval, irregular)
         for source, beats in (("ppg", results.ppg_beats), ("ecg", results.ecg_beats))
-        for time, interval, irregular in zip(beats.time_s, beats.interval_ms, beats.irregular, strict=True)
+        for time, interval, irregular in zip(
+            beats.time_s, beats.interval_ms, beats.irregular, strict=True
+        )
     )
     intervals = [
         (f"{time:.4f}", source, f"{interval:.1f}", int(irregular) if source == "ppg" else "")
@@ -67,7 +76,9 @@ def beat_files(results: Results) -> dict[str, str]:
         if not math.isnan(interval)
     ]
     return {
-        "beats.csv": to_csv(("time_s", "source"), ((f"{time:.4f}", source) for time, source, *_ in rows)),
+        "beats.csv": to_csv(
+            ("time_s", "source"), ((f"{time:.4f}", source) for time, source, *_ in rows)
+        ),
         "intervals.csv": to_csv(("time_s", "source", "interval_ms", "irregular"), intervals),
     }
 
@@ -95,13 +106,22 @@ def for_people(results: Results, reference: Mapping[float, float], reference_nam
     columns = {"from s": dashed(results.start_s, ".0f"), "to s": dashed(results.end_s, ".0f")}
     columns["bpm"] = dashed(np.where(results.valid, results.hr_bpm, math.nan), ".1f")
     if reference:
-        columns[reference_name] = dashed((reference.get(end, math.nan) for end in results.end_s), ".1f")
-    columns |= {"confidence": dashed(results.confidence, ".0f"), "LED pulses": dashed(results.led_pulses, ".0f")}
+        columns[reference_name] = dashed(
+            (reference.get(end, math.nan) for end in results.end_s), ".1f"
+        )
+    columns |= {
+        "confidence": dashed(results.confidence, ".0f"),
+        "LED pulses": dashed(results.led_pulses, ".0f"),
+    }
     for name, title in _EXTRAS.items():
         if not np.isnan(values := getattr(results, name)).all():
             columns[title] = dashed(values, ".3f" if name == "ratio" else ".1f")
     columns["note"] = [
-        ", ".join(filter(None, (reason * (not math.isnan(hr)), flag and f"ECG {flag}"))).replace("_", " ")
-        for reason, flag, hr in zip(results.reason.tolist(), results.ecg_flag.tolist(), results.hr_bpm, strict=True)
+        ", ".join(filter(None, (reason * (not math.isnan(hr)), flag and f"ECG {flag}"))).replace(
+            "_", " "
+        )
+        for reason, flag, hr in zip(
+            results.reason.tolist(), results.ecg_flag.tolist(), results.hr_bpm, strict=True
+        )
     ]
     return aligned(columns)

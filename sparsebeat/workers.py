@@ -25,7 +25,9 @@ def workers(jobs: int = -1, cluster: str | None = None) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--cluster needs the extra "cluster": pip install ".[cluster]" in a clone') from None
+        raise InputError(
+            '--cluster needs the extra "cluster": pip install ".[cluster]" in a clone'
+        ) from None
     try:
         client = Client(cluster, timeout=10)
     except (OSError, ValueError):
@@ -34,8 +36,12 @@ def workers(jobs: int = -1, cluster: str | None = None) -> Iterator[None]:
         yield
 
 
-def each(function: Callable[..., _Outcome], jobs: Sequence[Sequence[Any]], title: str = "") -> list[_Outcome]:
+def each(
+    function: Callable[..., _Outcome], jobs: Sequence[Sequence[Any]], title: str = ""
+) -> list[_Outcome]:
     """The function's value for each tuple of arguments, in order."""
-    outcomes = joblib.Parallel(return_as="generator")(joblib.delayed(function)(*job) for job in jobs)
+    outcomes = joblib.Parallel(return_as="generator")(
+        joblib.delayed(function)(*job) for job in jobs
+    )
     interval_s = 0.2 if sys.stderr.isatty() else 30
     return list(tqdm(outcomes, title, len(jobs), leave=False, delay=3, mininterval=interval_s))

@@ -21,7 +21,15 @@ class Timing(IntFlag):
 
 TIMING_PINS = tuple(name.lower() for name in Timing.__members__)
 
-ANALOG_PINS = ("led_current", "offset_dac", "tia_rf", "tia_cf", "int_cap", "ambient_dac", "dac_test")
+ANALOG_PINS = (
+    "led_current",
+    "offset_dac",
+    "tia_rf",
+    "tia_cf",
+    "int_cap",
+    "ambient_dac",
+    "dac_test",
+)
 """They hold the settings of a phase from its first cycle to its last."""
 
 HISTORY_CYCLES = 96

@@ -19,7 +19,10 @@ DAC_SHIFT = 12
 """The DAC moves by residue / 2**12 codes, which converges for steps of 2,000 to 6,000 units."""
 
 SATURATED_SAMPLES = 4
-"""A bank with this many is saturated. Fewer are what the servo needs to follow a step of the LED."""
+"""A bank with this many is saturated.
+
+Fewer are what the servo needs to follow a step of the LED.
+"""
 
 LEVEL_SHIFT = 8
 """The registers `dark_level` and `low_level` count in 2**8 units."""

@@ -97,9 +97,13 @@ class Acquisition(wiring.Component):
             self.take.eq(pattern.take),
             sequencer.take.eq(pattern.take),
             self.adc_free.eq(sequencer.adc_free),
-            self.converting_primary.eq(sequencer.convert & (sequencer.phase == settings.primary_phase)),
+            self.converting_primary.eq(
+                sequencer.convert & (sequencer.phase == settings.primary_phase)
+            ),
             converter.request.valid.eq(optical | self.electrical_request.valid),
-            converter.request.payload.eq(Mux(optical, sequencer.phase, self.electrical_request.payload)),
+            converter.request.payload.eq(
+                Mux(optical, sequencer.phase, self.electrical_request.payload)
+            ),
             self.adc.start.eq(converter.start),
             self.adc.channel.eq(converter.channel),
             converter.done.eq(self.adc.done),
@@ -110,7 +114,9 @@ class Acquisition(wiring.Component):
             ranges.trims.eq(self.trims),
             ranges.phase.eq(sequencer.phase),
             self.reading.valid.eq(ranges.reading.valid | feed.reading.valid),
-            self.reading.payload.eq(Mux(from_adc, ranges.reading.payload.as_value(), feed.reading.payload.as_value())),
+            self.reading.payload.eq(
+                Mux(from_adc, ranges.reading.payload.as_value(), feed.reading.payload.as_value())
+            ),
             analog.load.eq(sequencer.leading),
             analog.offset.eq(ranges.offset),
             analog.gain.eq(ranges.gain),

@@ -9,7 +9,9 @@ from sparsebeat.spec import servo
 
 def analog_signature(dac_bits: int) -> wiring.Signature:
     sizes = {"led_current": 8, "offset_dac": dac_bits, "tia_rf": 3, "tia_cf": 4, "int_cap": 3}
-    return wiring.Signature({n: Out(w) for n, w in (sizes | {"ambient_dac": 6, "dac_test": 4}).items()})
+    return wiring.Signature(
+        {n: Out(w) for n, w in (sizes | {"ambient_dac": 6, "dac_test": 4}).items()}
+    )
 
 
 class AnalogPins(wiring.Component):

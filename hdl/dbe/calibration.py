@@ -37,7 +37,11 @@ class Calibration(wiring.Component):
         m = Module()
         settings, time, conversion = self._settings, self._time, self.conversion.payload
         pair_bits = (servo.CALIBRATION_PAIRS - 1).bit_length()
-        upper, position, bit = time.slot[0], time.slot[: pair_bits + 1], time.slot[pair_bits + 1 : 8]
+        upper, position, bit = (
+            time.slot[0],
+            time.slot[: pair_bits + 1],
+            time.slot[pair_bits + 1 : 8],
+        )
         total, below = Signal(signed(widths.CODE + pair_bits + 1)), Signal(TRIM)
         spoiled = Signal()
 

@@ -34,7 +34,9 @@ class Combiner(wiring.Component):
         m = Module()
         settings, time = self._settings, self._time
         reading, sample = self.reading.payload, self.sample.payload
-        primary, red, first, last = (Signal(LIGHT, name=n) for n in ("primary", "red", "first", "last"))
+        primary, red, first, last = (
+            Signal(LIGHT, name=n) for n in ("primary", "red", "first", "last")
+        )
         taken, has_ambient = Signal(), Signal()
 
         def keep(light: data.View) -> None:
@@ -60,7 +62,9 @@ class Combiner(wiring.Component):
                     with m.If(~has_ambient):
                         keep(first)
         with m.If(time.commit):
-            m.d.sync += [flag.eq(0) for flag in (taken, has_ambient, sample.missing, sample.saturated)]
+            m.d.sync += [
+                flag.eq(0) for flag in (taken, has_ambient, sample.missing, sample.saturated)
+            ]
 
         ambient_value, ambient_level = Signal(WIDE), Signal(WIDE)
         with m.If(has_ambient):
@@ -69,13 +73,19 @@ class Combiner(wiring.Component):
         for raw, net in ((primary, sample.primary), (red, sample.red)):
             m.d.comb += [
                 net.value.eq(saturate(m, raw.value - ambient_value, WIDE)),
-                net.level.eq(saturate(m, raw.level - ambient_level, WIDE) if self._full else raw.value),
+                net.level.eq(
+                    saturate(m, raw.level - ambient_level, WIDE) if self._full else raw.value
+                ),
                 net.bright.eq(raw.bright),
-                net.dark.eq(~sample.saturated & (net.level >> servo.LEVEL_SHIFT < settings.dark_level)),
+                net.dark.eq(
+                    ~sample.saturated & (net.level >> servo.LEVEL_SHIFT < settings.dark_level)
+                ),
             ]
         m.d.comb += [
             sample.ambient.eq(ambient_value),
-            sample.dark.eq(~sample.missing & (sample.primary.dark | settings.red & sample.red.dark)),
+            sample.dark.eq(
+                ~sample.missing & (sample.primary.dark | settings.red & sample.red.dark)
+            ),
             self.sample.valid.eq(time.commit & taken),
             self.awake.eq(self.reading.valid | self.sample.valid | time.restart),
         ]

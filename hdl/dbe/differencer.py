@@ -51,10 +51,14 @@ class Differencer(wiring.Component):
 
         for light, change in ((sample.primary, entry.primary), (sample.red, entry.red)):
             total = Signal(signed(widths.WIDE + spare))
-            before, mean = (Signal(signed(widths.WIDE - dropped), name=n) for n in ("before", "mean"))
+            before, mean = (
+                Signal(signed(widths.WIDE - dropped), name=n) for n in ("before", "mean")
+            )
             with m.If(self.sample.valid):
                 m.d.sync += total.eq(Mux(first, 0, total) + light.value)
-            m.d.comb += mean.eq(Mux(averaging, total >> spare, total) >> dropped >> self._settings.coarse)
+            m.d.comb += mean.eq(
+                Mux(averaging, total >> spare, total) >> dropped >> self._settings.coarse
+            )
             difference = saturate(m, mean - before, change.shape())
             with m.If(closing):
                 m.d.sync += [before.eq(mean), change.eq(Mux(spoiled | was_spoiled, 0, difference))]

@@ -72,7 +72,10 @@ class Dma(wiring.Component):
                 self.write.address.eq(growing.count),
                 self.write.data.eq(sample.code),
             ]
-            m.d.sync += [growing.count.eq(growing.count + 1), growing.total.eq(growing.total + sample.code)]
+            m.d.sync += [
+                growing.count.eq(growing.count + 1),
+                growing.total.eq(growing.total + sample.code),
+            ]
         if self._profile != Profile.CLASSIC:
             rows = [self.entry.payload.primary, *self.acceleration]
             if self._profile == Profile.FULL:

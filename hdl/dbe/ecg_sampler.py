@@ -51,7 +51,9 @@ class EcgSampler(wiring.Component):
         conversion, sample = self.conversion.payload, self.sample.payload
         cycle, tick = time.cycle[:6], time.cycle[6:]
         running = settings.ecg & time.active
-        opening, deciding, closing = (running & (cycle == c) for c in (0, ECG_CYCLE - 1, ECG_RESET_CYCLE - 1))
+        opening, deciding, closing = (
+            running & (cycle == c) for c in (0, ECG_CYCLE - 1, ECG_RESET_CYCLE - 1)
+        )
 
         steep_ticks, fast_ticks = Signal(len(settings.attack)), Signal(len(settings.linger))
         steep = pins.ecg_rise | pins.ecg_fall
@@ -64,7 +66,11 @@ class EcgSampler(wiring.Component):
                 fast_ticks.eq(Mux(triggered, settings.linger, fast_ticks - fast_ticks.any())),
             ]
 
-        swing, swing_before, value = Signal(signed(widths.CODE)), Signal(signed(widths.CODE)), Signal(WIDE)
+        swing, swing_before, value = (
+            Signal(signed(widths.CODE)),
+            Signal(signed(widths.CODE)),
+            Signal(WIDE),
+        )
         change, pending = Signal.like(sample.change), Signal()
         answered = self.conversion.valid & (conversion.channel >= Channel.ECG)
         is_ecg = conversion.channel == Channel.ECG
@@ -83,7 +89,13 @@ class EcgSampler(wiring.Component):
             self.raw.payload.moment.eq(Mux(is_ecg, Cat(tick, time.slot), time.slot)),
             self.sample.valid.eq(closing & pending),
             self.awake.eq(
-                opening | deciding | closing | answered | pins.ecg_clk | pins.ecg_reset | time.restart
+                opening
+                | deciding
+                | closing
+                | answered
+                | pins.ecg_clk
+                | pins.ecg_reset
+                | time.restart
             ),
         ]
         m.d.sync += [pins.ecg_clk.eq(opening), pins.ecg_reset.eq(self.sample.valid & sample.reset)]

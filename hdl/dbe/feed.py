@@ -48,7 +48,10 @@ class Feed(wiring.Component):
             reading.missing.eq(~arrived),
             reading.code.eq(sample[-widths.ADC :]),
             # One count of a digital sensor weighs as much as one of the 12-bit ADC.
-            *(wide.eq(sample << widths.CODE - widths.ADC) for wide in (reading.value, reading.level)),
+            *(
+                wide.eq(sample << widths.CODE - widths.ADC)
+                for wide in (reading.value, reading.level)
+            ),
             reading.saturated.eq(sample.all() | ~sample.any()),
             self.awake.eq(self.request | self.reading.valid),
         ]

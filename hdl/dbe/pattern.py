@@ -52,7 +52,9 @@ class Pattern(wiring.Component):
             sparse = adopted.sparse & tracked & ~time.restart
             m.d.comb += self.ratio.eq(Mux(sparse, Ratio.CR30, Ratio.CR10))
 
-        tables = [Const(sum(1 << slot for slot in slots), WINDOW_SLOTS) for slots in PATTERNS.values()]
+        tables = [
+            Const(sum(1 << slot for slot in slots), WINDOW_SLOTS) for slots in PATTERNS.values()
+        ]
         marked = Cat(table.bit_select(time.slot, 1) for table in tables).bit_select(self.ratio, 1)
         chosen = Mux(settings.mode == Mode.SPARSE, self.wanted, marked)
         lit = chosen & (settings.source != Source.NONE)

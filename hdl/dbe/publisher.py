@@ -58,11 +58,19 @@ class Publisher(wiring.Component):
                 result.stamp.eq(self.header.stamp),
             ]
         with m.If(self.handover):
-            m.d.sync += [faults.eq((faults | self.fault) << 1), published.eq(0), self.busy_cycles.eq(0)]
+            m.d.sync += [
+                faults.eq((faults | self.fault) << 1),
+                published.eq(0),
+                self.busy_cycles.eq(0),
+            ]
         with m.Elif(self.fault):
             m.d.sync += faults[0].eq(1)
         # A result on its way into the FIFO is left alone: it describes an earlier, sound window.
         spoiled = (self.fault | faults[0] | self.handover & ~published) & result.valid
         with m.If(spoiled & ~(self.publish & ~published)):
-            m.d.sync += [result.valid.eq(0), result.reason.eq(Reason.FAULT), result.confidence.eq(0)]
+            m.d.sync += [
+                result.valid.eq(0),
+                result.reason.eq(Reason.FAULT),
+                result.confidence.eq(0),
+            ]
         return m

@@ -39,7 +39,11 @@ class RangeServo(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        settings, conversion, reading = self._settings, self.conversion.payload, self.reading.payload
+        settings, conversion, reading = (
+            self._settings,
+            self.conversion.payload,
+            self.reading.payload,
+        )
         layout = data.StructLayout(
             {"offset": self._dac_bits, "gain": 2, "quiet": range(servo.PATIENCE)}
         )
@@ -76,9 +80,15 @@ class RangeServo(wiring.Component):
             reading.code.eq(conversion.code[-widths.ADC :]),
             reading.value.eq(value),
             reading.level.eq(level),
-            reading.saturated.eq(beyond(swing, servo.RAIL) | settings.split & conversion.dc_code.all()),
+            reading.saturated.eq(
+                beyond(swing, servo.RAIL) | settings.split & conversion.dc_code.all()
+            ),
             reading.bright.eq(
-                Mux(settings.split, conversion.dc_code[-3:].all(), at_limit & (residue >= servo.RECENTRE))
+                Mux(
+                    settings.split,
+                    conversion.dc_code[-3:].all(),
+                    at_limit & (residue >= servo.RECENTRE),
+                )
             ),
             reading.missing.eq(conversion.missing),
             self.awake.eq(self.reading.valid | self._time.restart),
@@ -86,7 +96,11 @@ class RangeServo(wiring.Component):
 
         moved = Signal(signed(self._dac_bits + 2))
         halves = residue >> servo.DAC_SHIFT - 1
-        m.d.comb += [moved.eq(now.offset + (halves + 1 >> 1)), following.eq(now), following.quiet.eq(0)]
+        m.d.comb += [
+            moved.eq(now.offset + (halves + 1 >> 1)),
+            following.eq(now),
+            following.quiet.eq(0),
+        ]
         with m.If(beyond(residue, servo.RECENTRE)):
             m.d.comb += following.offset.eq(Mux(moved < 0, 0, minimum(moved, settings.dac_max)))
         with m.If(beyond(swing, servo.RAIL)):
@@ -105,6 +119,8 @@ class RangeServo(wiring.Component):
                     state.gain.eq(getattr(settings, f"level_{index}")),
                     state.quiet.eq(0),
                 ]
-            with m.Elif(self.reading.valid & ~reading.missing & settings.range_servo & (phase == index)):
+            with m.Elif(
+                self.reading.valid & ~reading.missing & settings.range_servo & (phase == index)
+            ):
                 m.d.sync += state.eq(following)
         return m

@@ -5,7 +5,13 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.dbe.dma import ACCELERATION
-from sparsebeat.hdl.feu.microcoded import EVENTS, add_own_engine, add_queue, curve_ports, forward_events
+from sparsebeat.hdl.feu.microcoded import (
+    EVENTS,
+    add_own_engine,
+    add_queue,
+    curve_ports,
+    forward_events,
+)
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.beats import BeatProgram
 from sparsebeat.hdl.layouts import ESTIMATE, SAMPLE, WIDE, strobed
@@ -75,10 +81,16 @@ class BeatDetector(wiring.Component):
             entering.stamp.eq(time.stamp),
             self.overrun.eq(queue.dropped),
             self.wanted.eq(time.restart | ~skipped.bit_select(position, 1)),
-            self.pulse.valid.eq(time.begin & ~time.restart & pulse_waiting & (position == pulse_due)),
+            self.pulse.valid.eq(
+                time.begin & ~time.restart & pulse_waiting & (position == pulse_due)
+            ),
             self.estimate.valid.eq(engine.stores_to(ports.RESULT)),
             self.estimate.payload.eq(engine.result),
-            self.awake.eq(time.restart | running & (time.begin | time.commit | self.converting_primary) | engine.awake),
+            self.awake.eq(
+                time.restart
+                | running & (time.begin | time.commit | self.converting_primary)
+                | engine.awake
+            ),
         ]
         with m.If(self.converting_primary):
             m.d.sync += lag.eq(time.cycle >> 3)
@@ -89,7 +101,11 @@ class BeatDetector(wiring.Component):
         with m.If(engine.stores_to(ports.WANT) & (~stale | slot.restart)):
             m.d.sync += [skipped.bit_select(slot.position, 1).eq(~engine.result[0]), stale.eq(0)]
         with m.If(engine.stores_to(ports.PULSE) & ~stale):
-            m.d.sync += [self.pulse.payload.eq(engine.result), pulse_due.eq(slot.position), pulse_waiting.eq(1)]
+            m.d.sync += [
+                self.pulse.payload.eq(engine.result),
+                pulse_due.eq(slot.position),
+                pulse_waiting.eq(1),
+            ]
         with m.If(time.restart):
             m.d.sync += [restarted.eq(1), stale.eq(1), skipped.eq(0), pulse_waiting.eq(0)]
 
@@ -98,7 +114,9 @@ class BeatDetector(wiring.Component):
             m,
             curve_ports(settings)
             | {getattr(ports, name.upper()): slot[name] for name in _FLAGS}
-            | dict(zip((ports.ACCEL_X, ports.ACCEL_Y, ports.ACCEL_Z), slot.acceleration, strict=True))
+            | dict(
+                zip((ports.ACCEL_X, ports.ACCEL_Y, ports.ACCEL_Z), slot.acceleration, strict=True)
+            )
             | {
                 ports.POSITION: slot.position[:2],
                 ports.PRIMARY: slot.primary,

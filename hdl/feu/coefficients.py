@@ -34,8 +34,12 @@ class Coefficients(wiring.Component):
         m = Module()
         per_bin = Signal(widths.PHASE_TURN)
         m.d.comb += per_bin.eq(weighted_sum(Const(BIN_STEPS), [self.slot, self.slot << 1]))
-        group_weights = [per_bin << bit + (LANES - 1).bit_length() for bit in range(len(self.group))]
-        phase = (self.slot << FIRST_BIN_STEPS.bit_length() - 1) + weighted_sum(self.group, group_weights)
+        group_weights = [
+            per_bin << bit + (LANES - 1).bit_length() for bit in range(len(self.group))
+        ]
+        phase = (self.slot << FIRST_BIN_STEPS.bit_length() - 1) + weighted_sum(
+            self.group, group_weights
+        )
 
         for lane in range(LANES):
             turn = Signal(widths.PHASE_TURN, name=f"phase{lane}")

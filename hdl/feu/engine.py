@@ -118,7 +118,9 @@ class Engine(wiring.Component):
         m.d.comb += [
             upcoming.eq(Mux(primed, rom.read.data, INSTRUCTION.const({"constant": 1}).as_bits())),
             index_now.eq(Mux(_is(op, Op.INDEX), accumulator, index)),
-            address.eq(upcoming.operand + weighted_sum(upcoming.stride, [index_now, index_now << 1])),
+            address.eq(
+                upcoming.operand + weighted_sum(upcoming.stride, [index_now, index_now << 1])
+            ),
             rom.read.enable.eq(advance),
             rom.read.address.eq(Mux(jumps, upcoming.operand, in_sequence)),
             self.fetch.eq(advance & ~upcoming.constant),
@@ -151,7 +153,9 @@ class Engine(wiring.Component):
         reverse = _is(op, Op.SUBTRACT_FROM, Op.ABSOLUTE)
         subtract = _is(op, Op.SUBTRACT, Op.MINIMUM, Op.MAXIMUM)
         m.d.comb += total.eq(
-            Mux(reverse, ~accumulator, accumulator) + Mux(subtract, ~operand, operand) + (reverse | subtract)
+            Mux(reverse, ~accumulator, accumulator)
+            + Mux(subtract, ~operand, operand)
+            + (reverse | subtract)
         )
         factor = saturate(m, accumulator, self.multiplier.a.shape())
         with m.If(_is(op, Op.SCALE)):
@@ -164,14 +168,20 @@ class Engine(wiring.Component):
                 m.d.comb += exponent.eq(bit)
         padded = Signal(signed(self._width + LOG_FRACTION))
         m.d.comb += [
-            padded.eq(Cat(Const(0, LOG_FRACTION), accumulator).as_signed() >> Mux(_is(op, Op.LOG), exponent, operand[:5])),
+            padded.eq(
+                Cat(Const(0, LOG_FRACTION), accumulator).as_signed()
+                >> Mux(_is(op, Op.LOG), exponent, operand[:5])
+            ),
             shifted.eq(padded[LOG_FRACTION:]),
         ]
 
         below = total < 0
         choices = (
             (_is(op, Op.ADD, Op.SUBTRACT, Op.SUBTRACT_FROM) | _is(op, Op.ABSOLUTE) & ~below, total),
-            (_is(op, Op.LOAD) | _is(op, Op.MINIMUM) & ~below | _is(op, Op.MAXIMUM) & below, operand),
+            (
+                _is(op, Op.LOAD) | _is(op, Op.MINIMUM) & ~below | _is(op, Op.MAXIMUM) & below,
+                operand,
+            ),
             (_is(op, Op.AND), accumulator & operand),
             (_is(op, Op.OR), accumulator | operand),
             (_is(op, Op.SHIFT_RIGHT), shifted),

@@ -52,7 +52,9 @@ class Feu(wiring.Component):
         m = Module()
         header, halt = self.header, Signal()
         m.d.comb += halt.eq(self.clear | self.abort)
-        divider = Divider(widths.ADC + 9 if self._profile == Profile.CLASSIC else widths.TRACKER_WORD)
+        divider = Divider(
+            widths.ADC + 9 if self._profile == Profile.CLASSIC else widths.TRACKER_WORD
+        )
         spectrum, peak, progress = Spectrum(), PeakSearch(), Progress()
         powers = Ram(depth=BINS, width=widths.POWER)
         add_gated(m, platform, "progress", progress, progress.awake, clear=self.clear)
@@ -68,7 +70,9 @@ class Feu(wiring.Component):
             progress.asked.eq(self.start),
             progress.peak_bpm.eq(peak.hr_bpm),
             progress.spectrum_written.eq(spectrum.bins.valid & spectrum.bins.payload.bin.all()),
-            progress.from_estimator.valid.eq(self.from_beats.valid & (header.mode >= Mode.CONTINUOUS)),
+            progress.from_estimator.valid.eq(
+                self.from_beats.valid & (header.mode >= Mode.CONTINUOUS)
+            ),
             progress.from_estimator.payload.eq(self.from_beats.payload),
             self.estimate.eq(progress.estimate),
             self.fresh.eq(progress.fresh),
@@ -94,9 +98,13 @@ class Feu(wiring.Component):
         shows_power, shows_sample = Signal(), Signal()
         m.d.sync += [
             shows_power.eq(self.read_spectrum & progress.has_spectrum),
-            shows_sample.eq(self.read_samples & classic & (self.host_address < header.count) & ~self.handover),
+            shows_sample.eq(
+                self.read_samples & classic & (self.host_address < header.count) & ~self.handover
+            ),
         ]
-        m.d.comb += self.host_data.eq(Mux(shows_power, powers.read.data, Mux(shows_sample, self.bank.data, 0)))
+        m.d.comb += self.host_data.eq(
+            Mux(shows_power, powers.read.data, Mux(shows_sample, self.bank.data, 0))
+        )
 
         if self._profile == Profile.CLASSIC:
             return m

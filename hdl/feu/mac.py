@@ -24,7 +24,9 @@ class MacArray(wiring.Component):
 
     def __init__(self) -> None:
         shape = signed(widths.BANK + 1 + widths.COEFFICIENT)
-        self.products = [Signal(shape, name=f"product{index}") for index in range(COEFFICIENTS.length)]
+        self.products = [
+            Signal(shape, name=f"product{index}") for index in range(COEFFICIENTS.length)
+        ]
         super().__init__(
             {
                 "clear": In(1),

@@ -40,7 +40,9 @@ def forward_events(m: Module, engine: Engine, events: stream.Interface, stamp: V
     m.d.comb += [
         is_event.eq(engine.store_address[4:] == ports.PORTS + 16 >> 4),
         events.valid.eq(engine.store & is_event),
-        events.payload.eq(Cat(engine.result[: widths.EVENT_PAYLOAD], engine.store_address[:4], stamp)),
+        events.payload.eq(
+            Cat(engine.result[: widths.EVENT_PAYLOAD], engine.store_address[:4], stamp)
+        ),
         engine.store_ready.eq(events.ready | ~is_event),
     ]
 

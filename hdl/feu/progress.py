@@ -46,7 +46,9 @@ class Progress(wiring.Component):
 
         m.d.comb += [
             start.eq(Mux(header.sampled, self.asked & ready, 0)),
-            self.awake.eq(self.handover | self.asked.any() | self.spectrum_written | self.from_estimator.valid),
+            self.awake.eq(
+                self.handover | self.asked.any() | self.spectrum_written | self.from_estimator.valid
+            ),
         ]
         m.d.sync += [
             has_mean.eq(has_mean | start[Unit.MEAN]),
@@ -55,7 +57,9 @@ class Progress(wiring.Component):
             self.has_spectrum.eq(self.has_spectrum | self.spectrum_written),
         ]
         with m.If(start[Unit.PEAK]):
-            reason = Mux(header.dark, Reason.NO_CONTACT, Mux(header.saturated, Reason.SATURATED, Reason.NONE))
+            reason = Mux(
+                header.dark, Reason.NO_CONTACT, Mux(header.saturated, Reason.SATURATED, Reason.NONE)
+            )
             m.d.sync += [
                 estimate.hr.eq(Cat(Const(0, widths.HR_FRACTION), self.peak_bpm)),
                 estimate.reason.eq(reason),
@@ -63,9 +67,16 @@ class Progress(wiring.Component):
                 self.fresh.eq(1),
             ]
         with m.If(self.asked.any() & ~header.sampled):
-            m.d.sync += [estimate.eq(ESTIMATE.const({"reason": Reason.NO_CONTACT})), self.fresh.eq(1)]
+            m.d.sync += [
+                estimate.eq(ESTIMATE.const({"reason": Reason.NO_CONTACT})),
+                self.fresh.eq(1),
+            ]
         with m.If(self.from_estimator.valid):
-            m.d.sync += [estimate.eq(self.from_estimator.payload), self.fresh.eq(1), self.expecting.eq(0)]
+            m.d.sync += [
+                estimate.eq(self.from_estimator.payload),
+                self.fresh.eq(1),
+                self.expecting.eq(0),
+            ]
         with m.If(self.handover):
             m.d.sync += [flag.eq(0) for flag in (has_mean, analysed, self.expecting, self.fresh)]
             m.d.sync += self.earlier_ratios.eq(Cat(self.earlier_ratios[2:], header.ratio))

@@ -91,7 +91,11 @@ class Spectrum(wiring.Component):
         m.d.comb += total.eq(macs.sums[unit])
         dense, sparse = (widths.classic_shift(len(PATTERNS[r])) for r in (Ratio.CR1, Ratio.CR8))
         classic_term = Mux(ratio == Ratio.CR1, total >> dense, total >> sparse)
-        term = saturate(m, Mux(tracked | (ratio == Ratio.CR30), total >> widths.TRACKED_SHIFT, classic_term), signed(widths.TERM))
+        term = saturate(
+            m,
+            Mux(tracked | (ratio == Ratio.CR30), total >> widths.TRACKED_SHIFT, classic_term),
+            signed(widths.TERM),
+        )
         # Giving the norm the term's sign makes the product a magnitude.
         norm = Mux(term < 0, -norms.read.data, norms.read.data)
         product = macs.spare.product

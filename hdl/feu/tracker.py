@@ -75,7 +75,9 @@ class Tracker(wiring.Component):
             self.spectrum.enable.eq(engine.fetch & in_spectrum(engine.fetch_address)),
             self.spectrum.address.eq(engine.fetch_address),
             window.write.enable.eq(engine.store & in_rows(engine.store_address)),
-            window.write.address.eq(Cat(engine.store_address[:5], header.stamp[:2], engine.store_address[5:8])),
+            window.write.address.eq(
+                Cat(engine.store_address[:5], header.stamp[:2], engine.store_address[5:8])
+            ),
             window.write.data.eq(engine.result),
             window.read.enable.eq(self.window.enable),
             window.read.address.eq(Cat(self.window.address, channel)),

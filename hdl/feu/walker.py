@@ -59,7 +59,9 @@ class Walker(wiring.Component):
             rom.read.enable.eq(self.step),
             rom.read.address.eq(Cat(entry, which)),
             self.address.eq(Mux(window.tracked, Cat(entry, quarter), index)),
-            self.last.eq(index.all() | ~every_slot & hop_ends & hop[0] & (hop[1] | ~window.tracked)),
+            self.last.eq(
+                index.all() | ~every_slot & hop_ends & hop[0] & (hop[1] | ~window.tracked)
+            ),
             self.slot.eq(Mux(every_slot, visited_index, Cat(rom.read.data, visited_hop))),
         ]
         with m.If(self.step):

@@ -143,7 +143,9 @@ class Program:
         self.jump(start)
 
     def assemble(self) -> list[int]:
-        for routine, label in sorted(self._routines.items(), key=lambda item: item[0] == self._clear_ram):
+        for routine, label in sorted(
+            self._routines.items(), key=lambda item: item[0] == self._clear_ram
+        ):
             if label.address is None:
                 self.mark(label)
                 routine()

@@ -155,7 +155,10 @@ class BeatProgram:
         p, spans, finder, period = self.program, self._spans, self._finder, self._period
         before = p.word()
         error, change = p.let(abs(interval - period)), p.let(abs(interval - before))
-        with p.when(error <= period.scale(beats.TOLERANCE), interval >= (finder.rises << 8).scale(beats.RISE_TIME)):
+        with p.when(
+            error <= period.scale(beats.TOLERANCE),
+            interval >= (finder.rises << 8).scale(beats.RISE_TIME),
+        ):
             p.set(period, (interval - period >> 2) + period)
             with p.when(p.set(self._settled, self._settled | regular).equals(0)):
                 for name in ("beats", "time", "regular"):  # the detector was finding its feet
@@ -180,7 +183,9 @@ class BeatProgram:
         span = {name: span.close() for name, span in self._spans.items()}
         time = p.set(span["time"], span["time"].at_least(1))
         hr = p.let(rate(span["beats"], time).at_most(4095))
-        confidence = p.let((((span["regular"] << 7) // time).scale(400) - 100).at_least(0).at_most(100))
+        confidence = p.let(
+            (((span["regular"] << 7) // time).scale(400) - 100).at_least(0).at_most(100)
+        )
         reason = p.let(Reason.WEAK_PULSE)
         with p.when(
             span["ambient"] // span["samples"].at_least(1) <= height >> 3,
@@ -205,7 +210,10 @@ class BeatProgram:
 
         rmssd = self._oximetry.square_root(span["squares"] // span["pairs"].at_least(1))
         p.set(ports.event(Event.RMSSD), -span["pairs"] >> 31 & valid | rmssd)
-        p.set(ports.event(Event.PERFUSION), self._oximetry.fraction(height << 2, self._levels[0]) | valid)
+        p.set(
+            ports.event(Event.PERFUSION),
+            self._oximetry.fraction(height << 2, self._levels[0]) | valid,
+        )
         with p.when(ports.RED):
             with p.when((confidence - tracking.SPO2_CONFIDENCE).at_most(0) | span["steps"]):
                 p.clear(valid)

@@ -28,7 +28,10 @@ class Oximetry:
         p, numerator = self._p, self._a
         excess = p.set(self._answer, ((numerator.log() >> 4) - 10).at_least(0))
         denominator = p.set(self._b, (self._b >> excess).at_least(1))
-        p.set(self._answer, ((numerator >> excess << beats.RATIO_FRACTION) // denominator).at_most(32_767))
+        p.set(
+            self._answer,
+            ((numerator >> excess << beats.RATIO_FRACTION) // denominator).at_most(32_767),
+        )
 
     def _root(self) -> None:
         p, value, root = self._p, self._a, self._answer
@@ -46,6 +49,10 @@ class Oximetry:
         p.set(ports.event(Event.RATIO), ratio)
         with p.when((ratio - ports.RATIO_MIN | ports.RATIO_MAX - ratio) < 0):
             p.clear(steady)
-        slope = ((ports.CURVE_C.scale(ratio) >> 4) + ports.CURVE_B).at_most(32_767).at_least(-32_768)
-        percent = ((slope.scale(ratio) >> 4) + ports.CURVE_A).at_least(0).at_most(beats.FULL_SATURATION)
+        slope = (
+            ((ports.CURVE_C.scale(ratio) >> 4) + ports.CURVE_B).at_most(32_767).at_least(-32_768)
+        )
+        percent = (
+            ((slope.scale(ratio) >> 4) + ports.CURVE_A).at_least(0).at_most(beats.FULL_SATURATION)
+        )
         p.set(ports.event(Event.SPO2), percent | steady)

@@ -94,7 +94,9 @@ class Planner:
                 p.set(self._misses, (self._misses - 1).at_least(0))
             with p.otherwise():
                 p.set(width, (width << 1).at_most(period >> 2))
-                with p.when(p.set(self._misses, self._misses + 2 - regular - regular) >= beats.MISS_LIMIT):
+                with p.when(
+                    p.set(self._misses, self._misses + 2 - regular - regular) >= beats.MISS_LIMIT
+                ):
                     self.unlock()
 
     def wants(self, time: Word) -> Expr:

@@ -15,7 +15,9 @@ class QrsProgram:
         self.program = p = Program()
         self._now, self._hop_start, self._unrest, self._since_slot, self._extreme_time = p.words(5)
         self._energy, self._floor, self._signal, self._noise, self._mean_interval = p.words(5)
-        self._best, self._best_time, self._best_at, self._runner_up, self._runner_up_time = p.words(5)
+        self._best, self._best_time, self._best_at, self._runner_up, self._runner_up_time = p.words(
+            5
+        )
         self._last, self._last_time, self._before_last = p.words(3)
         self._pulse_waiting, self._pulse_time = p.words(2)
         self._count, self._time = Span(p), Span(p)
@@ -37,7 +39,10 @@ class QrsProgram:
             p.set(self._now, ports.TICKS + self._hop_start)
             p.set(self._since_slot, ports.CHANGE + self._since_slot)
             p.set(size, abs(p.set(deviation, ports.CHANGE + deviation)))
-            with p.when((size - extreme).at_least(self._now - self._extreme_time - (qrs.EXTREME_MEMORY + 1)) >= 0):
+            with p.when(
+                (size - extreme).at_least(self._now - self._extreme_time - (qrs.EXTREME_MEMORY + 1))
+                >= 0
+            ):
                 p.set(extreme, size)
                 p.set(self._extreme_time, self._now)
             with p.when(ports.RESET):
@@ -163,7 +168,9 @@ class QrsProgram:
         p = self.program
         time = self._time.close()
         hr, flags = p.let(rate(self._count.close(), time)), p.let(qrs.NO_SIGNAL)
-        with p.when(self._unrest <= qrs.UNREST_LIMIT, self._now - self._last_time < qrs.LONGEST_INTERVAL):
+        with p.when(
+            self._unrest <= qrs.UNREST_LIMIT, self._now - self._last_time < qrs.LONGEST_INTERVAL
+        ):
             p.clear(flags)
             with p.when(time >= beats.LEAST_COVER):
                 p.set(flags, beats.VALID)

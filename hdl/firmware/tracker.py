@@ -32,7 +32,9 @@ class TrackerProgram:
         self._hops, self._dark, self._saturated, self._boost, self._gain = p.words(5)
         self._moving, self._lively, self._thin, self._best, self._peak, self._hr = p.words(6)
         self._steadiness, self._reason, self._magnitude, self._sixty_four = p.words(4)
-        self._depth, self._harmonic, self._rise, self._fall, self._jump, self._smoothing = p.words(6)
+        self._depth, self._harmonic, self._rise, self._fall, self._jump, self._smoothing = p.words(
+            6
+        )
         self._oximetry = _Saturation(p) if oximetry else None
 
         p.sleep()
@@ -137,7 +139,10 @@ class TrackerProgram:
                 p.set(word, value)
 
         p.set(self._thin, self._entries.total - tracking.DENSE_ENTRIES >> widths.TRACKER_WORD - 1)
-        p.set(self._lively, (-self._moving & tracking.MOTION_HOPS).at_least(self._lively - 1).at_least(0))
+        p.set(
+            self._lively,
+            (-self._moving & tracking.MOTION_HOPS).at_least(self._lively - 1).at_least(0),
+        )
         with p.when(self._lively):
             adopt(tracking.MOTION)
         with p.otherwise():
@@ -223,7 +228,9 @@ class TrackerProgram:
             # Four times the bend keeps the dividend positive, and adds 64 to the quotient.
             slope = (above - below).at_most(limit).at_least(-limit) + (bend << 2)
             p.set(position, (slope << 4) // bend + (peak - 2 << 5))
-        change = p.set(total, position.scale(tracking.HR_PER_POSITION) + tracking.FLOOR_HR - self._hr)
+        change = p.set(
+            total, position.scale(tracking.HR_PER_POSITION) + tracking.FLOOR_HR - self._hr
+        )
         with p.when(abs(change) < tracking.SMOOTHING_REACH):
             p.set(change, change.scale(self._smoothing))
         p.set(self._hr, change + self._hr)
@@ -234,15 +241,23 @@ class TrackerProgram:
         quality, margin, steady = p.words(3)
         p.index(peak)
         p.set(quality, SPECTRUM.at())
-        with p.when(peak < tracking.HARMONIC_BINS):
+        with p.when(peak < tracking.HARMONIC_BINS, self._moving.equals(0)):
             p.set(quality, SPECTRUM.at(tracking.HARMONIC_OFFSET, stride=2) + quality)
         whole = p.let((self._energy.total + entries).log() + entries.log() - tracking.PURE_TONE)
         p.set(quality, quality.log() - whole + (peak - tracking.DRIFT_BINS).at_most(0))
-        p.set(steady, p.set(self._steadiness, quality - (self._steadiness >> 2) + self._steadiness) >> 2)
+        p.set(
+            steady,
+            p.set(self._steadiness, quality - (self._steadiness >> 2) + self._steadiness) >> 2,
+        )
 
         p.set(ports.ADVICE, self._boost)
         with p.when(self._moving):
-            p.set(margin, (quality - tracking.QUALITY_IN_MOTION).at_most(tracking.MASK_LIMIT - self._mask.at()))
+            p.set(
+                margin,
+                (quality - tracking.QUALITY_IN_MOTION).at_most(
+                    tracking.MASK_LIMIT - self._mask.at()
+                ),
+            )
             with p.when(self._thin):
                 p.set(margin, margin.at_most(-1))
         with p.otherwise():
@@ -251,14 +266,21 @@ class TrackerProgram:
                 p.set(ports.ADVICE, self._boost | 1)
             with p.when(self._thin):
                 p.set(margin, (steady - tracking.STEADY_WHEN_SPARSE).at_most(margin))
-            with p.when(self._at_rest(), peak >= tracking.SPIKY_BINS.start, peak < tracking.SPIKY_BINS.stop):
+            with p.when(
+                self._at_rest(), peak >= tracking.SPIKY_BINS.start, peak < tracking.SPIKY_BINS.stop
+            ):
                 p.set(margin, self._spiky_margin(whole).at_least(margin))
 
         p.set(self._reason, Reason.NONE)
         with p.when(margin < 0):
             p.set(self._reason, Reason.WEAK_PULSE - self._moving)
-        confidence = p.set(margin, (margin * 3 + tracking.VALID_CONFIDENCE).at_least(0).at_most(100))
-        for recent, reason in ((self._saturated, Reason.SATURATED), (self._dark, Reason.NO_CONTACT)):
+        confidence = p.set(
+            margin, (margin * 3 + tracking.VALID_CONFIDENCE).at_least(0).at_most(100)
+        )
+        for recent, reason in (
+            (self._saturated, Reason.SATURATED),
+            (self._dark, Reason.NO_CONTACT),
+        ):
             with p.when(recent):
                 p.set(self._reason, reason)
                 p.clear(confidence)
@@ -267,8 +289,13 @@ class TrackerProgram:
     def _spiky_margin(self, whole: Word) -> Expr:
         """With the index at the peak."""
         p, overtones = self.program, []
-        for offset, stride, bins in ((tracking.HARMONIC_OFFSET, 2, 3), (tracking.THIRD_OFFSET, 3, 4)):
-            near: list[Expr] = [SPECTRUM.at(offset + step - 1, stride=stride) for step in range(bins)]
+        for offset, stride, bins in (
+            (tracking.HARMONIC_OFFSET, 2, 3),
+            (tracking.THIRD_OFFSET, 3, 4),
+        ):
+            near: list[Expr] = [
+                SPECTRUM.at(offset + step - 1, stride=stride) for step in range(bins)
+            ]
             overtones.append(p.let(reduce(Expr.at_least, near)))
         second, third = overtones
         both = p.let((second + third).log())
@@ -323,6 +350,9 @@ class _Saturation:
                     harmonic = powers.at(tracking.HARMONIC_OFFSET, stride=2)
                     p.set(amplitude, self._oximetry.square_root(harmonic << 4) + amplitude)
             p.clear(steady)
-            with p.when((doubt | self._level_steps).equals(0), self._ambient.total // entries <= magnitude >> 2):
+            with p.when(
+                (doubt | self._level_steps).equals(0),
+                self._ambient.total // entries <= magnitude >> 2,
+            ):
                 p.set(steady, beats.VALID)
             self._oximetry.report(primary, red, (ports.PRIMARY_LEVEL, ports.RED_LEVEL), steady)

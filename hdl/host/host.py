@@ -84,7 +84,9 @@ class Host(wiring.Component):
         m.d.comb += [
             self.changed.eq(hold("changed", rewritten, rewritten | self.load)),
             self.run.eq(stored.CONTROL.run),
-            self.program.eq(Cat(getattr(stored, f"PROGRAM{i}") for i in range(PROGRAM_LENGTH // 4))),
+            self.program.eq(
+                Cat(getattr(stored, f"PROGRAM{i}") for i in range(PROGRAM_LENGTH // 4))
+            ),
             self.feed.valid.eq(writing.FEED),
             self.feed.payload.eq(word),
             live.ID.eq(REGISTERS["ID"].pack(profile=self._profile)),
@@ -98,7 +100,11 @@ class Host(wiring.Component):
 
         raised = Signal(register_layout("FLAGS"))
         dropped, marked = self._add_fifos(m, platform)
-        m.d.comb += [raised.eq(self.raised), raised.dropped.eq(dropped), raised.watermark.eq(marked)]
+        m.d.comb += [
+            raised.eq(self.raised),
+            raised.dropped.eq(dropped),
+            raised.watermark.eq(marked),
+        ]
         count = len(REGISTERS["FLAGS"].fields)
         flags, following = live.FLAGS.as_value()[:count], Signal(count)
         m.d.comb += [
@@ -112,7 +118,9 @@ class Host(wiring.Component):
             m.d.comb += offered.eq(self.sensed.payload)
             with m.If(writing.ACCEL):
                 m.d.comb += offered.eq(word)
-            m.d.comb += self.acceleration.eq(hold("acceleration", offered, writing.ACCEL | self.sensed.valid))
+            m.d.comb += self.acceleration.eq(
+                hold("acceleration", offered, writing.ACCEL | self.sensed.valid)
+            )
         if self._profile == Profile.FULL:
             update = self.trim_update
             for bit, trim in enumerate(self.trims):
@@ -121,7 +129,9 @@ class Host(wiring.Component):
                 m.d.comb += offered.eq(update.payload.trim)
                 with m.If(written):
                     m.d.comb += offered.eq(word)
-                held = hold(f"trim{bit}", offered, written | update.valid & (update.payload.bit == bit))
+                held = hold(
+                    f"trim{bit}", offered, written | update.valid & (update.payload.bit == bit)
+                )
                 m.d.comb += [trim.eq(held), getattr(live, f"DAC_TRIM{bit}").eq(held)]
         return m
 

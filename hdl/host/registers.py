@@ -64,7 +64,9 @@ class RegisterFile(wiring.Component):
             if register.since <= self._profile:
                 with m.If(bus.address == register.address >> 2):
                     m.d.comb += [
-                        word.eq(getattr(self.stored if register.stored else self.live, register.name)),
+                        word.eq(
+                            getattr(self.stored if register.stored else self.live, register.name)
+                        ),
                         getattr(self.reading, register.name).eq(strobe & ~bus.write),
                         getattr(self.writing, register.name).eq(strobe & bus.write),
                     ]

@@ -53,7 +53,9 @@ class SpiTarget(wiring.Component):
         m.d.comb += [
             pins.miso_oe.eq(~pins.cs_n),
             mailbox.post.eq(
-                accepted & (position == _FRAME_BITS - 1) & shifted.command.matches(spi.READ, spi.WRITE)
+                accepted
+                & (position == _FRAME_BITS - 1)
+                & shifted.command.matches(spi.READ, spi.WRITE)
             ),
             mailbox.ready.eq(self.bus.ready),
             self.bus.valid.eq(mailbox.valid),

@@ -58,7 +58,9 @@ PAMULA = Design(
     name="pamula",
     leds=1,
     feedback_ohm=(10e3, 50e3, 100e3, 250e3),
-    stage_gain=tuple(1 / CLOCK_HZ / (30e3 * pf * 1e-12) for pf in (50, 62.5, 80, 100, 125, 160, 200, 250)),
+    stage_gain=tuple(
+        1 / CLOCK_HZ / (30e3 * pf * 1e-12) for pf in (50, 62.5, 80, 100, 125, 160, 200, 250)
+    ),
     integrates=True,
     span_v=1.2,
     adc_bits=12,
@@ -100,7 +102,14 @@ ALAMOUTI = Design(
     density_pa=4.8,
     rise_s=20e-6,
     settings=_ladder((2, 2), (2, 1), (1, 1), (1, 0))
-    | {"dac_step": 3724, "dac_max": 255, "coarse": 2, "feedback_cap": 0, "settle": 4, "integrate": 1}
+    | {
+        "dac_step": 3724,
+        "dac_max": 255,
+        "coarse": 2,
+        "feedback_cap": 0,
+        "settle": 4,
+        "integrate": 1,
+    }
     | {"last_phase": 2, "primary_phase": 1, "red_phase": 0},
 )
 

@@ -49,7 +49,12 @@ class ElectricalFrontEnd:
     def convert_ecg(self, cycle: int) -> int:
         time_s = cycle / CLOCK_HZ
         drift_mv = _LEAK_MV_S * (time_s - self._reset_s)
-        input_mv = self._input_mv(time_s) - self._zero_mv + drift_mv + _NOISE_MV * gaussian(self._seed, cycle)
+        input_mv = (
+            self._input_mv(time_s)
+            - self._zero_mv
+            + drift_mv
+            + _NOISE_MV * gaussian(self._seed, cycle)
+        )
         return _quantise(input_mv * GAIN / 1000 / SPAN_V)
 
     def slopes(self, cycle: int, rise_level: int, fall_level: int) -> tuple[bool, bool]:

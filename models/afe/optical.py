@@ -37,7 +37,9 @@ def _high_pass(light: Waveform | None) -> Waveform | None:
     if light is None:
         return None
     keep = math.exp(-2 * math.pi * _HIGH_PASS_HZ / light.rate_hz)
-    return Waveform(signal.lfilter([keep, -keep], [1, -keep], light.values - light.values[0]), light.rate_hz)
+    return Waveform(
+        signal.lfilter([keep, -keep], [1, -keep], light.values - light.values[0]), light.rate_hz
+    )
 
 
 class OpticalFrontEnd:
@@ -74,7 +76,9 @@ class OpticalFrontEnd:
         flicker = self._scene.flicker_at(time_s) * exposure.photodiode
 
         def charge(lights: tuple[Waveform | None, ...]) -> float:
-            return sum(s * light.at(time_s) for s, light in zip(shares, lights, strict=True) if s and light)
+            return sum(
+                s * light.at(time_s) for s, light in zip(shares, lights, strict=True) if s and light
+            )
 
         cycles = max(exposure.cycles, 1)
         dc_code = 0
@@ -86,11 +90,19 @@ class OpticalFrontEnd:
             total = ((1 << pins.dac_test - 1) - 0.4) * design.dac_step_na * exposure.amplifier
         else:
             total = charge(self._pulses) + flicker
-        cancelled_na = self.dac_na[pins.offset_dac % len(self.dac_na)] + pins.ambient_dac * design.ambient_step_na
+        cancelled_na = (
+            self.dac_na[pins.offset_dac % len(self.dac_na)]
+            + pins.ambient_dac * design.ambient_step_na
+        )
         total -= cancelled_na * exposure.amplifier
         total += design.sample_noise_na * math.sqrt(exposure.cycles) * gaussian(self._seed, cycle)
 
-        volts = total * 1e-9 * design.gain_ohm(pins.tia_rf, pins.int_cap) / (1 if design.integrates else cycles)
+        volts = (
+            total
+            * 1e-9
+            * design.gain_ohm(pins.tia_rf, pins.int_cap)
+            / (1 if design.integrates else cycles)
+        )
         codes = 1 << design.adc_bits
         code = min(max(math.floor((volts / design.span_v + 0.5) * codes), 0), codes - 1)
         return code << widths.CODE - design.adc_bits, dc_code

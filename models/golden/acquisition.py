@@ -22,7 +22,9 @@ class Acquisition:
     def __init__(self, settings: Settings, sensors: Sensors, trims: Sequence[int]) -> None:
         self._settings, self._sensors = settings, sensors
         self.slot = sequence(settings)
-        self._ranges = [RangeServo(settings, index, trims) for index in range(len(self.slot.phases))]
+        self._ranges = [
+            RangeServo(settings, index, trims) for index in range(len(self.slot.phases))
+        ]
         self._leds = [LedServo(settings, led) for led in settings.series("led", 1 + settings.red)]
         self._combiner = Combiner(settings)
         self._differencer = Differencer(settings.coarse)
@@ -50,9 +52,16 @@ class Acquisition:
         settings, origin = self._settings, slot * SLOT_CYCLES
         if settings.accel:
             self.acceleration = self._sensors.acceleration(origin + FIRST_CYCLE)
-        self.readings = self._convert(origin) if settings.source == Source.ADC else [fed(self._sensors.digital(slot))]
+        self.readings = (
+            self._convert(origin)
+            if settings.source == Source.ADC
+            else [fed(self._sensors.digital(slot))]
+        )
         sample = self._combiner.combine(self.readings)
-        steps = [led.update(light, sample.saturated, boost) for led, light in zip(self._leds, sample.lights, strict=True)]
+        steps = [
+            led.update(light, sample.saturated, boost)
+            for led, light in zip(self._leds, sample.lights, strict=True)
+        ]
 
         bank.clipped += sample.saturated
         bank.dark |= sample.dark
@@ -66,7 +75,10 @@ class Acquisition:
                     bank.acceleration.append(self.acceleration)
             if settings.red:
                 bank.levels = tuple(light.level for light in sample.lights)
-                moved = abs(sample.ambient - self._ambient) >> widths.CODE - widths.ADC + settings.coarse
+                moved = (
+                    abs(sample.ambient - self._ambient)
+                    >> widths.CODE - widths.ADC + settings.coarse
+                )
                 bank.ambient_change = min(bank.ambient_change + moved * (slot >= HOP_SLOTS), 0xFFFF)
                 self._ambient = sample.ambient
         return sample, any(steps)

@@ -42,7 +42,9 @@ class BeatEstimator:
     def locked(self) -> bool:
         return self._planner.locked
 
-    def step(self, slot: int, sample: Sample | None, stepped: bool, acceleration: list[int]) -> bool:
+    def step(
+        self, slot: int, sample: Sample | None, stepped: bool, acceleration: list[int]
+    ) -> bool:
         """Returns whether the slot `LOOKAHEAD_SLOTS` later is to be sampled."""
         now, position = slot * beats.SLOT_TIME, slot % beats.GROUP_SLOTS
         self.beat_time = None
@@ -67,7 +69,13 @@ class BeatEstimator:
             self._values[index] = light.value
         self._levels = tuple(light.level for light in sample.lights)
         moved = 0 if self._broken else min(abs(sample.ambient - self._ambient), 0xFFFF)
-        self._hop.update(samples=1, ambient=moved, dark=sample.dark, saturated=sample.saturated, steps=stepped and not self._broken)
+        self._hop.update(
+            samples=1,
+            ambient=moved,
+            dark=sample.dark,
+            saturated=sample.saturated,
+            steps=stepped and not self._broken,
+        )
         self._ambient, self._broken = sample.ambient, bad
         self._group_broken |= bad
         self._group.append(self._volumes.copy())
@@ -75,30 +83,46 @@ class BeatEstimator:
     def _close_group(self, now: int, acceleration: list[int]) -> None:
         dense = len(self._group) > 1
         time = now - 2 * beats.SLOT_TIME + dense * beats.SLOT_TIME // 2 + self._lag
-        volumes = [sum(column) * (1 if dense else beats.GROUP_SLOTS) for column in zip(*self._group, strict=True)]
+        volumes = [
+            sum(column) * (1 if dense else beats.GROUP_SLOTS)
+            for column in zip(*self._group, strict=True)
+        ]
         self._measure_swings(volumes)
         if self._settings.accel:
             baselines = self._baselines or [16 * axis for axis in acceleration]
-            distances = [16 * axis - base for axis, base in zip(acceleration, baselines, strict=True)]
-            self._baselines = [base + (distance >> 3) for base, distance in zip(baselines, distances, strict=True)]
+            distances = [
+                16 * axis - base for axis, base in zip(acceleration, baselines, strict=True)
+            ]
+            self._baselines = [
+                base + (distance >> 3) for base, distance in zip(baselines, distances, strict=True)
+            ]
             self._hop["shake"] += sum(map(abs, distances)) - 16 * beats.SHAKE
         if self._group_broken:
             self._finder.forget()
             self._planner.unlock()
             self._last = now - beats.LONGEST_INTERVAL
-        elif (beat := self._finder.push(Point(time, volumes[0]), self._period)) and beat.time - self._last >= beats.REFRACTORY:
+        elif (
+            beat := self._finder.push(Point(time, volumes[0]), self._period)
+        ) and beat.time - self._last >= beats.REFRACTORY:
             self._count(beat, now)
         self._group, self._group_broken = [], False
 
     def _measure_swings(self, volumes: list[int]) -> None:
         """Both lights are rectified by the sign of the primary, so noise in the red averages out."""
-        primary, red = swings = [volume - base for volume, base in zip(volumes, self._bases, strict=True)]
-        self._bases = [base + (saturate(swing, 20) * beats.SWING_LEAK >> 8) for base, swing in zip(self._bases, swings, strict=True)]
+        primary, red = swings = [
+            volume - base for volume, base in zip(volumes, self._bases, strict=True)
+        ]
+        self._bases = [
+            base + (saturate(swing, 20) * beats.SWING_LEAK >> 8)
+            for base, swing in zip(self._bases, swings, strict=True)
+        ]
         self._hop.update(primary=abs(primary), red=-red if primary < 0 else red)
 
     def _watch_time(self, now: int) -> None:
         self._last = max(self._last, now - 2 * beats.LONGEST_INTERVAL)
-        patience = 2 * self._period + (self._period >> 1) if self._period else beats.LONGEST_INTERVAL
+        patience = (
+            2 * self._period + (self._period >> 1) if self._period else beats.LONGEST_INTERVAL
+        )
         if now - self._last > min(patience, beats.LONGEST_INTERVAL + beats.TIME_HZ):
             self._finder.fade()
             self._planner.unlock()
@@ -106,16 +130,22 @@ class BeatEstimator:
     def _count(self, beat: Beat, now: int) -> None:
         interval, self._last, self.beat_time = beat.time - self._last, beat.time, beat.time
         rises, self._finder.rises = self._finder.rises, 0
-        self.events.append((Event.PULSE, min((now // _HOP_TIME + 1) * _HOP_TIME - beat.time, 0xFFFF)))
+        self.events.append(
+            (Event.PULSE, min((now // _HOP_TIME + 1) * _HOP_TIME - beat.time, 0xFFFF))
+        )
         if interval >= beats.LONGEST_INTERVAL:
             self._was_regular = self._settled = False
             self._planner.unlock()
             return
         error, change = abs(interval - self._period), abs(interval - self._interval)
-        regular = error <= self._period * beats.TOLERANCE >> 8 and interval >= rises * beats.RISE_TIME
+        regular = (
+            error <= self._period * beats.TOLERANCE >> 8 and interval >= rises * beats.RISE_TIME
+        )
         if regular:
             self._period += interval - self._period >> 2
-            if not (self._settled or self._was_regular):  # what came before was the detector finding its feet
+            if not (
+                self._settled or self._was_regular
+            ):  # what came before was the detector finding its feet
                 for hop in (*self._hops, self._hop):
                     hop["beats"] = hop["time"] = hop["regular"] = 0
             self._settled = self._settled or self._was_regular
@@ -141,7 +171,9 @@ class BeatEstimator:
         hr = min((60 * 16 * beats.TIME_HZ * span["beats"] + time // 2) // time, 4095)
         confidence = min(max((span["regular"] << 7) // time * 200 // 128 - 100, 0), 100)
         calm = span["ambient"] // max(span["samples"], 1) <= self._finder.height >> 3
-        plausible = time >= beats.LEAST_COVER and hr <= 60 * 16 * beats.TIME_HZ // beats.SHORTEST_PERIOD
+        plausible = (
+            time >= beats.LEAST_COVER and hr <= 60 * 16 * beats.TIME_HZ // beats.SHORTEST_PERIOD
+        )
 
         if len(self._hops) < SPAN_HOPS:
             reason = Reason.STARTING
@@ -163,5 +195,9 @@ class BeatEstimator:
         self.events.append((Event.PERFUSION, perfusion | beats.VALID * valid))
         if self._settings.red:
             steady = valid and confidence >= tracking.SPO2_CONFIDENCE and not span["steps"]
-            self.events += oximetry.saturation(self._settings, (span["primary"], span["red"]), self._levels, steady)
-        return Estimate(hr, reason, confidence if valid else min(confidence, tracking.VALID_CONFIDENCE - 1))
+            self.events += oximetry.saturation(
+                self._settings, (span["primary"], span["red"]), self._levels, steady
+            )
+        return Estimate(
+            hr, reason, confidence if valid else min(confidence, tracking.VALID_CONFIDENCE - 1)
+        )

@@ -20,7 +20,9 @@ def trims(settings: Settings, codes: Sequence[int]) -> list[int]:
     found: list[int] = []
     for bit in range(servo.DAC_BITS):
         pairs = codes[bit * SLOTS_PER_BIT : (bit + 1) * SLOTS_PER_BIT]
-        carry = (sum(pairs[::2]) - sum(pairs[1::2]) << servo.CALIBRATION_GAIN) // servo.CALIBRATION_PAIRS
+        carry = (
+            sum(pairs[::2]) - sum(pairs[1::2]) << servo.CALIBRATION_GAIN
+        ) // servo.CALIBRATION_PAIRS
         exists = 1 << bit <= settings.dac_max
         found.append(signed(carry - settings.dac_step + sum(found), 18) if exists else 0)
     return found

@@ -15,5 +15,9 @@ _STEPS = np.array([bin_steps(index) for index in range(BINS)])
 
 def coefficients(slots: ArrayLike, taus: ArrayLike = 0) -> Integers:
     """Indexed by bin, then cosine or sine, then sample."""
-    angles = (np.outer(_STEPS, slots) >> widths.PHASE_TURN - widths.ANGLE) - np.reshape(taus, (-1, 1))
-    return np.stack([_SINE[(angles + lead) % tables.ANGLES] for lead in (tables.ANGLES // 4, 0)], axis=1)
+    angles = (np.outer(_STEPS, slots) >> widths.PHASE_TURN - widths.ANGLE) - np.reshape(
+        taus, (-1, 1)
+    )
+    return np.stack(
+        [_SINE[(angles + lead) % tables.ANGLES] for lead in (tables.ANGLES // 4, 0)], axis=1
+    )

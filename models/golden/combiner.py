@@ -49,5 +49,13 @@ class Combiner:
             reading = readings[phase]
             net_level = saturate(reading.level - level, widths.WIDE)
             dark = not saturated and net_level < self._settings.dark_level << servo.LEVEL_SHIFT
-            lights.append(Light(saturate(reading.value - value, widths.WIDE), net_level, reading.bright, dark))
-        return Sample(lights, value, readings[self._lit[0]].code, saturated, any(light.dark for light in lights))
+            lights.append(
+                Light(saturate(reading.value - value, widths.WIDE), net_level, reading.bright, dark)
+            )
+        return Sample(
+            lights,
+            value,
+            readings[self._lit[0]].code,
+            saturated,
+            any(light.dark for light in lights),
+        )

@@ -51,7 +51,9 @@ class GoldenCore:
         self._bank = Bank(settings.fixed_ratio())
         self._advice = (False, False)
         # What the beat estimator decided, for each of the coming slots: sample it, and pass a beat on.
-        self._decided: deque[tuple[bool, int | None]] = deque([(True, None)] * beats.LOOKAHEAD_SLOTS)
+        self._decided: deque[tuple[bool, int | None]] = deque(
+            [(True, None)] * beats.LOOKAHEAD_SLOTS
+        )
 
     def hop(self, slots: int = rates.HOP_SLOTS) -> Output:
         """Runs the next hop, or only its first slots."""
@@ -84,11 +86,15 @@ class GoldenCore:
                 self._raw(output, phase, slot, reading.value)
         if settings.mode >= Mode.CONTINUOUS:
             moved = self.acquisition.acceleration
-            self._decided.append((self._beats.step(slot, sample, stepped, moved), self._beats.beat_time))
+            self._decided.append(
+                (self._beats.step(slot, sample, stepped, moved), self._beats.beat_time)
+            )
         if settings.ecg:
             self._electrical(slot, beat_time, output)
         if settings.voltage:
-            code = self._sensors.electrical.convert_voltage(slot * rates.SLOT_CYCLES + rates.VOLTAGE_CYCLE)
+            code = self._sensors.electrical.convert_voltage(
+                slot * rates.SLOT_CYCLES + rates.VOLTAGE_CYCLE
+            )
             self._raw(output, Channel.VOLTAGE, slot, code - servo.MIDSCALE)
 
     def _electrical(self, slot: int, beat_time: int | None, output: Output) -> None:
@@ -104,7 +110,9 @@ class GoldenCore:
 
     def _raw(self, output: Output, channel: int, moment: int, value: int) -> None:
         if self._settings.raw:
-            output.samples.append(REGISTERS["SAMPLE_FIFO"].pack(value=value, channel=channel, moment=moment))
+            output.samples.append(
+                REGISTERS["SAMPLE_FIFO"].pack(value=value, channel=channel, moment=moment)
+            )
 
     def _finish(self, output: Output) -> None:
         settings, bank = self._settings, self._bank
@@ -114,7 +122,13 @@ class GoldenCore:
             estimate = Estimate(0, Reason.NO_CONTACT, 0)
         elif settings.mode == Mode.CLASSIC:
             output.spectrum = spectrum.classic(bank.ratio, bank.codes)
-            reason = Reason.NO_CONTACT if bank.dark else Reason.SATURATED if bank.saturated else Reason.NONE
+            reason = (
+                Reason.NO_CONTACT
+                if bank.dark
+                else Reason.SATURATED
+                if bank.saturated
+                else Reason.NONE
+            )
             hr = peak.hr_bpm(peak.peak_bin(output.spectrum)) << widths.HR_FRACTION
             estimate = Estimate(hr, reason, 100 * (reason == Reason.NONE))
         elif settings.mode == Mode.TRACKED:

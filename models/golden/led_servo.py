@@ -17,7 +17,9 @@ class LedServo:
         stepped, before = self._stepped, self.current
         if self._settings.led_servo:
             floor = self._settings.low_level << servo.LEVEL_SHIFT + boost
-            adrift = not (floor <= light.level < servo.LED_HEADROOM * floor or saturated or light.dark)
+            adrift = not (
+                floor <= light.level < servo.LED_HEADROOM * floor or saturated or light.dark
+            )
             self._streak = (self._streak + 1) % servo.PATIENCE if adrift else 0
             due = adrift and self._streak == 0
             if light.bright or (due and light.level >= floor):

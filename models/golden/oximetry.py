@@ -13,7 +13,9 @@ def fraction(numerator: int, denominator: int) -> int:
     """In 1/4096 and below 8, from the upper 11 bits of the numerator. Negative counts as 0."""
     numerator = max(numerator, 0)
     excess = max(numerator.bit_length() - 11, 0)
-    return min((numerator >> excess << beats.RATIO_FRACTION) // max(denominator >> excess, 1), 32_767)
+    return min(
+        (numerator >> excess << beats.RATIO_FRACTION) // max(denominator >> excess, 1), 32_767
+    )
 
 
 def square_root(value: int) -> int:
@@ -24,7 +26,9 @@ def square_root(value: int) -> int:
     return root
 
 
-def saturation(settings: Settings, pulses: tuple[int, int], levels: tuple[int, ...], steady: bool) -> Events:
+def saturation(
+    settings: Settings, pulses: tuple[int, int], levels: tuple[int, ...], steady: bool
+) -> Events:
     """From the pulse heights and the DC levels of the primary and the red light."""
     product = fraction(pulses[1], pulses[0]) * fraction(levels[0], levels[1])
     ratio = min(product >> beats.RATIO_FRACTION, beats.RATIO_LIMIT)

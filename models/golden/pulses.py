@@ -35,7 +35,11 @@ class PulseFinder:
     def push(self, point: Point, period: int) -> Beat | None:
         hysteresis = max(self.height >> beats.HYSTERESIS_SHIFT, beats.LEAST_HYSTERESIS)
         rise, top = self._rise, self._top
-        if not rise or len(rise) == beats.RING_POINTS or (top is None and point.volume <= rise[0].volume):
+        if (
+            not rise
+            or len(rise) == beats.RING_POINTS
+            or (top is None and point.volume <= rise[0].volume)
+        ):
             self._rise, self._top = [point], None
             return None
         rise.append(point)

@@ -45,7 +45,10 @@ class QrsDetector:
         self._deviation += sample.change
         self._since_slot += sample.change
         self._unrest += qrs.RESET_COST * sample.reset
-        if abs(self._deviation) >= self._extreme.energy or now - self._extreme.time > qrs.EXTREME_MEMORY:
+        if (
+            abs(self._deviation) >= self._extreme.energy
+            or now - self._extreme.time > qrs.EXTREME_MEMORY
+        ):
             self._extreme = Candidate(abs(self._deviation), now)
         was_fast, self._fast = self._fast, tick % TICKS_PER_SLOT > 0
         if self._fast:
@@ -92,12 +95,16 @@ class QrsDetector:
             return
         threshold = self._noise + ((self._signal - self._noise) * qrs.THRESHOLD_SHARE >> 8)
         t_wave = gap < qrs.T_WAVE and candidate.energy < self._last.energy * qrs.T_WAVE_SHARE >> 8
-        possible = not t_wave and candidate.energy >= max(qrs.LEAST_ENERGY, self._floor * qrs.FLOOR_RATIO >> 8)
+        possible = not t_wave and candidate.energy >= max(
+            qrs.LEAST_ENERGY, self._floor * qrs.FLOOR_RATIO >> 8
+        )
         if possible and candidate.energy > threshold:
             self._accept(candidate, now)
             return
         self._noise += min(candidate.energy, self._signal) - self._noise >> 3
-        if possible and candidate.energy > max(self._runner_up.energy, threshold * qrs.SEARCH_BACK_SHARE >> 8):
+        if possible and candidate.energy > max(
+            self._runner_up.energy, threshold * qrs.SEARCH_BACK_SHARE >> 8
+        ):
             self._runner_up = candidate
 
     def _search_back(self, now: int) -> None:
@@ -105,7 +112,9 @@ class QrsDetector:
             self._accept(self._runner_up, now)
         else:
             self._signal -= self._signal >> 8
-            self._last = self._last._replace(time=max(self._last.time, now - 2 * qrs.LONGEST_INTERVAL))
+            self._last = self._last._replace(
+                time=max(self._last.time, now - 2 * qrs.LONGEST_INTERVAL)
+            )
 
     def _accept(self, beat: Candidate, now: int) -> None:
         interval = beat.time - self._last.time
@@ -129,5 +138,7 @@ class QrsDetector:
         if self._unrest > qrs.UNREST_LIMIT or now - self._last.time >= qrs.LONGEST_INTERVAL:
             rate |= qrs.NO_SIGNAL
         elif time >= beats.LEAST_COVER:
-            rate |= beats.VALID | qrs.DIFFERS * (optical_hr > 0 and abs(rate - optical_hr) > qrs.MISMATCH)
+            rate |= beats.VALID | qrs.DIFFERS * (
+                optical_hr > 0 and abs(rate - optical_hr) > qrs.MISMATCH
+            )
         self.events.append((Event.ECG_RATE, rate))

@@ -33,12 +33,17 @@ def classic(ratio: Ratio, codes: Sequence[int]) -> list[int]:
     """|C| + |S| of one window's ADC codes."""
     waves, norms = _classic_tables(ratio)
     sums = waves @ (np.array(codes) - sum(codes) // len(codes))
-    return _powers(np.abs(_terms(sums, widths.classic_shift(len(codes)))) * norms >> widths.NORM_SHIFT)
+    return _powers(
+        np.abs(_terms(sums, widths.classic_shift(len(codes)))) * norms >> widths.NORM_SHIFT
+    )
 
 
 @cache
 def _tracked_table(ratios: tuple[Ratio, ...], first_half: int) -> Integers:
-    hops = [np.array(instants(ratio, (first_half + age) % 2)) + age * HOP_SLOTS for age, ratio in enumerate(ratios)]
+    hops = [
+        np.array(instants(ratio, (first_half + age) % 2)) + age * HOP_SLOTS
+        for age, ratio in enumerate(ratios)
+    ]
     return coefficients(np.concatenate(hops))
 
 

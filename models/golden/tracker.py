@@ -83,22 +83,30 @@ class Tracker:
         self._lively = tracking.MOTION_HOPS if moving else max(self._lively - 1, 0)
         regime = tracking.MOTION if self._lively else tracking.SPARSE if thin else tracking.REST
         self.spectrum = powers = self._powers([hop.pulse for hop in self._hops])
-        peak = self._track(_logs(powers) - bool(self._lively) * (mask * tracking.MASK_WEIGHT >> 8), regime)
+        peak = self._track(
+            _logs(powers) - bool(self._lively) * (mask * tracking.MASK_WEIGHT >> 8), regime
+        )
 
         wide = regime is tracking.REST and tracking.REACH <= peak < BINS - tracking.REACH
         position = centroid(powers, peak) if wide else parabola(powers, peak)
         change = tracking.FLOOR_HR + (position * tracking.HR_PER_POSITION >> 8) - self._hr
-        self._hr += change * regime.smoothing >> 8 if abs(change) < tracking.SMOOTHING_REACH else change
+        self._hr += (
+            change * regime.smoothing >> 8 if abs(change) < tracking.SMOOTHING_REACH else change
+        )
 
-        quality = self._quality(peak, entries)
+        quality = self._quality(peak, entries, moving)
         self._steadiness += quality - (self._steadiness >> 2)
         margin = quality - tracking.QUALITY_AT_REST
         if regime is tracking.REST and peak in tracking.SPIKY_BINS:
             margin = max(margin, self._spiky_margin(peak, entries))
         if moving:
-            margin = min(quality - tracking.QUALITY_IN_MOTION, tracking.MASK_LIMIT - int(mask[peak]))
+            margin = min(
+                quality - tracking.QUALITY_IN_MOTION, tracking.MASK_LIMIT - int(mask[peak])
+            )
         if thin:
-            margin = min(margin, -1 if moving else (self._steadiness >> 2) - tracking.STEADY_WHEN_SPARSE)
+            margin = min(
+                margin, -1 if moving else (self._steadiness >> 2) - tracking.STEADY_WHEN_SPARSE
+            )
         reason = self._reason(margin, moving)
         steady = self._steadiness >> 2 >= tracking.STEADY_FOR_CR30
         self.sparse = not self._lively and steady and quality >= tracking.QUALITY_AT_REST
@@ -140,9 +148,9 @@ class Tracker:
         energy = sum(hop.energy for hop in self._hops) + entries
         return log16(power) - log16(energy) - log16(entries) + tracking.PURE_TONE
 
-    def _quality(self, peak: int, entries: int) -> int:
+    def _quality(self, peak: int, entries: int, moving: bool) -> int:
         power = self.spectrum[peak]
-        if peak < tracking.HARMONIC_BINS:
+        if peak < tracking.HARMONIC_BINS and not moving:  # else the harmonic may be the cadence
             power += self.spectrum[2 * peak + tracking.HARMONIC_OFFSET]
         return self._share(power, entries) - max(tracking.DRIFT_BINS - peak, 0)
 
@@ -167,8 +175,14 @@ class Tracker:
     def _oximetry(self, peak: int, entries: int, still: bool) -> None:
         bins = [peak] + [2 * peak + tracking.HARMONIC_OFFSET] * (peak < tracking.HARMONIC_BINS)
         spectra = (self._powers([hop.linear[light] for hop in self._hops]) for light in range(2))
-        primary, red = (sum(oximetry.square_root(powers[index] << 4) for index in bins) for powers in spectra)
+        primary, red = (
+            sum(oximetry.square_root(powers[index] << 4) for index in bins) for powers in spectra
+        )
         newest = self._hops[-1]
-        calm = sum(hop.bank.ambient_change for hop in self._hops) // entries <= newest.magnitude >> 2
+        calm = (
+            sum(hop.bank.ambient_change for hop in self._hops) // entries <= newest.magnitude >> 2
+        )
         steady = still and calm and not any(self._level_steps)
-        self.events += oximetry.saturation(self._settings, (primary, red), newest.bank.levels, steady)
+        self.events += oximetry.saturation(
+            self._settings, (primary, red), newest.bank.levels, steady
+        )

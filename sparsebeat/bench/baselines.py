@@ -11,7 +11,7 @@ from sparsebeat.bench.section import reference
 from sparsebeat.models.scene import Floats
 from sparsebeat.recordings import recording
 
-MISSING = 'HeartPy and NeuroKit2 were not run: they need the extra `baselines`.'
+MISSING = "HeartPy and NeuroKit2 were not run: they need the extra `baselines`."
 
 
 def available() -> bool:
@@ -36,14 +36,18 @@ def neurokit_pulses_s(values: Floats, rate_hz: float) -> Floats:
     import neurokit2
 
     cleaned = neurokit2.ppg_clean(values, sampling_rate=rate_hz)
-    return np.asarray(neurokit2.ppg_findpeaks(cleaned, sampling_rate=rate_hz)["PPG_Peaks"]) / rate_hz
+    return (
+        np.asarray(neurokit2.ppg_findpeaks(cleaned, sampling_rate=rate_hz)["PPG_Peaks"]) / rate_hz
+    )
 
 
 def neurokit_beats_s(values: Floats, rate_hz: float) -> Floats:
     import neurokit2
 
     cleaned = neurokit2.ecg_clean(values, sampling_rate=rate_hz)
-    return np.asarray(neurokit2.ecg_peaks(cleaned, sampling_rate=rate_hz)[1]["ECG_R_Peaks"]) / rate_hz
+    return (
+        np.asarray(neurokit2.ecg_peaks(cleaned, sampling_rate=rate_hz)[1]["ECG_R_Peaks"]) / rate_hz
+    )
 
 
 def heart_rate_errors(record: Path) -> dict[str, float]:
@@ -55,11 +59,15 @@ def heart_rate_errors(record: Path) -> dict[str, float]:
         windows = [beats[(beats >= end - 8) & (beats < end)] for end in truth]
         found = {
             "HeartPy": _heartpy_rates(pulse.values, pulse.rate_hz, list(truth)),
-            "NeuroKit2": [60 / np.diff(window).mean() if len(window) > 1 else math.nan for window in windows],
+            "NeuroKit2": [
+                60 / np.diff(window).mean() if len(window) > 1 else math.nan for window in windows
+            ],
         }
     errors = {}
     for name, rates in found.items():
         known = np.flatnonzero(np.isfinite(rates))
-        held = np.array(rates)[known[(np.searchsorted(known, np.arange(len(rates)), "right") - 1).clip(0)]]
+        held = np.array(rates)[
+            known[(np.searchsorted(known, np.arange(len(rates)), "right") - 1).clip(0)]
+        ]
         errors[name] = float(np.abs(held - list(truth.values())).mean())
     return errors

@@ -23,21 +23,37 @@ def _noisy(made: synthetic.Synthetic, snr_db: float, seed: int) -> Scene:
     """Adds white noise that is `snr_db` under the pulse in every sample."""
     light = made.scene.primary
     assert light is not None
-    noise = np.random.default_rng(seed).standard_normal(len(light.values) // 4 + 1).repeat(4)[: len(light.values)]
+    noise = (
+        np.random.default_rng(seed)
+        .standard_normal(len(light.values) // 4 + 1)
+        .repeat(4)[: len(light.values)]
+    )
     values = light.values + noise * light.values.std() * 10 ** (-snr_db / 20)
     return replace(made.scene, primary=Waveform(values, light.rate_hz))
 
 
 def _compare(bpm: int, shape: str, snr_db: int) -> tuple[float, float, float]:
     """The saving, the worst difference in rate, and the time to lock again after a knock."""
-    made = synthetic.sine(_SECONDS, bpm / 60, seed=bpm, pulse_na=45) if shape == "sine" else synthetic.pulse(_SECONDS, bpm, seed=bpm, drift=0.1)
+    made = (
+        synthetic.sine(_SECONDS, bpm / 60, seed=bpm, pulse_na=45)
+        if shape == "sine"
+        else synthetic.pulse(_SECONDS, bpm, seed=bpm, drift=0.1)
+    )
     scene = _noisy(made, snr_db, bpm)
     dense, sparse = (modelled(scene, mode=mode, afe="alamouti") for mode in _MODES)
     difference = np.abs(dense.hr_bpm - sparse.hr_bpm)[dense.end_s >= 12].max()
 
-    fired = modelled(hazards.knocked(replace(scene, duration_s=60), 30, 33, bpm), mode="sparse", afe="alamouti").led_times_s
-    unbroken = fired[1:][np.diff(fired) < 1.5 / 128]  # only the continuous fallback fires in neighbouring slots
-    return 100 * (1 - sparse.led_pulses.sum() / dense.led_pulses.sum()), float(difference), max(float(unbroken.max()) - 33, 0)
+    fired = modelled(
+        hazards.knocked(replace(scene, duration_s=60), 30, 33, bpm), mode="sparse", afe="alamouti"
+    ).led_times_s
+    unbroken = fired[1:][
+        np.diff(fired) < 1.5 / 128
+    ]  # only the continuous fallback fires in neighbouring slots
+    return (
+        100 * (1 - sparse.led_pulses.sum() / dense.led_pulses.sum()),
+        float(difference),
+        max(float(unbroken.max()) - 33, 0),
+    )
 
 
 def interval_errors_ms(found_s: Floats, beats_s: Floats) -> Floats:
@@ -47,7 +63,9 @@ def interval_errors_ms(found_s: Floats, beats_s: Floats) -> Floats:
     """
     if len(found_s) < 3:
         return np.diff(beats_s) * 1000
-    found_s = found_s - np.median(found_s - beats_s[(np.searchsorted(beats_s, found_s - 0.1) - 1).clip(0)])
+    found_s = found_s - np.median(
+        found_s - beats_s[(np.searchsorted(beats_s, found_s - 0.1) - 1).clip(0)]
+    )
     middles = (beats_s[1:] + beats_s[:-1]) / 2
     inside = (middles > 4) & (middles < beats_s[-1] - 2)
     covering = (np.searchsorted(found_s, middles) - 1).clip(0, len(found_s) - 2)
@@ -66,18 +84,32 @@ def _recorded(record: Path) -> dict[str, list[float]]:
     for mode in _MODES:
         results = replayed(record, mode=mode)
         score = scoring.score(results, reference(record))
-        figures[mode] = [*timing(results.ppg_beats.time_s), score.error_bpm, 100 * score.valid_share, score.pulses_hz]
+        figures[mode] = [
+            *timing(results.ppg_beats.time_s),
+            score.error_bpm,
+            100 * score.valid_share,
+            score.pulses_hz,
+        ]
     if baselines.available():
-        figures["NeuroKit2"] = [*timing(baselines.neurokit_pulses_s(pulse.values, pulse.rate_hz)), *[math.nan] * 3]
+        figures["NeuroKit2"] = [
+            *timing(baselines.neurokit_pulses_s(pulse.values, pulse.rate_hz)),
+            *[math.nan] * 3,
+        ]
     return figures
 
 
 def measure(data: Path) -> Section:
     section = Section("beats", "Beat timing and sparse mode")
-    jobs = [(bpm, shape, snr_db) for bpm in range(30, 181, 15) for shape, snr_db in (("sine", 30), ("sine", 50), ("finger", 30))]
+    jobs = [
+        (bpm, shape, snr_db)
+        for bpm in range(30, 181, 15)
+        for shape, snr_db in (("sine", 30), ("sine", 50), ("finger", 30))
+    ]
     savings, differences, delays = np.transpose(each(_compare, jobs, "sparse"))
     section.at_least("synthetic: fewer LED pulses than continuous, worst (%)", savings.min(), 75)
-    section.at_most("synthetic: rate against continuous, worst window from 12 s (bpm)", differences.max(), 1)
+    section.at_most(
+        "synthetic: rate against continuous, worst window from 12 s (bpm)", differences.max(), 1
+    )
     section.at_most("synthetic: sparse for good after a 3 s knock, worst (s)", delays.max(), 10)
     section.paragraphs.append(
         f"Synthetic: {_SECONDS} s each, learning included, of sines and finger pulses from 30 to 180 bpm, at an SNR of 30 dB "
@@ -88,16 +120,37 @@ def measure(data: Path) -> Section:
 
     found = each(_recorded, [(record,) for record in rest], "rest")
     means = {name: np.mean([figures[name] for figures in found], axis=0) for name in found[0]}
-    section.at_least("rest, sparse: fewer LED pulses (%)", 100 * (1 - means["sparse"][4] / means["continuous"][4]), 60)
+    section.at_least(
+        "rest, sparse: fewer LED pulses (%)",
+        100 * (1 - means["sparse"][4] / means["continuous"][4]),
+        60,
+    )
     section.at_most("rest, sparse: error (bpm)", means["sparse"][2], 1.5)
     if "NeuroKit2" in means:
-        section.at_most("rest, continuous: mean interval error, against NeuroKit2's (ms)", means["continuous"][0], means["NeuroKit2"][0])
-    header = ("rest", "mean interval error (ms)", "median (ms)", "rate error (bpm)", "valid (%)", "LED pulses a second")
+        section.at_most(
+            "rest, continuous: mean interval error, against NeuroKit2's (ms)",
+            means["continuous"][0],
+            means["NeuroKit2"][0],
+        )
+    header = (
+        "rest",
+        "mean interval error (ms)",
+        "median (ms)",
+        "rate error (bpm)",
+        "valid (%)",
+        "LED pulses a second",
+    )
     section.paragraphs += [
         "Each interval of the `.qrs` reference is compared with the found interval that covers its middle, so missed "
         "and extra beats count in full. Figures are means over records. NeuroKit2 sees no front-end noise."
         if "NeuroKit2" in means
         else baselines.MISSING,
-        table(header, ([name, *("" if math.isnan(f) else f for f in figures)] for name, figures in means.items())),
+        table(
+            header,
+            (
+                [name, *("" if math.isnan(f) else f for f in figures)]
+                for name, figures in means.items()
+            ),
+        ),
     ]
     return section

@@ -14,7 +14,9 @@ _SETTLED_S = 12
 _RATIOS = ("1", "8", "10", "30", "auto")
 
 
-def delay_until(results: Results, since_s: float, good: np.ndarray, until_s: float = math.inf) -> float:  # type: ignore[type-arg]
+def delay_until(
+    results: Results, since_s: float, good: np.ndarray, until_s: float = math.inf
+) -> float:  # type: ignore[type-arg]
     """From `since_s` to the first estimate from which on `good` holds without a break."""
     counted = (results.end_s > since_s) & (results.end_s <= until_s)
     ends, bad = results.end_s[counted], np.flatnonzero(~good[counted])
@@ -23,22 +25,37 @@ def delay_until(results: Results, since_s: float, good: np.ndarray, until_s: flo
 
 
 def errors(made: synthetic.Synthetic, results: Results) -> np.ndarray:  # type: ignore[type-arg]
-    return np.asarray(np.abs(results.hr_bpm - list(map(made.rate_bpm, results.start_s, results.end_s))))
+    return np.asarray(
+        np.abs(results.hr_bpm - list(map(made.rate_bpm, results.start_s, results.end_s)))
+    )
 
 
 def _invented(kind: str, mode: str, cr: str, seed: int) -> float:
-    return float(modelled(hazards.no_pulse(kind, 60 if cr == "1" else 200, seed), mode=mode, cr=cr, seed=seed).valid.mean())
+    return float(
+        modelled(
+            hazards.no_pulse(kind, 60 if cr == "1" else 200, seed), mode=mode, cr=cr, seed=seed
+        ).valid.mean()
+    )
 
 
 def _sweep(bpm: int, second: float) -> float:
-    made = synthetic.pulse(40, bpm, seed=bpm, harmonics=(1, second), shuffle_phases=True, variability=0.01 * (30 < bpm < 210))
+    made = synthetic.pulse(
+        40,
+        bpm,
+        seed=bpm,
+        harmonics=(1, second),
+        shuffle_phases=True,
+        variability=0.01 * (30 < bpm < 210),
+    )
     results = modelled(made.scene, seed=bpm)
     return float(errors(made, results)[results.end_s >= _SETTLED_S].max())
 
 
 def _step(before: int, after: int, seed: int) -> float:
     step_s = 30 + seed / 4
-    made = synthetic.pulse(70, lambda time_s: np.where(time_s < step_s, before, after), seed=seed, variability=0.01)
+    made = synthetic.pulse(
+        70, lambda time_s: np.where(time_s < step_s, before, after), seed=seed, variability=0.01
+    )
     results = modelled(made.scene, seed=seed)
     return delay_until(results, step_s, np.abs(results.hr_bpm - after) <= 3)
 
@@ -61,28 +78,63 @@ def _cold_start(dc_na: float, perfusion: float, seed: int) -> tuple[float, float
 def measure(data: Path) -> Section:
     section = Section("behaviour", "Tracked mode on synthetic signals")
     columns = [("tracked", cr) for cr in _RATIOS] + [("continuous", "1"), ("sparse", "1")]
-    jobs = [(kind, *column, seed) for kind in hazards.NO_PULSE for column in columns for seed in range(6)]
-    invented = 100 * np.reshape(each(_invented, jobs, "no pulse"), (len(hazards.NO_PULSE), len(columns), -1)).mean(axis=2)
-    section.at_most("no pulse: valid windows, worst kind and CR (%)", invented[:, : len(_RATIOS)].max(), 1)
+    jobs = [
+        (kind, *column, seed)
+        for kind in hazards.NO_PULSE
+        for column in columns
+        for seed in range(6)
+    ]
+    invented = 100 * np.reshape(
+        each(_invented, jobs, "no pulse"), (len(hazards.NO_PULSE), len(columns), -1)
+    ).mean(axis=2)
+    section.at_most(
+        "no pulse: valid windows, worst kind and CR (%)", invented[:, : len(_RATIOS)].max(), 1
+    )
 
-    lifts = each(_lift, [("10", remaining, seed) for remaining in (0, 0.01, 0.3, 20) for seed in range(8)], "lifts")
+    lifts = each(
+        _lift,
+        [("10", remaining, seed) for remaining in (0, 0.01, 0.3, 20) for seed in range(8)],
+        "lifts",
+    )
     section.at_most("finger lifted: invalid after, worst (s)", max(off for off, _ in lifts), 6)
-    section.at_most("finger replaced: valid and within 3 bpm after, worst (s)", max(on for _, on in lifts), 12)
+    section.at_most(
+        "finger replaced: valid and within 3 bpm after, worst (s)", max(on for _, on in lifts), 12
+    )
     for second in (0, 0.4, 1):
         worst = max(each(_sweep, [(bpm, second) for bpm in range(30, 211, 2)], "rates"))
-        section.at_most(f"30 to 210 bpm, second harmonic {second:g}: worst error from {_SETTLED_S} s (bpm)", worst, 2)
-    steps = each(_step, [(*rates, seed) for rates in ((80, 120), (120, 80)) for seed in range(8)], "steps")
+        section.at_most(
+            f"30 to 210 bpm, second harmonic {second:g}: worst error from {_SETTLED_S} s (bpm)",
+            worst,
+            2,
+        )
+    steps = each(
+        _step, [(*rates, seed) for rates in ((80, 120), (120, 80)) for seed in range(8)], "steps"
+    )
     section.at_most("80 to 120 bpm and back: within 3 bpm after, worst (s)", max(steps), 12)
 
     corners = [(dc_na, share) for dc_na in (100, 500, 1600, 10_000) for share in (0.002, 0.04)]
-    starts = np.reshape(each(_cold_start, [(*c, seed) for c in corners for seed in range(4)], "starts"), (len(corners), -1, 2))
+    starts = np.reshape(
+        each(_cold_start, [(*c, seed) for c in corners for seed in range(4)], "starts"),
+        (len(corners), -1, 2),
+    )
     section.paragraphs += [
         "CR 10 unless stated. A lifted finger leaves 0, 1, 30 or 2,000 % of the light. Valid windows without a pulse, in %:",
-        table(("signal", *(f"CR {cr}" if mode == "tracked" else mode for mode, cr in columns)), ([k, *row] for k, row in zip(hazards.NO_PULSE, invented, strict=True))),
+        table(
+            ("signal", *(f"CR {cr}" if mode == "tracked" else mode for mode, cr in columns)),
+            ([k, *row] for k, row in zip(hazards.NO_PULSE, invented, strict=True)),
+        ),
         "From a cold start, from 20 s on, over four rates:",
         table(
             ("DC (µA)", "pulse (% of DC)", "worst error (bpm)", "valid (%)"),
-            ((f"{dc / 1000:g}", f"{100 * share:g}", runs[:, 0].max(), f"{100 * runs[:, 1].mean():.0f}") for (dc, share), runs in zip(corners, starts, strict=True)),
+            (
+                (
+                    f"{dc / 1000:g}",
+                    f"{100 * share:g}",
+                    runs[:, 0].max(),
+                    f"{100 * runs[:, 1].mean():.0f}",
+                )
+                for (dc, share), runs in zip(corners, starts, strict=True)
+            ),
         ),
     ]
     return section

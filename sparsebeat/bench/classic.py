@@ -14,12 +14,18 @@ _PHASES = 12
 
 
 def _worst_sine_error(cr: int, frequency_hz: float) -> float:
-    runs = (modelled(synthetic.sine(4, frequency_hz, seed=seed).scene, mode="classic", cr=cr, seed=seed) for seed in range(_PHASES))
+    runs = (
+        modelled(synthetic.sine(4, frequency_hz, seed=seed).scene, mode="classic", cr=cr, seed=seed)
+        for seed in range(_PHASES)
+    )
     return max(float(abs(results.hr_bpm[0] - 60 * frequency_hz)) for results in runs)
 
 
 def _agreement(record: Path, cr: int) -> list[bool]:
-    results, slots = replayed(record, mode="classic", cr=cr, settings={"raw": 1}), PATTERNS[Ratio[f"CR{cr}"]]
+    results, slots = (
+        replayed(record, mode="classic", cr=cr, settings={"raw": 1}),
+        PATTERNS[Ratio[f"CR{cr}"]],
+    )
     windows = results.samples["phase0"][1].reshape(-1, len(slots))
     peaks = [reference.classic_spectrum(slots, window).argmax() for window in windows]
     return list(np.abs(results.spectra.argmax(axis=1) - peaks) <= 1)
@@ -33,10 +39,16 @@ def measure(data: Path) -> Section:
         "through the front end. Pamula et al. publish a worst error of 10 bpm at CR 30."
     )
     for cr in (1, 8, 10, 30):
-        worst = max(each(_worst_sine_error, [(cr, frequency) for frequency in frequencies], "sines"))
+        worst = max(
+            each(_worst_sine_error, [(cr, frequency) for frequency in frequencies], "sines")
+        )
         section.at_most(f"sines, CR {cr}: worst error (bpm)", worst, 8 if cr == 30 else 6)
     if rest := section.found(data, "rest"):
         for cr in (1, 8, 10, 30):
-            agreed = np.concatenate(each(_agreement, [(record, cr) for record in rest], "float peaks"))
-            section.at_least(f"rest, CR {cr}: peak within a bin of the float peak (%)", 100 * agreed.mean(), 99)
+            agreed = np.concatenate(
+                each(_agreement, [(record, cr) for record in rest], "float peaks")
+            )
+            section.at_least(
+                f"rest, CR {cr}: peak within a bin of the float peak (%)", 100 * agreed.mean(), 99
+            )
     return section

@@ -33,7 +33,9 @@ class Record(NamedTuple):
 
 
 def _match(beats_s: Floats, found_s: Floats) -> tuple[int, int, int]:
-    compared = processing.compare_annotations(np.round(beats_s * 1000), np.round(found_s * 1000), 150)
+    compared = processing.compare_annotations(
+        np.round(beats_s * 1000), np.round(found_s * 1000), 150
+    )
     return compared.tp, compared.fn, compared.fp
 
 
@@ -41,8 +43,16 @@ def _rebuilt_error(results: Results, ecg: Waveform, beats_s: Floats) -> float:
     """Straight lines between the samples, against the recording. Each beat's offset is free."""
     times, codes = results.samples["ecg"]
     near = np.arange(-round(_QRS_S * ecg.rate_hz), round(_QRS_S * ecg.rate_hz) + 1)
-    index = np.round(beats_s[(beats_s > 1) & (beats_s < times[-1] - 1)] * ecg.rate_hz).astype(int)[:, None] + near
-    error = np.interp(index / ecg.rate_hz, times + ECG_CYCLE / CLOCK_HZ - ecg.lag_s, codes * CODE_MV) - ecg.values[index]
+    index = (
+        np.round(beats_s[(beats_s > 1) & (beats_s < times[-1] - 1)] * ecg.rate_hz).astype(int)[
+            :, None
+        ]
+        + near
+    )
+    error = (
+        np.interp(index / ecg.rate_hz, times + ECG_CYCLE / CLOCK_HZ - ecg.lag_s, codes * CODE_MV)
+        - ecg.values[index]
+    )
     return float(error.var(axis=1).sum())
 
 
@@ -67,13 +77,19 @@ def _record(path: Path) -> Record:
 
 
 def _arrival(delay_ms: int, bpm: int) -> Floats:
-    results = modelled(synthetic.pulse(30, bpm, seed=delay_ms, arrival_s=delay_ms / 1000).scene, mode="continuous", seed=bpm)
+    results = modelled(
+        synthetic.pulse(30, bpm, seed=delay_ms, arrival_s=delay_ms / 1000).scene,
+        mode="continuous",
+        seed=bpm,
+    )
     return np.abs(results.pat_ms[results.end_s >= 10] - delay_ms)
 
 
 def _silence(level_mv: float, hum_mv: float, hum_hz: float) -> tuple[int, int]:
     """Beats, and windows without the flag."""
-    results = modelled(Scene(30, ecg_mv=Waveform(np.full(2, level_mv), 1), hum_mv=hum_mv, hum_hz=hum_hz))
+    results = modelled(
+        Scene(30, ecg_mv=Waveform(np.full(2, level_mv), 1), hum_mv=hum_mv, hum_hz=hum_hz)
+    )
     return len(results.ecg_beats.time_s), int(np.sum(results.ecg_flag != "no_signal"))
 
 
@@ -85,7 +101,11 @@ def _after_step(step_mv: float, seed: int) -> float:
     stepped = ecg.values + step_mv * (np.arange(len(ecg.values)) > step_s * ecg.rate_hz)
     found_s = modelled(Scene(24, ecg_mv=Waveform(stepped, ecg.rate_hz))).ecg_beats.time_s
     beats_s = made.beat_times_s()
-    starts = (s for s in beats_s[(beats_s > step_s) & (beats_s < 20)] if _clean(beats_s, found_s, s - 0.1, beats_s[-3] + 0.1))
+    starts = (
+        s
+        for s in beats_s[(beats_s > step_s) & (beats_s < 20)]
+        if _clean(beats_s, found_s, s - 0.1, beats_s[-3] + 0.1)
+    )
     return float(next(starts, np.inf) - step_s)
 
 
@@ -98,26 +118,52 @@ def measure(data: Path) -> Section:
     section = Section("ecg", "The ECG channel")
     if paths := section.found(data, "ecg"):
         done = each(_record, [(path,) for path in paths], "ecg")
-        totals = {name: np.sum([record.matches[name] for record in done], axis=0) for name in done[0].matches}
-        rows = [(name, 100 * hit / (hit + missed), 100 * hit / (hit + extra), missed, extra) for name, (hit, missed, extra) in totals.items()]
+        totals = {
+            name: np.sum([record.matches[name] for record in done], axis=0)
+            for name in done[0].matches
+        }
+        rows = [
+            (name, 100 * hit / (hit + missed), 100 * hit / (hit + extra), missed, extra)
+            for name, (hit, missed, extra) in totals.items()
+        ]
         section.at_least("ecg: sensitivity (%)", rows[0][1], 99)
         section.at_least("ecg: positive predictivity (%)", rows[0][2], 99)
-        section.at_most("ecg: samples taken, of a fixed 512 Hz (%)", 100 * np.mean([record.share for record in done]), 45)
+        section.at_most(
+            "ecg: samples taken, of a fixed 512 Hz (%)",
+            100 * np.mean([record.share for record in done]),
+            45,
+        )
         adaptive, fixed = np.sum([record.squared_errors for record in done], axis=0)
-        section.at_most("ecg: rms error of the rebuilt QRS, over that of a fixed 128 Hz", np.sqrt(adaptive / fixed), 0.5)
+        section.at_most(
+            "ecg: rms error of the rebuilt QRS, over that of a fixed 128 Hz",
+            np.sqrt(adaptive / fixed),
+            0.5,
+        )
         section.paragraphs += [
             "Beats match the cardiologists' labels within 150 ms. Nothing is left out: detections during ventricular "
             "flutter count as invented. The waveform is rebuilt with straight lines, and compared within 50 ms of each label.",
             table(("detector", "sensitivity (%)", "predictivity (%)", "missed", "invented"), rows),
         ]
 
-    arrivals = np.concatenate(each(_arrival, [(delay, bpm) for delay in range(100, 401, 50) for bpm in (55, 75, 110)], "arrival"))
+    arrivals = np.concatenate(
+        each(
+            _arrival,
+            [(delay, bpm) for delay in range(100, 401, 50) for bpm in (55, 75, 110)],
+            "arrival",
+        )
+    )
     section.at_most("delays of 100 to 400 ms: worst error of pat_ms", arrivals.max(), 4)
-    quiet = [(np.nan, 0, 50), (0, 0, 50), *((0, mv, hz) for mv in (0.1, 1, 3, 20) for hz in (50, 60))]
+    quiet = [
+        (np.nan, 0, 50),
+        (0, 0, 50),
+        *((0, mv, hz) for mv in (0.1, 1, 3, 20) for hz in (50, 60)),
+    ]
     beats, unflagged = np.sum(each(_silence, quiet, "silence"), axis=0)
     section.at_most("leads off, a flat line, or 0.1 to 20 mV of hum: beats", beats, 0)
     section.at_most("the same: windows without the flag", unflagged, 0)
     steps = each(_after_step, [(mv, seed) for mv in (100, -100) for seed in range(8)], "steps")
     section.at_most("an electrode step of 100 mV: beats again after, worst (s)", max(steps), 2)
-    section.paragraphs.append(f"Arrival times are single beats through the `sharma` front end; their mean error is {arrivals.mean():.1f} ms.")
+    section.paragraphs.append(
+        f"Arrival times are single beats through the `sharma` front end; their mean error is {arrivals.mean():.1f} ms."
+    )
     return section

@@ -22,12 +22,22 @@ _LED_NA = 500
 
 def _synthetic(afe: str, mode: str, percent: int) -> tuple[float, float, float]:
     """The worst errors of SpO2 and of the heart rate, and the share of windows with an SpO2."""
-    made = synthetic.pulse(30, 50 + 2 * (percent - 70), seed=percent, pulse_na=NOMINAL_DC_NA / 100, spo2_percent=percent)
+    made = synthetic.pulse(
+        30,
+        50 + 2 * (percent - 70),
+        seed=percent,
+        pulse_na=NOMINAL_DC_NA / 100,
+        spo2_percent=percent,
+    )
     results = modelled(made.scene, mode=mode, afe=afe, seed=percent)
     settled = results.end_s >= 14
     given = results.spo2_percent[~np.isnan(results.spo2_percent)]
     worst = float(np.abs(given - percent).max()) if len(given) else math.nan
-    return worst, float(errors(made, results)[settled].max()), float(np.mean(~np.isnan(results.spo2_percent[settled])))
+    return (
+        worst,
+        float(errors(made, results)[settled].max()),
+        float(np.mean(~np.isnan(results.spo2_percent[settled]))),
+    )
 
 
 def _ratio(record: Path, mode: str) -> float:
@@ -69,28 +79,66 @@ def _recorded(section: Section, data: Path) -> None:
 def measure(data: Path) -> Section:
     section = Section("oximetry", "SpO2 and the front ends")
     cases = [(afe, mode) for afe in DESIGNS for mode in _MODES]
-    made = np.reshape(each(_synthetic, [(*c, p) for c in cases for p in range(70, 101, 5)], "synthetic"), (len(cases), -1, 3))
+    made = np.reshape(
+        each(_synthetic, [(*c, p) for c in cases for p in range(70, 101, 5)], "synthetic"),
+        (len(cases), -1, 3),
+    )
     two_leds = [DESIGNS[afe].leds > 1 for afe, _ in cases]
     for mode, limit in _MODES.items():
         chosen = [two and own == mode for two, (_, own) in zip(two_leds, cases, strict=True)]
-        section.at_most(f"synthetic, {mode}: worst error of any valid window (%)", made[chosen, :, 0].max(), limit)
+        section.at_most(
+            f"synthetic, {mode}: worst error of any valid window (%)",
+            made[chosen, :, 0].max(),
+            limit,
+        )
     _recorded(section, data)
 
     lamps = ("stepping", "100 Hz", "120 Hz")
-    lit = np.reshape(each(_ambient, [(*c, lamp) for c in cases for lamp in lamps], "ambient"), (len(cases), len(lamps), 3))
-    section.at_most("ambient light at ten times the LED's: valid rate moves by (bpm)", lit[..., 0].max(), 1)
-    section.at_most("ambient light at ten times the LED's: valid SpO2 moves by (%)", lit[..., 1].max(), 1)
-    jobs = [(kind, mode, seed) for kind in ("no finger", *hazards.NO_PULSE) for mode in _MODES for seed in range(3)]
-    section.at_most("no finger, or no pulse: windows with an SpO2", sum(each(_invented, jobs, "no pulse")), 0)
+    lit = np.reshape(
+        each(_ambient, [(*c, lamp) for c in cases for lamp in lamps], "ambient"),
+        (len(cases), len(lamps), 3),
+    )
+    section.at_most(
+        "ambient light at ten times the LED's: valid rate moves by (bpm)", lit[..., 0].max(), 1
+    )
+    section.at_most(
+        "ambient light at ten times the LED's: valid SpO2 moves by (%)", lit[..., 1].max(), 1
+    )
+    jobs = [
+        (kind, mode, seed)
+        for kind in ("no finger", *hazards.NO_PULSE)
+        for mode in _MODES
+        for seed in range(3)
+    ]
+    section.at_most(
+        "no finger, or no pulse: windows with an SpO2", sum(each(_invented, jobs, "no pulse")), 0
+    )
 
     rows = [
-        [afe, mode, runs[:, 1].max(), runs[:, 0].max() if two else "", f"{scoring.mean(runs[:, 2]):.0%}" * two, *(f"{share:.0%}" for share in lamp[:, 2])]
+        [
+            afe,
+            mode,
+            runs[:, 1].max(),
+            runs[:, 0].max() if two else "",
+            f"{scoring.mean(runs[:, 2]):.0%}" * two,
+            *(f"{share:.0%}" for share in lamp[:, 2]),
+        ]
         for (afe, mode), two, runs, lamp in zip(cases, two_leds, made, lit, strict=True)
     ]
     section.paragraphs += [
         "Synthetic signals have 70 to 100 % SpO2 and 1 % perfusion, and use the reset curve; `tracked` runs at CR 10. "
         "A recorded ratio is the median of the record's windows, valid or not, through the `sharma` front end. "
         "The last three columns give the share of windows that stay valid under a lamp; the rest are flagged.",
-        table(("front end", "mode", "worst rate error (bpm)", "worst SpO2 error (%)", "with an SpO2", *lamps), rows),
+        table(
+            (
+                "front end",
+                "mode",
+                "worst rate error (bpm)",
+                "worst SpO2 error (%)",
+                "with an SpO2",
+                *lamps,
+            ),
+            rows,
+        ),
     ]
     return section

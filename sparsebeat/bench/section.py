@@ -10,7 +10,12 @@ from sparsebeat.models.scene import Scene
 from sparsebeat.recordings import recording
 from sparsebeat.results import Results
 
-SETS = {"rest": "rest/*.hea", "spc01-12": "motion/spc*.hea", "spc13": "motion/spc13.hea", "bami1": "motion/bami1_*.hea"}
+SETS = {
+    "rest": "rest/*.hea",
+    "spc01-12": "motion/spc*.hea",
+    "spc13": "motion/spc13.hea",
+    "bami1": "motion/bami1_*.hea",
+}
 
 
 def records(data: Path, name: str) -> list[Path]:
@@ -32,7 +37,11 @@ def replayed(record: Path, **options: Any) -> Results:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *([f"{c:.2f}" if isinstance(c, float) else str(c) for c in row] for row in rows)]
+    lines = [
+        header,
+        ["---"] * len(header),
+        *([f"{c:.2f}" if isinstance(c, float) else str(c) for c in row] for row in rows),
+    ]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
@@ -71,10 +80,20 @@ class Section:
 
     def markdown(self) -> str:
         rows = [
-            (t.case, f"{t.measured:,.2f}", f"{'≥' if t.at_least else '≤'} {round(t.limit, 2):,g}", "yes" if t.met else "**no**")
+            (
+                t.case,
+                f"{t.measured:,.2f}",
+                f"{'≥' if t.at_least else '≤'} {round(t.limit, 2):,g}",
+                "yes" if t.met else "**no**",
+            )
             for t in self.targets
         ]
-        parts = [f"# {self.title}", f"Simulated. Written by `sparsebeat bench DATA_DIR --only {self.name}`."]
+        parts = [
+            f"# {self.title}",
+            f"Simulated. Written by `sparsebeat bench DATA_DIR --only {self.name}`.",
+        ]
         parts += [table(("case", "measured", "target", "met"), rows)] * bool(rows)
-        parts += self.paragraphs + [f"![{Path(name).stem.replace('-', ' ')}]({name})" for name in self.images]
+        parts += self.paragraphs + [
+            f"![{Path(name).stem.replace('-', ' ')}]({name})" for name in self.images
+        ]
         return "\n\n".join(parts) + "\n"

@@ -50,9 +50,25 @@ def _long_run(hours: int, folder: Path) -> tuple[float, float]:
     with path.open("w", encoding="utf-8") as file:
         file.write("time_s,ppg\n")
         for hour in range(hours):
-            file.writelines(map("{:.3f},{:.4f}\n".format, (time_s + 3600 * hour).tolist(), np.sin(2.4 * np.pi * time_s).tolist()))
+            file.writelines(
+                map(
+                    "{:.3f},{:.4f}\n".format,
+                    (time_s + 3600 * hour).tolist(),
+                    np.sin(2.4 * np.pi * time_s).tolist(),
+                )
+            )
     start = time.perf_counter()
-    command = [sys.executable, "-m", "sparsebeat", "sim", str(path), "--engine", "model", "--out", str(folder / "out")]
+    command = [
+        sys.executable,
+        "-m",
+        "sparsebeat",
+        "sim",
+        str(path),
+        "--engine",
+        "model",
+        "--out",
+        str(folder / "out"),
+    ]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -66,27 +82,53 @@ def measure(data: Path) -> Section:
     moving = replace(still, acceleration_g=hazards.no_pulse("shaking", 20, 0).acceleration_g)
     for cr in (1, 8, 10, 30):
         limit = 16 * len(PATTERNS[Ratio[f"CR{cr}"]]) + 512
-        section.at_most(f"classic, CR {cr}: cycles from a full bank to HR_DONE", _busy_cycles(still, "classic", cr), limit)
+        section.at_most(
+            f"classic, CR {cr}: cycles from a full bank to HR_DONE",
+            _busy_cycles(still, "classic", cr),
+            limit,
+        )
     section.at_most("tracked, CR 10: busy cycles", _busy_cycles(still, "tracked", 10), 4096)
-    section.at_most("tracked, CR 10, in motion with the accelerometer: busy cycles", _busy_cycles(moving, "tracked", 10), 12_000)
+    section.at_most(
+        "tracked, CR 10, in motion with the accelerometer: busy cycles",
+        _busy_cycles(moving, "tracked", 10),
+        12_000,
+    )
 
     speeds = {
         ("amaranth", "classic"): _times_real_time("amaranth", "classic", 4),
-        **{("verilator", mode): _times_real_time("verilator", mode, 120) for mode in ("classic", "tracked", "continuous")},
-        **{("model", mode): _times_real_time("model", mode, 600) for mode in ("classic", "tracked", "continuous")},
+        **{
+            ("verilator", mode): _times_real_time("verilator", mode, 120)
+            for mode in ("classic", "tracked", "continuous")
+        },
+        **{
+            ("model", mode): _times_real_time("model", mode, 600)
+            for mode in ("classic", "tracked", "continuous")
+        },
     }
-    section.at_least("verilator over amaranth", speeds["verilator", "classic"] / speeds["amaranth", "classic"], 100)
+    section.at_least(
+        "verilator over amaranth",
+        speeds["verilator", "classic"] / speeds["amaranth", "classic"],
+        100,
+    )
     section.at_least("model over real time, tracked at CR 10", speeds["model", "tracked"], 200)
 
     with tempfile.TemporaryDirectory() as folder:
         costs = {hours: _long_run(hours, Path(folder)) for hours in _HOURS}
     section.at_most("8 hours at 125 Hz: peak memory (MB)", costs[8][1], 1000)
-    section.at_most("time for each hour: 24 hours over 8 hours", costs[24][0] / 3 / costs[8][0], 1.25)
+    section.at_most(
+        "time for each hour: 24 hours over 8 hours", costs[24][0] / 3 / costs[8][0], 1.25
+    )
     section.paragraphs += [
         f"Cycles are counted in the RTL. Times are from {os.cpu_count()} {platform.machine()} cores, and both RTL engines "
         "include the check against the golden model.",
-        table(("engine", "mode", "times real time"), ((*case, speed) for case, speed in speeds.items())),
+        table(
+            ("engine", "mode", "times real time"),
+            ((*case, speed) for case, speed in speeds.items()),
+        ),
         f"A CSV file at {_RATE_HZ} Hz through `sparsebeat sim --engine model --out DIR`:",
-        table(("hours", "seconds", "peak memory (MB)"), ((hours, round(s), round(mb)) for hours, (s, mb) in costs.items())),
+        table(
+            ("hours", "seconds", "peak memory (MB)"),
+            ((hours, round(s), round(mb)) for hours, (s, mb) in costs.items()),
+        ),
     ]
     return section

@@ -7,13 +7,19 @@ from sparsebeat import outputs, workers
 from sparsebeat.commands import options
 from sparsebeat.errors import CheckError, InputError
 
-SECTIONS = ("classic", "accuracy", "behaviour", "oximetry", "beats", "ecg", "speed")
+SECTIONS = ("classic", "accuracy", "conditioning", "behaviour", "oximetry", "beats", "ecg", "speed")
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", type=Path, metavar="DATA_DIR", help="with the folders rest, motion, spo2 and ecg")
-    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS, help="run only these sections")
-    parser.add_argument("--out", type=Path, default=Path("build/bench"), metavar="DIR", help="default: build/bench")
+    parser.add_argument(
+        "data", type=Path, metavar="DATA_DIR", help="with the folders rest, motion, spo2 and ecg"
+    )
+    parser.add_argument(
+        "--only", nargs="+", choices=SECTIONS, default=SECTIONS, help="run only these sections"
+    )
+    parser.add_argument(
+        "--out", type=Path, default=Path("build/bench"), metavar="DIR", help="default: build/bench"
+    )
     options.add_workers(parser)
 
 
@@ -21,7 +27,9 @@ def run(arguments: argparse.Namespace) -> None:
     from sparsebeat.bench import suite  # Matplotlib is slow to import
 
     if not any(arguments.data.glob("*/*.hea")):
-        raise InputError(f"{arguments.data} has no folder of WFDB records; docs/results/README.md describes the layout")
+        raise InputError(
+            f"{arguments.data} has no folder of WFDB records; docs/results/README.md describes the layout"
+        )
     outputs.check_targets([arguments.out / "speed.md"])
     missed = []
     with workers.workers(arguments.jobs, arguments.cluster):

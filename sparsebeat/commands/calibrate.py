@@ -17,11 +17,23 @@ from sparsebeat.recordings import recording
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("table", type=Path, help="the columns record and spo2_percent; records lie beside it")
-    parser.add_argument("--out", type=Path, default=Path("settings.json"), metavar="FILE", help="default: settings.json")
-    parser.add_argument("--degree", type=int, choices=(1, 2), default=2, help="a line or a parabola (default: 2)")
+    parser.add_argument(
+        "table", type=Path, help="the columns record and spo2_percent; records lie beside it"
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("settings.json"),
+        metavar="FILE",
+        help="default: settings.json",
+    )
+    parser.add_argument(
+        "--degree", type=int, choices=(1, 2), default=2, help="a line or a parabola (default: 2)"
+    )
     parser.add_argument("--mode", choices=("tracked", "continuous", "sparse"), default="continuous")
-    parser.add_argument("--engine", choices=simulation.ENGINES, default="model", help="default: model")
+    parser.add_argument(
+        "--engine", choices=simulation.ENGINES, default="model", help="default: model"
+    )
     options.add_core(parser)
     options.add_workers(parser)
     options.add_reading(parser)
@@ -32,8 +44,12 @@ def _ratio(path: Path, reading: Mapping[str, Any], core: Mapping[str, Any]) -> t
     try:
         loaded = recording.load(path, **reading)
         if loaded.red is None:
-            raise InputError(f"{path}: it has no red channel; name it with --red, and the infrared with --ppg")
-        return median_ratio(simulation.simulate(loaded, **core)), f"{path}: the core found no steady pulse"
+            raise InputError(
+                f"{path}: it has no red channel; name it with --red, and the infrared with --ppg"
+            )
+        return median_ratio(
+            simulation.simulate(loaded, **core)
+        ), f"{path}: the core found no steady pulse"
     except InputError as error:
         return math.nan, str(error)
 
@@ -42,15 +58,25 @@ def run(arguments: argparse.Namespace) -> None:
     pairs = recording.load_pairs(arguments.table, "record", "spo2_percent")
     for name, percent in pairs:
         if not 30 <= percent <= 100:
-            raise InputError(f"{arguments.table}: {name!r} has an SpO2 of {percent:g}; give percent, from 30 to 100")
+            raise InputError(
+                f"{arguments.table}: {name!r} has an SpO2 of {percent:g}; give percent, from 30 to 100"
+            )
     paths = [(arguments.table.parent / name).absolute() for name, _ in pairs]
-    outputs.check_targets([arguments.out], [arguments.table, *paths, *(Path(f"{p}{end}") for p in paths for end in (".hea", ".dat"))])
+    outputs.check_targets(
+        [arguments.out],
+        [arguments.table, *paths, *(Path(f"{p}{end}") for p in paths for end in (".hea", ".dat"))],
+    )
     fields = options.fields(arguments)
-    core = {name: getattr(arguments, name) for name in ("mode", "engine", "afe", "seconds")} | {"settings": fields}
+    core = {name: getattr(arguments, name) for name in ("mode", "engine", "afe", "seconds")} | {
+        "settings": fields
+    }
     with workers.workers(arguments.jobs, arguments.cluster):
         found = workers.each(_ratio, [(path, options.reading(arguments), core) for path in paths])
 
-    ratios, percents = np.array([ratio for ratio, _ in found]), np.array([percent for _, percent in pairs])
+    ratios, percents = (
+        np.array([ratio for ratio, _ in found]),
+        np.array([percent for _, percent in pairs]),
+    )
     usable = ~np.isnan(ratios)
     if len(found) and not usable.any():
         raise InputError(f"no record gave a ratio; the first: {found[0][1]}")
@@ -58,5 +84,10 @@ def run(arguments: argparse.Namespace) -> None:
         if math.isnan(ratio):
             say(f"note: left out {reason}")
     curve = fit(ratios[usable], percents[usable], arguments.degree)
-    outputs.write_all(arguments.out.parent, {arguments.out.name: settings_file.dumps(fields | curve.fields, curve.description)})
-    print(f"{curve.description}\nWrote {arguments.out}; use it with --settings. Not a medical calibration.")
+    outputs.write_all(
+        arguments.out.parent,
+        {arguments.out.name: settings_file.dumps(fields | curve.fields, curve.description)},
+    )
+    print(
+        f"{curve.description}\nWrote {arguments.out}; use it with --settings. Not a medical calibration."
+    )

@@ -16,14 +16,19 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _list_columns(path: Path) -> None:
-    columns = [c for c in formats.read(formats.locate(path)).columns if not np.isnan(c.values).all()]
+    columns = [
+        c for c in formats.read(formats.locate(path)).columns if not np.isnan(c.values).all()
+    ]
     listing = {
         "column": [str(c.number) for c in columns],
         "samples": [f"{len(c.values):,}" for c in columns],
         "missing": [f"{np.isnan(c.values).sum():,}" for c in columns],
         "lowest": [f"{np.nanmin(c.values):.6g}" for c in columns],
         "highest": [f"{np.nanmax(c.values):.6g}" for c in columns],
-        "name": [(repr(c.name) if c.name else "") + (f" in {c.unit!r}" if c.unit else "") for c in columns],
+        "name": [
+            (repr(c.name) if c.name else "") + (f" in {c.unit!r}" if c.unit else "")
+            for c in columns
+        ],
     }
     if columns:
         print(tables.aligned(listing))

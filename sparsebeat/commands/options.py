@@ -15,14 +15,22 @@ def say(message: str) -> None:
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading a recording", "A COLUMN is a name, or a number from 1.")
-    group.add_argument("--rate", type=float, metavar="HZ", help="the sample rate, if the file has none")
+    group = parser.add_argument_group(
+        "reading a recording", "A COLUMN is a name, or a number from 1."
+    )
+    group.add_argument(
+        "--rate", type=float, metavar="HZ", help="the sample rate, if the file has none"
+    )
     group.add_argument("--ppg", metavar="COLUMN", help="the pulse; for SpO2, the infrared light")
     group.add_argument("--red", metavar="COLUMN", help="the red light")
     group.add_argument("--ambient", metavar="COLUMN", help="the ambient light")
     group.add_argument("--acc", metavar="X,Y,Z", help="the accelerometer's columns, or none")
-    group.add_argument("--ecg", nargs="?", const=True, metavar="COLUMN", help="run the ECG channel too")
-    group.add_argument("--voltage", metavar="COLUMN", help="a signal for the general voltage channel")
+    group.add_argument(
+        "--ecg", nargs="?", const=True, metavar="COLUMN", help="run the ECG channel too"
+    )
+    group.add_argument(
+        "--voltage", metavar="COLUMN", help="a signal for the general voltage channel"
+    )
 
 
 def reading(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -33,10 +41,16 @@ def reading(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_core(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--afe", choices=DESIGNS, help="the front end (default: pamula, or sharma for SpO2 or ECG)")
+    parser.add_argument(
+        "--afe", choices=DESIGNS, help="the front end (default: pamula, or sharma for SpO2 or ECG)"
+    )
     parser.add_argument("--seconds", type=float, metavar="N", help="use only the first N seconds")
-    parser.add_argument("--settings", type=Path, metavar="FILE", help="a settings file, as calibrate writes")
-    parser.add_argument("--set", action="append", default=[], metavar="FIELD=N", help="override one register field")
+    parser.add_argument(
+        "--settings", type=Path, metavar="FILE", help="a settings file, as calibrate writes"
+    )
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="FIELD=N", help="override one register field"
+    )
 
 
 def fields(arguments: argparse.Namespace) -> dict[str, int]:
@@ -46,10 +60,16 @@ def fields(arguments: argparse.Namespace) -> dict[str, int]:
         try:
             values[name] = int(value, 0)
         except ValueError:
-            raise InputError(f"--set takes FIELD=N with a whole number, not {assignment!r}") from None
+            raise InputError(
+                f"--set takes FIELD=N with a whole number, not {assignment!r}"
+            ) from None
     return values
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--jobs", type=int, default=-1, metavar="N", help="local processes (default: one a core)")
-    parser.add_argument("--cluster", metavar="ADDRESS", help="a Dask scheduler, whose workers see the same files")
+    parser.add_argument(
+        "--jobs", type=int, default=-1, metavar="N", help="local processes (default: one a core)"
+    )
+    parser.add_argument(
+        "--cluster", metavar="ADDRESS", help="a Dask scheduler, whose workers see the same files"
+    )

@@ -9,7 +9,12 @@ from sparsebeat.spec.patterns import PATTERNS
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, default=pattern_search.SEED, help="default: that of the built-in patterns")
+    parser.add_argument(
+        "--seed",
+        type=int,
+        default=pattern_search.SEED,
+        help="default: that of the built-in patterns",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -26,22 +26,51 @@ _SYNTHETIC_S = 32
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", nargs="?", type=Path, help="without one, a synthetic pulse")
     parser.add_argument("--mode", choices=configuration.MODES, default="tracked")
-    parser.add_argument("--cr", choices=configuration.RATIOS, default="10", help="the compression ratio (default: 10)")
+    parser.add_argument(
+        "--cr",
+        choices=configuration.RATIOS,
+        default="10",
+        help="the compression ratio (default: 10)",
+    )
     parser.add_argument("--engine", choices=simulation.ENGINES, help="default: verilator")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the noise and the synthetic pulse")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="also write CSV files and report.html")
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="of the noise and the synthetic pulse"
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="also write CSV files and report.html"
+    )
     parser.add_argument("--format", choices=("table", "csv"), default="table")
-    parser.add_argument("--reference", type=Path, metavar="FILE", help="end_s and hr_bpm (default: RECORDING.hr.csv)")
-    parser.add_argument("--waveform", type=Path, metavar="FILE", help="write a VCD file; keep the run short")
-    parser.add_argument("--raw", action="store_true", help="with --out: write the raw samples to samples.csv")
-    parser.add_argument("--keep-dc", action="store_true", help="keep a lone channel's own ratio of pulse to DC")
-    parser.add_argument("--source", choices=("adc", "stream", "host"), default="adc", help="how samples reach the core")
-    parser.add_argument("--program", metavar="HEX", help="the controller's program, two digits an instruction")
+    parser.add_argument(
+        "--reference",
+        type=Path,
+        metavar="FILE",
+        help="end_s and hr_bpm (default: RECORDING.hr.csv)",
+    )
+    parser.add_argument(
+        "--waveform", type=Path, metavar="FILE", help="write a VCD file; keep the run short"
+    )
+    parser.add_argument(
+        "--raw", action="store_true", help="with --out: write the raw samples to samples.csv"
+    )
+    parser.add_argument(
+        "--keep-dc", action="store_true", help="keep a lone channel's own ratio of pulse to DC"
+    )
+    parser.add_argument(
+        "--source",
+        choices=("adc", "stream", "host"),
+        default="adc",
+        help="how samples reach the core",
+    )
+    parser.add_argument(
+        "--program", metavar="HEX", help="the controller's program, two digits an instruction"
+    )
     options.add_core(parser)
     options.add_reading(parser)
     group = parser.add_argument_group("the synthetic pulse")
     group.add_argument("--bpm", type=float, metavar="N", help="its rate (default: 72)")
-    group.add_argument("--spo2", type=float, metavar="PERCENT", help="add red light for this saturation")
+    group.add_argument(
+        "--spo2", type=float, metavar="PERCENT", help="add red light for this saturation"
+    )
 
 
 @dataclass
@@ -57,13 +86,27 @@ class _Input:
 
 def _synthetic(arguments: argparse.Namespace) -> _Input:
     reading = options.reading(arguments)
-    if any(value is not None for name, value in reading.items() if name != "ecg") or reading["ecg"] not in (None, True):
-        raise InputError("a rate or a column was given, but no recording; put the recording before the options")
+    if any(value is not None for name, value in reading.items() if name != "ecg") or reading[
+        "ecg"
+    ] not in (None, True):
+        raise InputError(
+            "a rate or a column was given, but no recording; put the recording before the options"
+        )
     bpm, seconds = 72 if arguments.bpm is None else arguments.bpm, arguments.seconds or _SYNTHETIC_S
-    if not 20 <= bpm <= 250 or not 0 <= (arguments.spo2 or 0) <= 100 or not 0 < seconds <= table.MOST_HOURS * 3600:
-        raise InputError(f"a synthetic pulse has 20 to 250 bpm, an SpO2 up to 100 % and up to {table.MOST_HOURS} hours")
+    if (
+        not 20 <= bpm <= 250
+        or not 0 <= (arguments.spo2 or 0) <= 100
+        or not 0 < seconds <= table.MOST_HOURS * 3600
+    ):
+        raise InputError(
+            f"a synthetic pulse has 20 to 250 bpm, an SpO2 up to 100 % and up to {table.MOST_HOURS} hours"
+        )
     made = synthetic.pulse(
-        seconds, bpm, seed=abs(arguments.seed), spo2_percent=arguments.spo2, arrival_s=0.25 if arguments.ecg else None
+        seconds,
+        bpm,
+        seed=abs(arguments.seed),
+        spo2_percent=arguments.spo2,
+        arrival_s=0.25 if arguments.ecg else None,
     )
     span = simulation.span_s(arguments.mode)
     truth = {float(end): made.rate_bpm(end - span, end) for end in range(span, int(seconds) + 1, 2)}
@@ -73,7 +116,9 @@ def _synthetic(arguments: argparse.Namespace) -> _Input:
 
 def _recorded(arguments: argparse.Namespace) -> _Input:
     if arguments.bpm is not None or arguments.spo2 is not None:
-        raise InputError("--bpm and --spo2 describe the synthetic pulse, so they do not go with a recording")
+        raise InputError(
+            "--bpm and --spo2 describe the synthetic pulse, so they do not go with a recording"
+        )
     loaded = recording.load(arguments.recording, **options.reading(arguments))
     scene, notes = stimulus.scene_for(loaded, keep_dc=arguments.keep_dc)
     path = formats.locate(arguments.recording)
@@ -96,7 +141,9 @@ def _program(text: str | None) -> list[int] | None:
     except ValueError:
         code = []
     if code is not None and len(code) != PROGRAM_LENGTH:
-        raise InputError(f"--program takes up to {PROGRAM_LENGTH} instructions of two hexadecimal digits each")
+        raise InputError(
+            f"--program takes up to {PROGRAM_LENGTH} instructions of two hexadecimal digits each"
+        )
     return code
 
 
@@ -106,7 +153,10 @@ def run(arguments: argparse.Namespace) -> None:
     given = _recorded(arguments) if arguments.recording else _synthetic(arguments)
     engine, scene = arguments.engine or "verilator", given.scene
     if arguments.engine is None and (missing := toolchain.missing_tool()):
-        engine, scene = "amaranth", simulation.trimmed(scene, arguments.seconds or simulation.span_s(arguments.mode))
+        engine, scene = (
+            "amaranth",
+            simulation.trimmed(scene, arguments.seconds or simulation.span_s(arguments.mode)),
+        )
         given.notes.append(
             f"{missing} was found, so only {scene.duration_s:g} s run, on Amaranth's simulator, which takes "
             "a minute or two; install g++, or use --engine model"
@@ -116,20 +166,33 @@ def run(arguments: argparse.Namespace) -> None:
         fields["source"] = Source[arguments.source.upper()]
         scene = replace(scene, red=None)
     setup = simulation.prepare(
-        scene, mode=arguments.mode, cr=arguments.cr, afe=arguments.afe, seed=arguments.seed, settings=fields
+        scene,
+        mode=arguments.mode,
+        cr=arguments.cr,
+        afe=arguments.afe,
+        seed=arguments.seed,
+        settings=fields,
     )
-    targets = [arguments.out / name for name in _FILES if arguments.out] + [arguments.waveform] * bool(arguments.waveform)
+    targets = [arguments.out / name for name in _FILES if arguments.out] + [
+        arguments.waveform
+    ] * bool(arguments.waveform)
     outputs.check_targets(targets, given.files + [arguments.settings] * bool(arguments.settings))
 
     for line in (given.summary, *(f"note: {note}" for note in given.notes)):
         say(line)
     if engine == "verilator":
         profile = setup.profile.name.lower()
-        verilated.library(profile, waveform=bool(arguments.waveform), on_build=lambda: say(f"compiling the {profile} profile, once..."))
+        verilated.library(
+            profile,
+            waveform=bool(arguments.waveform),
+            on_build=lambda: say(f"compiling the {profile} profile, once..."),
+        )
     pause_s = 0.5 if sys.stderr.isatty() else 10
     with (
         outputs.replacing(arguments.waveform) if arguments.waveform else nullcontext() as waveform,
-        tqdm(total=2 * setup.hops, unit="s", leave=False, delay=pause_s, mininterval=pause_s) as bar,
+        tqdm(
+            total=2 * setup.hops, unit="s", leave=False, delay=pause_s, mininterval=pause_s
+        ) as bar,
     ):
         results = simulation.execute(
             setup,
@@ -139,7 +202,11 @@ def run(arguments: argparse.Namespace) -> None:
             progress=bar.update,
         )
 
-    checked = "The golden model ran, not the RTL." if engine == "model" else f"The RTL ran on {engine} and equals the golden model bit for bit."
+    checked = (
+        "The golden model ran, not the RTL."
+        if engine == "model"
+        else f"The RTL ran on {engine} and equals the golden model bit for bit."
+    )
     lines = [*scoring.overview(results, given.reference, 1 + setup.settings.red), checked]
     if arguments.out:
         from sparsebeat.report import page  # Matplotlib is slow to import
@@ -147,13 +214,23 @@ def run(arguments: argparse.Namespace) -> None:
         files = {"results.csv": tables.results_csv(results), **tables.beat_files(results)}
         files |= {"samples.csv": tables.samples_csv(results)} if arguments.raw else {}
         files["report.html"] = page.render(
-            given.name, [given.summary, *lines], given.notes + results.notes, setup, results, given.signal, given.reference
+            given.name,
+            [given.summary, *lines],
+            given.notes + results.notes,
+            setup,
+            results,
+            given.signal,
+            given.reference,
         )
         outputs.write_all(arguments.out, files)
     if arguments.format == "csv":
         sys.stdout.write(tables.results_csv(results))
     else:
-        sys.stdout.write(tables.for_people(results, given.reference, "reference" if arguments.recording else "true"))
+        sys.stdout.write(
+            tables.for_people(
+                results, given.reference, "reference" if arguments.recording else "true"
+            )
+        )
     for line in (*lines, "Simulated; not a medical device."):
         print(line, file=sys.stderr if arguments.format == "csv" else sys.stdout)
     for note in results.notes:

@@ -22,35 +22,65 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--mode", nargs="+", choices=configuration.MODES, default=["tracked"])
     parser.add_argument("--cr", nargs="+", choices=configuration.RATIOS, default=["10"])
     parser.add_argument("--seed", nargs="+", type=int, default=[0], metavar="N")
-    parser.add_argument("--engine", choices=simulation.ENGINES, default="model", help="default: model")
+    parser.add_argument(
+        "--engine", choices=simulation.ENGINES, default="model", help="default: model"
+    )
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the table there instead")
     options.add_core(parser)
     options.add_workers(parser)
     options.add_reading(parser)
 
 
-def _row(path: Path, mode: str, cr: str, seed: int, reading: Mapping[str, Any], core: Mapping[str, Any]) -> list[str]:
+def _row(
+    path: Path, mode: str, cr: str, seed: int, reading: Mapping[str, Any], core: Mapping[str, Any]
+) -> list[str]:
     """A run's figures, or why it failed."""
     try:
-        results = simulation.simulate(recording.load(path, **reading), mode=mode, cr=cr, seed=seed, **core)
+        results = simulation.simulate(
+            recording.load(path, **reading), mode=mode, cr=cr, seed=seed, **core
+        )
         beside = formats.locate(path).with_suffix(".hr.csv")
         score = scoring.score(results, recording.load_reference(beside) if beside.is_file() else {})
     except Exception as error:  # whatever one record does, the others still run
-        return [""] * (1 + len(scoring.Score._fields)) + [tables.as_text(str(error) or type(error).__name__)]
+        return [""] * (1 + len(scoring.Score._fields)) + [
+            tables.as_text(str(error) or type(error).__name__)
+        ]
     median = np.median(results.hr_bpm[results.valid]) if results.valid.any() else np.nan
     return [tables.cell(figure, ".3f") for figure in (median, *score)] + [""]
 
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.out:
-        beside = [path.with_suffix(end) for path in arguments.recordings if path.name for end in (".hea", ".dat", ".hr.csv")]
-        outputs.check_targets([arguments.out], arguments.recordings + beside + [arguments.settings] * bool(arguments.settings))
-    core = {"engine": arguments.engine, "afe": arguments.afe, "seconds": arguments.seconds, "settings": options.fields(arguments)}
-    cases = list(itertools.product(arguments.recordings, arguments.mode, arguments.cr, arguments.seed))
+        beside = [
+            path.with_suffix(end)
+            for path in arguments.recordings
+            if path.name
+            for end in (".hea", ".dat", ".hr.csv")
+        ]
+        outputs.check_targets(
+            [arguments.out],
+            arguments.recordings + beside + [arguments.settings] * bool(arguments.settings),
+        )
+    core = {
+        "engine": arguments.engine,
+        "afe": arguments.afe,
+        "seconds": arguments.seconds,
+        "settings": options.fields(arguments),
+    }
+    cases = list(
+        itertools.product(arguments.recordings, arguments.mode, arguments.cr, arguments.seed)
+    )
     with workers.workers(arguments.jobs, arguments.cluster):
-        rows = workers.each(_row, [(path.absolute(), *rest, options.reading(arguments), core) for path, *rest in cases])
+        rows = workers.each(
+            _row,
+            [(path.absolute(), *rest, options.reading(arguments), core) for path, *rest in cases],
+        )
     text = tables.to_csv(
-        _HEADER, ([tables.as_text(str(path)), *rest, *row] for (path, *rest), row in zip(cases, rows, strict=True))
+        _HEADER,
+        (
+            [tables.as_text(str(path)), *rest, *row]
+            for (path, *rest), row in zip(cases, rows, strict=True)
+        ),
     )
     if arguments.out:
         outputs.write_all(arguments.out.parent, {arguments.out.name: text})

@@ -9,10 +9,22 @@ from sparsebeat.commands.options import say
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--profile", choices=("classic", "hr", "full"), default="full", help="default: full")
-    parser.add_argument("--host", choices=("spi", "apb"), default="spi", help="the host port (default: spi)")
-    parser.add_argument("--asic", action="store_true", help="no initial values, gated clocks, RAM wrappers")
-    parser.add_argument("--out", type=Path, default=Path("build/verilog"), metavar="DIR", help="default: build/verilog")
+    parser.add_argument(
+        "--profile", choices=("classic", "hr", "full"), default="full", help="default: full"
+    )
+    parser.add_argument(
+        "--host", choices=("spi", "apb"), default="spi", help="the host port (default: spi)"
+    )
+    parser.add_argument(
+        "--asic", action="store_true", help="no initial values, gated clocks, RAM wrappers"
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("build/verilog"),
+        metavar="DIR",
+        help="default: build/verilog",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

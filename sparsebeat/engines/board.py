@@ -40,7 +40,9 @@ class Board:
         pins = self.pins
         while cycles > 0:
             strobing = self._raising or self._raised
-            ran, rose = pins.run(1 if strobing else min(cycles, HOP_CYCLES - self.cycle % HOP_CYCLES))
+            ran, rose = pins.run(
+                1 if strobing else min(cycles, HOP_CYCLES - self.cycle % HOP_CYCLES)
+            )
             cycles -= ran
             self.cycle += ran
             if strobing:
@@ -78,7 +80,11 @@ class Board:
             self._raising.append("acc_valid")
         if rose & Rose.ECG_CLK.value:
             levels = pins.get("ecg_rise_level"), pins.get("ecg_fall_level")
-            for name, steep in zip(("ecg_rise", "ecg_fall"), sensors.electrical.slopes(self.cycle, *levels), strict=True):
+            for name, steep in zip(
+                ("ecg_rise", "ecg_fall"),
+                sensors.electrical.slopes(self.cycle, *levels),
+                strict=True,
+            ):
                 pins.set(name, steep)
         if rose & Rose.ECG_RESET.value:
             sensors.electrical.reset(self.cycle)

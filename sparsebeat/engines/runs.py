@@ -33,7 +33,9 @@ class Setup:
     @property
     def profile(self) -> Profile:
         """Only the `full` profile has the 14-bit ADC port."""
-        return Profile.FULL if self.design.adc_bits > widths.ADC else self.settings.smallest_profile()
+        return (
+            Profile.FULL if self.design.adc_bits > widths.ADC else self.settings.smallest_profile()
+        )
 
     @property
     def hops(self) -> int:
@@ -61,7 +63,9 @@ class ModelRunner:
         self._trims = GoldenCore(settings.replace(calibrate=1), sensors).acquisition.calibrate()
 
     def first_value(self, settings: Settings, sensors: Sensors) -> int:
-        word = GoldenCore(settings, sensors, self._trims).hop(slots=1).samples[settings.primary_phase]
+        word = (
+            GoldenCore(settings, sensors, self._trims).hop(slots=1).samples[settings.primary_phase]
+        )
         return signed(word, widths.WIDE)
 
     def hops(self, settings: Settings, sensors: Sensors, count: int) -> Iterator[Output]:
@@ -103,7 +107,10 @@ class RtlRunner:
             if settings.raw:
                 output.samples = host.words("SAMPLE", conversions)
             events += host.words("EVENT")
-            ours = [REGISTERS["EVENT_FIFO"].unpack(word)["stamp"] == hop % (1 << widths.STAMP) for word in events]
+            ours = [
+                REGISTERS["EVENT_FIFO"].unpack(word)["stamp"] == hop % (1 << widths.STAMP)
+                for word in events
+            ]
             output.events = [word for word, now in zip(events, ours, strict=True) if now]
             events = [word for word, now in zip(events, ours, strict=True) if not now]
             yield output
@@ -116,7 +123,9 @@ class RtlRunner:
         fed = 0
         while (slot := self._driver.wanted_slot()) // HOP_SLOTS == hop % 2:
             slot += hop // 2 * WINDOW_SLOTS
-            self._driver.feed(sensors.digital(slot), sensors.acceleration(slot * SLOT_CYCLES + FIRST_CYCLE))
+            self._driver.feed(
+                sensors.digital(slot), sensors.acceleration(slot * SLOT_CYCLES + FIRST_CYCLE)
+            )
             fed += 1
         return fed
 
@@ -140,13 +149,17 @@ def run(runner: Runner, setup: Setup, sensors: Sensors | None = None) -> Iterato
         if setup.profile == Profile.FULL:
             runner.calibrate_dac(settings, setup.sensors())
         if not settings.range_servo:
-            settings = driver.centred(settings, lambda probe: runner.first_value(probe, setup.sensors()))
+            settings = driver.centred(
+                settings, lambda probe: runner.first_value(probe, setup.sensors())
+            )
     return runner.hops(settings, sensors or setup.sensors(), setup.hops)
 
 
 def _difference(ours: object, theirs: object) -> str:
     if isinstance(ours, list) and isinstance(theirs, list):
-        index, (ours, theirs) = next((i, pair) for i, pair in enumerate(zip_longest(ours, theirs)) if pair[0] != pair[1])
+        index, (ours, theirs) = next(
+            (i, pair) for i, pair in enumerate(zip_longest(ours, theirs)) if pair[0] != pair[1]
+        )
         return f"[{index}]{_difference(ours, theirs)}"
     return f" is {ours}, not {theirs}"
 

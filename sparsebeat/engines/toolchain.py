@@ -35,7 +35,9 @@ def verilator() -> tuple[Path, Path] | None:
 
 
 def missing_tool() -> str | None:
-    return "no C++ compiler" if compiler() is None else "no Verilator" if verilator() is None else None
+    return (
+        "no C++ compiler" if compiler() is None else "no Verilator" if verilator() is None else None
+    )
 
 
 def run(command: Sequence[str | Path], folder: Path | None = None, **environment: str) -> str:
@@ -73,7 +75,10 @@ def cached(name: str, inputs: Iterable[str | bytes], build: Callable[[Path], Pat
     if not target.exists():
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
-            with filelock.FileLock(f"{target}.lock"), tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+            with (
+                filelock.FileLock(f"{target}.lock"),
+                tempfile.TemporaryDirectory(dir=target.parent) as scratch,
+            ):
                 if not target.exists():
                     build(Path(scratch)).replace(target)
         except OSError as error:
@@ -84,23 +89,44 @@ def cached(name: str, inputs: Iterable[str | bytes], build: Callable[[Path], Pat
 
 
 def link(
-    folder: Path, sources: Sequence[Path], output: str, *, flags: Sequence[str] = (), runtime: Sequence[str] = ()
+    folder: Path,
+    sources: Sequence[Path],
+    output: str,
+    *,
+    flags: Sequence[str] = (),
+    runtime: Sequence[str] = (),
 ) -> Path:
     """Compiles what Verilator wrote into `folder/obj`, its runtime and `sources`, in two jobs."""
     found, cxx = verilator(), compiler()
     if found is None or cxx is None:
-        raise InputError(f"{missing_tool()} was found: install g++, or use --engine amaranth or model")
+        raise InputError(
+            f"{missing_tool()} was found: install g++, or use --engine amaranth or model"
+        )
     include = found[1] / "include"
-    common = [cxx, "-std=c++17", "-fPIC", "-w", "-I.", "-Iobj", f"-I{include}", f"-I{include / 'vltstd'}"]
+    common = [
+        cxx,
+        "-std=c++17",
+        "-fPIC",
+        "-w",
+        "-I.",
+        "-Iobj",
+        f"-I{include}",
+        f"-I{include / 'vltstd'}",
+    ]
     generated = sorted((folder / "obj").glob("*.cpp"))
     slow = [path for path in generated if "Slow" in path.name]
     library = [include / f"verilated{part}.cpp" for part in ("", "_threads", *runtime)]
-    units = {"fast": ("-O1", [*(p for p in generated if p not in slow), *sources]), "slow": ("-O0", library + slow)}
+    units = {
+        "fast": ("-O1", [*(p for p in generated if p not in slow), *sources]),
+        "slow": ("-O0", library + slow),
+    }
     defines = [flag for flag in flags if flag.startswith(("-D", "-I"))]
 
     def compile_unit(name: str) -> str:
         level, files = units[name]
-        (folder / f"{name}.cpp").write_text("".join(f'#include "{path}"\n' for path in files), encoding="utf-8")
+        (folder / f"{name}.cpp").write_text(
+            "".join(f'#include "{path}"\n' for path in files), encoding="utf-8"
+        )
         run([*common, level, *defines, "-c", f"{name}.cpp"], folder)
         return f"{name}.o"
 

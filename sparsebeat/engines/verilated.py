@@ -33,14 +33,17 @@ def design_sources() -> Iterator[bytes]:
                 yield path.read_bytes()
 
 
-def compile_library(folder: Path, files: Mapping[str, str], top: str, options: Sequence[str] = ()) -> Path:
+def compile_library(
+    folder: Path, files: Mapping[str, str], top: str, options: Sequence[str] = ()
+) -> Path:
     """Builds the harness around any Verilog that has the core's ports."""
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
     sources = [name for name in files if name.endswith(".v")]
     fixed = ["--cc", "-O3", "-Wno-fatal", "-Wno-lint", "--no-timing", "--timescale", "1ps/1ps"]
     toolchain.run_verilator(
-        [*fixed, "--prefix", "Vcore", "--Mdir", "obj", "--top-module", top, *options, *sources], folder
+        [*fixed, "--prefix", "Vcore", "--Mdir", "obj", "--top-module", top, *options, *sources],
+        folder,
     )
     header = (folder / "obj" / "Vcore.h").read_text(encoding="utf-8")
     ports = [Port(name, int(msb) + 1, way == "IN") for way, name, msb in _PORT.findall(header)]
@@ -52,7 +55,10 @@ def link_harness(folder: Path, ports: Sequence[Port], defines: Sequence[str]) ->
     names = [port.name for port in ports]
 
     def word(pins: Sequence[str]) -> str:
-        return " | ".join(f"core->{pin} << {bit}" for bit, pin in enumerate(pins) if pin in names) or "0"
+        return (
+            " | ".join(f"core->{pin} << {bit}" for bit, pin in enumerate(pins) if pin in names)
+            or "0"
+        )
 
     inputs = " ".join(f"{port.name}:{port.width}" for port in ports if port.is_input)
     (folder / "ports.h").write_text(
@@ -75,7 +81,11 @@ def _harness() -> bytes:
 
 
 def library(
-    profile: str, *, asic: bool = False, waveform: bool = False, on_build: Callable[[], None] = lambda: None
+    profile: str,
+    *,
+    asic: bool = False,
+    waveform: bool = False,
+    on_build: Callable[[], None] = lambda: None,
 ) -> Path:
     """The compiled core, from the cache if it is there."""
     if missing := toolchain.missing_tool():
@@ -84,7 +94,9 @@ def library(
 
     def build(folder: Path) -> Path:
         on_build()
-        return compile_library(folder, verilog_files(profile, asic=asic), top_name(profile), options)
+        return compile_library(
+            folder, verilog_files(profile, asic=asic), top_name(profile), options
+        )
 
     inputs = [*design_sources(), _harness(), Path(__file__).read_bytes(), *options]
     return toolchain.cached(f"{profile}.so", inputs, build)
@@ -94,7 +106,12 @@ class VerilatedPins:
     """See `Pins`. A `seed` starts from random state; `held` fixes inputs before the reset."""
 
     def __init__(
-        self, path: Path, *, waveform: Path | None = None, seed: int = 0, held: Mapping[str, int] | None = None
+        self,
+        path: Path,
+        *,
+        waveform: Path | None = None,
+        seed: int = 0,
+        held: Mapping[str, int] | None = None,
     ) -> None:
         self._library = lib = ctypes.CDLL(str(path))
         lib.core_open.restype = lib.core_port.restype = ctypes.c_void_p
@@ -120,7 +137,9 @@ class VerilatedPins:
         if name not in self._ports:
             size = ctypes.c_int()
             address = self._library.core_port(self._session, name.encode(), ctypes.byref(size))
-            self._ports[name] = _INTEGERS[size.value].from_address(address) if address else ctypes.c_uint8()
+            self._ports[name] = (
+                _INTEGERS[size.value].from_address(address) if address else ctypes.c_uint8()
+            )
         return self._ports[name]
 
     def get(self, name: str) -> int:

@@ -14,7 +14,9 @@ _LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 def _run() -> None:
     parser = argparse.ArgumentParser(prog="python -m sparsebeat.flows")
     parser.add_argument("flow", choices=("fpga", "asic", "mutate", "docs"))
-    parser.add_argument("--profile", choices=("classic", "hr", "full"), default="full", help="for asic")
+    parser.add_argument(
+        "--profile", choices=("classic", "hr", "full"), default="full", help="for asic"
+    )
     parser.add_argument("--liberty", type=Path, default=_LIBERTY, help="for asic")
     parser.add_argument("--count", type=int, default=100, help="for mutate")
     parser.add_argument("--seed", type=int, default=1, help="for mutate")

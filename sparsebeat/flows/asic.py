@@ -88,7 +88,14 @@ def _ram_library(shapes: set[tuple[int, int]]) -> str:
         return f'timing() {{ related_pin: "clk"; timing_type: {kind}; {values} }}'
 
     setup = table("setup_rising", "rise_constraint", "fall_constraint", value=_RAM_SETUP_NS)
-    access = table("rising_edge", "cell_rise", "cell_fall", "rise_transition", "fall_transition", value=_RAM_ACCESS_NS)
+    access = table(
+        "rising_edge",
+        "cell_rise",
+        "cell_fall",
+        "rise_transition",
+        "fall_transition",
+        value=_RAM_ACCESS_NS,
+    )
     types = "".join(
         f"type(bits{n}) {{ base_type: array; data_type: bit; bit_width: {n}; bit_from: {n - 1}; bit_to: 0; }}\n"
         for n in sorted({n for words, width in shapes for n in (words.bit_length() - 1, width)})
@@ -98,11 +105,18 @@ def _ram_library(shapes: set[tuple[int, int]]) -> str:
         address = words.bit_length() - 1
         buses = {"write_address": address, "read_address": address, "write_data": width}
         cells += f"cell(ram_{words}x{width}) {{ pin(clk) {{ direction: input; clock: true; }}\n"
-        cells += "".join(f"pin({way}_enable) {{ direction: input; {setup} }}\n" for way in ("write", "read"))
-        cells += "".join(f"bus({n}) {{ bus_type: bits{w}; direction: input; {setup} }}\n" for n, w in buses.items())
+        cells += "".join(
+            f"pin({way}_enable) {{ direction: input; {setup} }}\n" for way in ("write", "read")
+        )
+        cells += "".join(
+            f"bus({n}) {{ bus_type: bits{w}; direction: input; {setup} }}\n"
+            for n, w in buses.items()
+        )
         cells += f"bus(read_data) {{ bus_type: bits{width}; direction: output; {access} }} }}\n"
     limits = {"input": 50, "output": 50, "slew_lower": 20, "slew_upper": 80}
-    thresholds = "".join(f"{k}_threshold_pct_{edge}: {v};\n" for k, v in limits.items() for edge in ("rise", "fall"))
+    thresholds = "".join(
+        f"{k}_threshold_pct_{edge}: {v};\n" for k, v in limits.items() for edge in ("rise", "fall")
+    )
     return f'library(rams) {{ time_unit: "1ns"; capacitive_load_unit(1,pf);\n{thresholds}{types}{cells}}}\n'
 
 
@@ -127,7 +141,11 @@ def _check_timing(folder: Path, top: str, netlist: dict[str, Any]) -> list[str]:
         f"{clock} {'setup' if kind == 'max' else 'hold'} slack {slack:,.2f} ns"
         for (clock, kind), slack in sorted(worst.items())
     ]
-    if len(worst) != 4 or min(worst.values()) < 0 or re.search("Error|VIOLATED|Warning(?!: No common period)", log):
+    if (
+        len(worst) != 4
+        or min(worst.values()) < 0
+        or re.search("Error|VIOLATED|Warning(?!: No common period)", log)
+    ):
         raise CheckError("\n".join(["timing is not met or not fully checked", *lines, log[-2000:]]))
     return lines
 

@@ -34,6 +34,7 @@ _CASES = (
     ("sparse", 1),
 )
 
+
 class Prices(NamedTuple):
     """In pJ for each transition of a net."""
 
@@ -74,7 +75,13 @@ def _prices(netlist: dict[str, Any], library: Library) -> Prices:
                 clock[net] += price
             elif net == clk:
                 gating += price
-    return Prices(logic, memory, {net: price for net, price in clock.items() if net not in (clk, sck)}, gating, clk)
+    return Prices(
+        logic,
+        memory,
+        {net: price for net, price in clock.items() if net not in (clk, sck)},
+        gating,
+        clk,
+    )
 
 
 def _measure(library_path: Path, profile: Profile, mode: str, cr: int, prices: Prices) -> Power:
@@ -92,8 +99,12 @@ def _measure(library_path: Path, profile: Profile, mode: str, cr: int, prices: P
 
     toggles = np.fromfile(counts, dtype=np.uint64).tolist()
     seconds = toggles[prices.clk] / 2 / CLOCK_HZ
-    logic, memory = (sum(price * toggles[net] for net, price in part.items()) for part in prices[:2])
-    idle_edges = sum(price * (toggles[prices.clk] - toggles[net]) for net, price in prices.clock.items())
+    logic, memory = (
+        sum(price * toggles[net] for net, price in part.items()) for part in prices[:2]
+    )
+    idle_edges = sum(
+        price * (toggles[prices.clk] - toggles[net]) for net, price in prices.clock.items()
+    )
     ungated = logic + memory + idle_edges - prices.gates * toggles[prices.clk]
     return Power(logic / seconds / 1e6, memory / seconds / 1e6, ungated / seconds / 1e6, pulses / 4)
 
@@ -103,19 +114,44 @@ def report(profile: str, folder: Path, netlist: dict[str, Any], library: Library
     compiled = gates.compile_library(folder / "simulation", netlist, library)
     prices = _prices(netlist, library)
     cases = [case for case in _CASES if min(Mode[case[0].upper()], Profile.FULL) <= built]
-    powers = Parallel(n_jobs=-1)(delayed(_measure)(compiled, built, *case, prices) for case in cases)
-    leakage_uw = sum(library.cells[c["type"]].leakage_nw for c in netlist["cells"].values() if c["type"] in library.cells) / 1e3
+    powers = Parallel(n_jobs=-1)(
+        delayed(_measure)(compiled, built, *case, prices) for case in cases
+    )
+    leakage_uw = (
+        sum(
+            library.cells[c["type"]].leakage_nw
+            for c in netlist["cells"].values()
+            if c["type"] in library.cells
+        )
+        / 1e3
+    )
 
-    print("The gate-level runs below equal the golden model, and so the RTL, in every result and spectrum.")
-    print(f"Estimated power in µW at {library.volts} V; digital includes {leakage_uw:.1f} of leakage.\n")
-    print("| mode | CR | logic | RAM | digital | ungated | LED | front end | system |\n|---|--:|" + "--:|" * 7)
+    print(
+        "The gate-level runs below equal the golden model, and so the RTL, in every result and spectrum."
+    )
+    print(
+        f"Estimated power in µW at {library.volts} V; digital includes {leakage_uw:.1f} of leakage.\n"
+    )
+    print(
+        "| mode | CR | logic | RAM | digital | ungated | LED | front end | system |\n|---|--:|"
+        + "--:|" * 7
+    )
     digital, ungated = {}, {}
     for case, power in zip(cases, powers, strict=True):
-        digital[case], ungated[case] = power.logic_uw + power.memory_uw + leakage_uw, power.ungated_uw + leakage_uw
+        digital[case], ungated[case] = (
+            power.logic_uw + power.memory_uw + leakage_uw,
+            power.ungated_uw + leakage_uw,
+        )
         analog = budget.analog_uw(PAMULA.name, power.pulses_hz)
         figures = (*power[:2], digital[case], ungated[case], *analog, digital[case] + sum(analog))
-        print(f"| {case[0]} | {case[1]} | " + " | ".join(f"{figure:,.1f}" for figure in figures) + " |")
+        print(
+            f"| {case[0]} | {case[1]} | "
+            + " | ".join(f"{figure:,.1f}" for figure in figures)
+            + " |"
+        )
     share = digital["classic", 10] / ungated["classic", 1]
-    print(f"\nclassic at CR 10 spends {share:.3f} of the digital energy of the ungated core at CR 1.")
+    print(
+        f"\nclassic at CR 10 spends {share:.3f} of the digital energy of the ungated core at CR 1."
+    )
     if share > _TARGET_SHARE:
         raise CheckError(f"that is more than the target of {_TARGET_SHARE}")

@@ -54,10 +54,25 @@ TARGETS = (
 
 
 def _implement(target: Target, folder: Path) -> str:
-    tools.yosys(f"read_verilog board.v\n{target.synthesis} -top {target.name} -json netlist.json", folder)
-    common = ("--json", "netlist.json", "--freq", str(_CORE_MHZ), "--seed", "1", "--report", "report.json")
+    tools.yosys(
+        f"read_verilog board.v\n{target.synthesis} -top {target.name} -json netlist.json", folder
+    )
+    common = (
+        "--json",
+        "netlist.json",
+        "--freq",
+        str(_CORE_MHZ),
+        "--seed",
+        "1",
+        "--report",
+        "report.json",
+    )
     # nextpnr itself fails when a clock misses its constraint.
-    tools.run(f"yowasp-nextpnr-{target.family}", [*target.routing, *common, "-q", "-l", "routing.log"], folder)
+    tools.run(
+        f"yowasp-nextpnr-{target.family}",
+        [*target.routing, *common, "-q", "-l", "routing.log"],
+        folder,
+    )
     tools.run(target.packing[0], target.packing[1:], folder)
 
     report = json.loads((folder / "report.json").read_text(encoding="utf-8"))
@@ -66,9 +81,13 @@ def _implement(target: Target, folder: Path) -> str:
         use = report["utilization"][resource]
         lines.append(f"  {resource:<14}{use['used']:>7,} of {use['available']:,}")
     for clock, speed in sorted(report["fmax"].items()):
-        lines.append(f"  {clock}: reaches {speed['achieved']:.1f} MHz, needs {speed['constraint']:.0f}")
+        lines.append(
+            f"  {clock}: reaches {speed['achieved']:.1f} MHz, needs {speed['constraint']:.0f}"
+        )
     if len(report["fmax"]) != 3:
-        raise CheckError("\n".join([*lines, "expected the timing of three clocks: board, core and SPI"]))
+        raise CheckError(
+            "\n".join([*lines, "expected the timing of three clocks: board, core and SPI"])
+        )
     return "\n".join(lines)
 
 

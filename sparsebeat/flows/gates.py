@@ -43,13 +43,17 @@ def net(bit: int | str) -> int:
 
 def _elements(netlist: dict[str, Any], library: Library) -> list[_Element]:
     elements: list[_Element] = []
-    spare = count(1 + max(net(bit) for wire in netlist["netnames"].values() for bit in wire["bits"]))
+    spare = count(
+        1 + max(net(bit) for wire in netlist["netnames"].values() for bit in wire["bits"])
+    )
 
     def gate(function: Function | None, nets: dict[str, int], output: int | None = None) -> int:
         if function is None:
             return 0
         output = next(spare) if output is None else output
-        elements.append(_Element("G", function.table, [nets[name] for name in function.inputs], [output]))
+        elements.append(
+            _Element("G", function.table, [nets[name] for name in function.inputs], [output])
+        )
         return output
 
     for instance in netlist["cells"].values():
@@ -77,22 +81,33 @@ def _describe(elements: list[_Element]) -> str:
     for output in TopologicalSorter(drivers).static_order():
         levels[output] = 1 + max((levels[source] for source in drivers.get(output, ())), default=-1)
     depth = max(levels.values()) + 1
-    lines = [f"{1 + max(n for element in elements for n in element.inputs + element.outputs)} {depth}"]
+    lines = [
+        f"{1 + max(n for element in elements for n in element.inputs + element.outputs)} {depth}"
+    ]
     for kind, table, inputs, outputs in elements:
         level = levels[outputs[0]] if kind == "G" else depth
-        lines.append(" ".join(map(str, (kind, level, table, len(inputs), *inputs, len(outputs), *outputs))))
+        lines.append(
+            " ".join(map(str, (kind, level, table, len(inputs), *inputs, len(outputs), *outputs)))
+        )
     return "\n".join(lines) + "\n"
 
 
 def compile_library(folder: Path, netlist: dict[str, Any], library: Library) -> Path:
-    ports = [verilated.Port(name, len(p["bits"]), p["direction"] == "input") for name, p in netlist["ports"].items()]
+    ports = [
+        verilated.Port(name, len(p["bits"]), p["direction"] == "input")
+        for name, p in netlist["ports"].items()
+    ]
     bits = {port: list(enumerate(map(net, netlist["ports"][port.name]["bits"]))) for port in ports}
     header = _CLASS.format(
         members=" ".join(f"uint32_t {port.name} = 0;" for port in ports),
         path=json.dumps(str(folder.resolve() / "netlist.txt")),
-        inputs=" ".join(f"gates.set({n}, {p.name} >> {i} & 1);" for p in ports if p.is_input for i, n in bits[p]),
+        inputs=" ".join(
+            f"gates.set({n}, {p.name} >> {i} & 1);" for p in ports if p.is_input for i, n in bits[p]
+        ),
         outputs=" ".join(
-            f"{p.name} = {' | '.join(f'gates.get({n}) << {i}' for i, n in bits[p])};" for p in ports if not p.is_input
+            f"{p.name} = {' | '.join(f'gates.get({n}) << {i}' for i, n in bits[p])};"
+            for p in ports
+            if not p.is_input
         ),
     )
     files = {"Vcore.h": header, "netlist.txt": _describe(_elements(netlist, library))}

@@ -52,9 +52,13 @@ class Library:
     @property
     def gate_area(self) -> float:
         """Of the smallest two-input NAND: one gate equivalent."""
-        areas = [cell.area for name, cell in self.cells.items() if "nand2" in name.lower() and cell.area]
+        areas = [
+            cell.area for name, cell in self.cells.items() if "nand2" in name.lower() and cell.area
+        ]
         if not areas:
-            raise InputError("the Liberty file has no cell with NAND2 in its name to measure area by")
+            raise InputError(
+                "the Liberty file has no cell with NAND2 in its name to measure area by"
+            )
         return min(areas)
 
 
@@ -65,7 +69,11 @@ def _text(value: object) -> str:
 def _internal(pin: Any) -> float:
     """The mean over arcs and directions, at the lightest load and the fastest edge."""
     tables = [table for power in pin.get_groups("internal_power") for table in power.groups]
-    return float(np.mean([abs(table.get_array("values").flat[0]) for table in tables])) if tables else 0.0
+    return (
+        float(np.mean([abs(table.get_array("values").flat[0]) for table in tables]))
+        if tables
+        else 0.0
+    )
 
 
 def _function(group: Any, attribute: str) -> Function | None:
@@ -73,12 +81,20 @@ def _function(group: Any, attribute: str) -> Function | None:
         return None
     expression = parse_boolean_function(_text(group[attribute]))
     symbols = sorted(expression.free_symbols, key=str)
-    rows = ({symbol: bool(row >> bit & 1) for bit, symbol in enumerate(symbols)} for row in range(1 << len(symbols)))
-    return Function(tuple(map(str, symbols)), sum(bool(expression.subs(row)) << n for n, row in enumerate(rows)))
+    rows = (
+        {symbol: bool(row >> bit & 1) for bit, symbol in enumerate(symbols)}
+        for row in range(1 << len(symbols))
+    )
+    return Function(
+        tuple(map(str, symbols)), sum(bool(expression.subs(row)) << n for n, row in enumerate(rows))
+    )
 
 
 def _storage(cell: Any) -> Storage | None:
-    for kind, (clock, data) in {"ff": ("clocked_on", "next_state"), "latch": ("enable", "data_in")}.items():
+    for kind, (clock, data) in {
+        "ff": ("clocked_on", "next_state"),
+        "latch": ("enable", "data_in"),
+    }.items():
         for group in cell.get_groups(kind):
             controls = tuple(_function(group, name) for name in (clock, "clear", "preset", data))
             return Storage(kind == "latch", tuple(map(_text, group.args)), controls)
@@ -87,7 +103,9 @@ def _storage(cell: Any) -> Storage | None:
 
 def read(path: Path) -> Library:
     if not path.is_file():
-        raise InputError(f"{path} does not exist: give LIBERTY=path, or install the Debian package qflow-tech-osu018")
+        raise InputError(
+            f"{path} does not exist: give LIBERTY=path, or install the Debian package qflow-tech-osu018"
+        )
     try:
         group = parse_liberty(path.read_text(encoding="latin-1"))
         amount, unit = group["capacitive_load_unit"]
@@ -99,9 +117,17 @@ def read(path: Path) -> Library:
             cells[_text(cell.args[0])] = Cell(
                 area=float(cell["area"] or 0),
                 leakage_nw=float(cell["cell_leakage_power"] or 0) * nw,
-                load_pf={n: float(p["capacitance"] or 0) * pf for n, p in pins.items() if _text(p["direction"]) == "input"},
+                load_pf={
+                    n: float(p["capacitance"] or 0) * pf
+                    for n, p in pins.items()
+                    if _text(p["direction"]) == "input"
+                },
                 internal_pj={name: _internal(pin) * pf for name, pin in pins.items()},
-                outputs={n: _function(p, "function") for n, p in pins.items() if _text(p["direction"]) == "output"},
+                outputs={
+                    n: _function(p, "function")
+                    for n, p in pins.items()
+                    if _text(p["direction"]) == "output"
+                },
                 storage=_storage(cell),
             )
         return Library(float(group["nom_voltage"]), cells)

@@ -33,10 +33,26 @@ opt_clean
 
 def _survives(library: Path, number: int) -> bool:
     """Runs the system tests on one mutant; 0 is the sound core."""
-    command = [sys.executable, "-m", "pytest", "tb/system", "-x", "-q", "-p", "no:cacheprovider", "-m", "not data"]
-    environment = os.environ | {"SPARSEBEAT_MUTANTS": str(library), "SPARSEBEAT_MUTANT": str(number)}
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "tb/system",
+        "-x",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "-m",
+        "not data",
+    ]
+    environment = os.environ | {
+        "SPARSEBEAT_MUTANTS": str(library),
+        "SPARSEBEAT_MUTANT": str(number),
+    }
     try:
-        done = subprocess.run(command, env=environment, capture_output=True, timeout=_TIMEOUT_S, check=False)
+        done = subprocess.run(
+            command, env=environment, capture_output=True, timeout=_TIMEOUT_S, check=False
+        )
     except subprocess.TimeoutExpired:
         return False  # a core that never answers
     library.with_name(f"mutant{number}.log").write_bytes(done.stdout)
@@ -47,7 +63,11 @@ def score(count: int, seed: int, out: Path) -> None:
     top = top_name("full")
     folder = tools.workspace(out, verilog_files("full"))
     listing = f"mutate -list {count} -seed {seed} -ctrl mutant 16 1 -o mutations.ys\n"
-    script = _PREPARE.format(top=top) + listing + "script mutations.ys\nopt_clean\nwrite_verilog -noattr mutants.v\n"
+    script = (
+        _PREPARE.format(top=top)
+        + listing
+        + "script mutations.ys\nopt_clean\nwrite_verilog -noattr mutants.v\n"
+    )
     tools.yosys(script, folder)
     files = {"mutants.v": (folder / "mutants.v").read_text(encoding="utf-8")}
     library = verilated.compile_library(tools.workspace(folder / "simulation", {}), files, top)
@@ -58,10 +78,15 @@ def score(count: int, seed: int, out: Path) -> None:
         outcomes = pool.map(lambda number: _survives(library, number), numbers)
         sound, *survived = tqdm(outcomes, total=len(numbers), unit="mutant", disable=None)
     if not sound:
-        raise CheckError(f"the tests fail without any mutation: see {library.with_name('mutant0.log')}")
+        raise CheckError(
+            f"the tests fail without any mutation: see {library.with_name('mutant0.log')}"
+        )
     for number, mutation in enumerate(mutations, 1):
         if survived[number - 1]:
-            print(f"survivor {number}:", re.sub(r"mutate -ctrl \S+ \d+ \d+ | -module \S+| -src \S+", "", mutation))
+            print(
+                f"survivor {number}:",
+                re.sub(r"mutate -ctrl \S+ \d+ \d+ | -module \S+| -src \S+", "", mutation),
+            )
     killed = survived.count(False)
     print(f"The system tests kill {killed} of {len(mutations)} mutants.")
     if killed < _TARGET_SHARE * len(mutations):

@@ -3,7 +3,23 @@
 import math
 import re
 
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", ".", "inf", "-inf", "#value!", "#div/0!"}
+_MISSING = {
+    "",
+    "nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "null",
+    "none",
+    "-",
+    "--",
+    "?",
+    ".",
+    "inf",
+    "-inf",
+    "#value!",
+    "#div/0!",
+}
 _TIME_OF_DAY = re.compile(
     r"(?:^|[ T_\[])(?:(\d{1,2}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)\s*([ap]\.?m\.?)?\s*"
     r"(?:z|utc|gmt|([+-]\d\d):?(\d\d)?)?\]?$",
@@ -13,7 +29,9 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,' ’]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.' ’]\d{3})+(?:,\d*)?"),
 }
-_LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
+_LOOK_ALIKES = str.maketrans(
+    {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""}
+)
 
 
 def clean(cell: str) -> str:

@@ -9,7 +9,20 @@ import numpy as np
 from sparsebeat.errors import InputError
 from sparsebeat.recordings.table import Column
 
-_FILLER = {"raw", "signal", "sig", "value", "values", "val", "data", "counts", "count", "adc", "ch", "channel"}
+_FILLER = {
+    "raw",
+    "signal",
+    "sig",
+    "value",
+    "values",
+    "val",
+    "data",
+    "counts",
+    "count",
+    "adc",
+    "ch",
+    "channel",
+}
 _NAMES = {
     "time": r"t|(elapsed|unix|epoch|utc|local|sensor|phone|rel|sample|date)?(time|timer|times|timestamps?|ts)\w*|zeit"
     r"|temps|tiempo|date|elapsed|epoch|seconds(elapsed)?|secs?|s|millis(econds)?|micros(econds)?|t?[mun]s|ts",
@@ -24,7 +37,10 @@ _NAMES = {
     "lead": r"(lead|ml)?(i|iii|v\d?|av[rlf]|mcl\d?)",
     "rate": r"hr|bpm|hrbpm|heartrate(bpm)?|pulse(rate)?|pr",
     "other": r"resp\w*|temp\w*|spo2\w*|gyro?\w*|mag\w*|tag\w*|abp|eda|gsr|battery\w*|label|marker|event|status",
-    **{axis: rf"(a|acc|accel|accelerometer|acceleration)?{axis}(axis)?|{axis}acc\w*" for axis in "xyz"},
+    **{
+        axis: rf"(a|acc|accel|accelerometer|acceleration)?{axis}(axis)?|{axis}acc\w*"
+        for axis in "xyz"
+    },
 }
 _SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "min": 60.0, "minutes": 60.0}
 _SECONDS |= dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3)
@@ -68,19 +84,28 @@ def chosen(columns: Sequence[Column], choice: str | int, option: str) -> Column:
     ):
         if found := only(matches, f"called {choice!r}", option):
             return found
-    raise InputError(f"it has no channel {choice!r} for {option}; by number from 1, it has: {listing(columns)}")
+    raise InputError(
+        f"it has no channel {choice!r} for {option}; by number from 1, it has: {listing(columns)}"
+    )
 
 
 def only(candidates: Sequence[Column], what: str, option: str) -> Column | None:
     if len(candidates) > 1:
-        raise InputError(f"several columns could be {what}: {listing(candidates)}; choose one with {option} NAME or NUMBER")
+        raise InputError(
+            f"several columns could be {what}: {listing(candidates)}; choose one with {option} "
+            "NAME or NUMBER"
+        )
     return candidates[0] if candidates else None
 
 
 def seconds_per_unit(column: Column) -> float | None:
     name, unit = _parts(column)
     suffix = re.search(r"(?:^t?|time|stamp)(ms|us|ns|millis|micros|seconds)", name)
-    return 1.0 if column.is_clock else _SECONDS.get(unit) or _SECONDS.get(suffix[1] if suffix else name)
+    return (
+        1.0
+        if column.is_clock
+        else _SECONDS.get(unit) or _SECONDS.get(suffix[1] if suffix else name)
+    )
 
 
 def millivolts_per_unit(column: Column) -> float | None:
@@ -93,20 +118,27 @@ def _magnitude(axes: Sequence[Column], samples: int) -> float:
 
 
 def _known_gravity(magnitude: float, tolerance: float) -> float | None:
-    return next((scale for scale in _GRAVITIES.values() if 1 / tolerance < magnitude * scale < tolerance), None)
+    return next(
+        (scale for scale in _GRAVITIES.values() if 1 / tolerance < magnitude * scale < tolerance),
+        None,
+    )
 
 
 def gravities_per_unit(axes: Sequence[Column], samples: int) -> float:
     """From the unit, or else from gravity in the first samples: raw counts work too."""
     magnitude = _magnitude(axes, samples)
-    return _GRAVITIES.get(_parts(axes[0])[1]) or _known_gravity(magnitude, 2) or 1 / max(magnitude, 1)
+    return (
+        _GRAVITIES.get(_parts(axes[0])[1]) or _known_gravity(magnitude, 2) or 1 / max(magnitude, 1)
+    )
 
 
 def unnamed_axes(columns: Sequence[Column], samples: int) -> list[Column]:
     """The last three neighbours without names, if together they measure one gravity."""
     for first in reversed(range(len(columns) - 2)):
         axes = list(columns[first : first + 3])
-        anonymous = not any(axis.name for axis in axes) and len({len(axis.values) for axis in axes}) == 1
+        anonymous = (
+            not any(axis.name for axis in axes) and len({len(axis.values) for axis in axes}) == 1
+        )
         if anonymous and _known_gravity(_magnitude(axes, samples), 1.15):
             return axes
     return []

@@ -32,7 +32,10 @@ class Clock:
         times = times[known]
         even = np.interp(grid, times, values[known], left=np.nan, right=np.nan)
         after = np.searchsorted(times, grid).clip(1, len(times) - 1)
-        even[(times[after] - times[after - 1] > BRIDGE_S) & (times[after] - grid > 0.5 / self.rate_hz)] = np.nan
+        even[
+            (times[after] - times[after - 1] > BRIDGE_S)
+            & (times[after] - grid > 0.5 / self.rate_hz)
+        ] = np.nan
         return even
 
 
@@ -40,18 +43,27 @@ def rises(column: Column) -> bool:
     """Whether it runs one way like a clock or a counter, which no signal does."""
     values = column.values[:5000]
     steps = np.diff(values[~np.isnan(values)])
-    return len(steps) > 2 and bool(abs(steps.sum()) > 0.8 * np.abs(steps).sum() > 0) and np.count_nonzero(steps) > 2
+    return (
+        len(steps) > 2
+        and bool(abs(steps.sum()) > 0.8 * np.abs(steps).sum() > 0)
+        and np.count_nonzero(steps) > 2
+    )
 
 
 def counts_rows(column: Column) -> bool:
-    return channels.seconds_per_unit(column) is None and float(np.nanmedian(np.abs(np.diff(column.values[:5000])))) == 1
+    return (
+        channels.seconds_per_unit(column) is None
+        and float(np.nanmedian(np.abs(np.diff(column.values[:5000])))) == 1
+    )
 
 
 def _unit_s(column: Column, first: float, step: float) -> float:
     if stated := channels.seconds_per_unit(column):
         return stated
     scales = (1.0, 1e-3, 1e-6, 1e-9)
-    epoch = next((scale for scale in scales if 6e8 < first * scale < 4e9 and 1e-5 < step * scale < 10), None)
+    epoch = next(
+        (scale for scale in scales if 6e8 < first * scale < 4e9 and 1e-5 < step * scale < 10), None
+    )
     # The rates that hold a pulse span a factor of 1,000, so only one unit can fit.
     return epoch or next((scale for scale in scales if step * scale <= 1 / LOWEST_RATE_HZ), 1e-9)
 
@@ -77,7 +89,9 @@ def from_column(column: Column) -> Clock:
     stamped = np.flatnonzero(~np.isnan(column.values))
     stamps = column.values[stamped]
     if len(np.unique(stamps[:100_000])) < 2:
-        raise InputError(f"its time column {column.label} does not advance; give the sample rate with --rate")
+        raise InputError(
+            f"its time column {column.label} does not advance; give the sample rate with --rate"
+        )
     if column.is_clock:
         stamps = np.unwrap(stamps, period=_DAY_S if stamps.max() >= _HOUR_S else _HOUR_S)
     newest_first = np.count_nonzero(np.diff(stamps) < 0) > np.count_nonzero(np.diff(stamps) > 0)
@@ -86,7 +100,9 @@ def from_column(column: Column) -> Clock:
 
     ordered = np.maximum.accumulate(stamps)
     if ordered[-1] == ordered[0]:
-        raise InputError(f"its time column {column.label} does not advance; give the sample rate with --rate")
+        raise InputError(
+            f"its time column {column.label} does not advance; give the sample rate with --rate"
+        )
     spread, step = _spread(ordered - ordered[0])
     step /= float(np.median(np.diff(stamped)))
     unit_s = _unit_s(column, stamps[0], step)
@@ -106,7 +122,10 @@ def from_column(column: Column) -> Clock:
     if np.abs(times * rate_hz - index).max() < 0.9:
         # Even but for jitter or rounding. Take the roundest rate that fits as well.
         close = (round(rate_hz, digits) for digits in range(9))
-        return Clock(next((r for r in close if r and abs(r - rate_hz) * times[-1] < 0.5), rate_hz), bool(newest_first))
+        return Clock(
+            next((r for r in close if r and abs(r - rate_hz) * times[-1] < 0.5), rate_hz),
+            bool(newest_first),
+        )
     rate_hz = float(f"{1 / (step * unit_s):.5g}")
     check_size(round(times[-1] * rate_hz))
     return Clock(rate_hz, bool(newest_first), times)

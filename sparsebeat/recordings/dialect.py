@@ -26,24 +26,32 @@ _BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
-_UNIT = re.compile(r"[\[(]?(|s|sec|seconds|[muµμn]s|[muµμ]?v|m?g|m/s\S*|a\.?u\.?|nu|counts?|lsb|hh:mm\S*|-)[\])]?", re.I)
+_UNIT = re.compile(
+    r"[\[(]?(|s|sec|seconds|[muµμn]s|[muµμ]?v|m?g|m/s\S*|a\.?u\.?|nu|counts?|lsb|hh:mm\S*|-)[\])]?",
+    re.I,
+)
 
 Row = list[str]
 
 
 def open_text(path: Path) -> TextIO:
-    """Digits are the same in every code page, so a wrong guess among those can only spoil a name."""
+    """Digits are the same in every code page, so a wrong guess among those can only spoil a
+    name."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     encoding = next((name for marks, name in _BYTE_ORDER_MARKS if head.startswith(marks)), None)
     if encoding is None and head.count(0) > len(head) // 4:
-        guess = charset_normalizer.from_bytes(head, cp_isolation=["utf_16_le", "utf_16_be", "utf_32_le"]).best()
+        guess = charset_normalizer.from_bytes(
+            head, cp_isolation=["utf_16_le", "utf_16_be", "utf_32_le"]
+        ).best()
         encoding = guess.encoding if guess else None
     if encoding is None:
         if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             raise InputError("it is a spreadsheet or an archive; save the table in it as CSV")
         if b"\0" in head.rstrip(b"\0"):
-            raise InputError("it is not a text table, nor named as a WFDB, EDF, MATLAB or NumPy file")
+            raise InputError(
+                "it is not a text table, nor named as a WFDB, EDF, MATLAB or NumPy file"
+            )
         try:
             codecs.getincrementaldecoder("utf-8")().decode(head)
             encoding = "utf-8"
@@ -57,7 +65,13 @@ def split(lines: Iterable[str], separator: str) -> Iterator[Row]:
     for line in lines:
         line = line.rstrip("\r\n\0\x1a")
         if '"' in line:
-            yield next(csv.reader([line.strip() if separator == " " else line], delimiter=separator, skipinitialspace=True))
+            yield next(
+                csv.reader(
+                    [line.strip() if separator == " " else line],
+                    delimiter=separator,
+                    skipinitialspace=True,
+                )
+            )
         else:
             yield line.split(None if separator == " " else separator)
 
@@ -87,16 +101,25 @@ def _is_data(row: Row, numeric: list[int], clocks: list[int], decimal: str) -> b
     values = {index: cells.number(_cell(row, index), decimal) for index in numeric}
     values |= {index: cells.time_of_day(_cell(row, index)) for index in clocks}
     absent = [index for index, value in values.items() if math.isnan(value)]
-    return len(absent) < len(values) and all(cells.is_missing(_cell(row, index)) for index in absent)
+    return len(absent) < len(values) and all(
+        cells.is_missing(_cell(row, index)) for index in absent
+    )
 
 
 def _header(above: list[Row], last_column: int) -> Row:
     """The nearest row above the data that reaches across it, joined with a row of units."""
     rows = [[cells.clean(cell).lstrip("#% ") for cell in row] for row in above]
-    rows = [row for row in rows if len(row) > last_column and sum(map(bool, row)) > min(last_column - 1, 1)]
+    rows = [
+        row
+        for row in rows
+        if len(row) > last_column and sum(map(bool, row)) > min(last_column - 1, 1)
+    ]
     rows = [row for row in rows if any(re.search(r"[^\W\d]", cell) for cell in row)]
     if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[-1])):
-        return [f"{name} [{unit.strip('[]()')}]" if unit else name for name, unit in zip(*rows[-2:], strict=False)]
+        return [
+            f"{name} [{unit.strip('[]()')}]" if unit else name
+            for name, unit in zip(*rows[-2:], strict=False)
+        ]
     return rows[-1] if rows else []
 
 
@@ -121,7 +144,9 @@ def _try(lines: list[str], separator: str, decimal: str) -> Dialect | None:
         return None
     first_line = filled[start][0]
     above = [row[1:] if separator == " " and row[0] in "#%" else row for _, row in filled[:start]]
-    return Dialect(separator, decimal, first_line, _header(above, max(numeric)), numeric, clocks, values)
+    return Dialect(
+        separator, decimal, first_line, _header(above, max(numeric)), numeric, clocks, values
+    )
 
 
 def _whole(cell: str) -> bool:
@@ -161,6 +186,11 @@ def sniff(path: Path) -> Dialect:
 
     best = max(found.values(), key=merit)
     single = found.get((";", ","))
-    if best.separator == "," and best.numeric == [0, 1] and single and _commas_are_decimal(lines, best):
+    if (
+        best.separator == ","
+        and best.numeric == [0, 1]
+        and single
+        and _commas_are_decimal(lines, best)
+    ):
         return single
     return best

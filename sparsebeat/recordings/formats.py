@@ -11,8 +11,29 @@ from sparsebeat.errors import InputError
 from sparsebeat.recordings import text
 from sparsebeat.recordings.table import MOST_BYTES, Column, Table, check_size
 
-_RATE_NAMES = {"fs", "rate", "rate_hz", "sr", "srate", "sfreq", "sample_rate", "samplerate", "sampling_rate"}
-_WFDB_BITS = {"8": 8, "80": 8, "16": 16, "61": 16, "160": 16, "24": 24, "32": 32, "212": 12, "310": 10, "311": 10}
+_RATE_NAMES = {
+    "fs",
+    "rate",
+    "rate_hz",
+    "sr",
+    "srate",
+    "sfreq",
+    "sample_rate",
+    "samplerate",
+    "sampling_rate",
+}
+_WFDB_BITS = {
+    "8": 8,
+    "80": 8,
+    "16": 16,
+    "61": 16,
+    "160": 16,
+    "24": 24,
+    "32": 32,
+    "212": 12,
+    "310": 10,
+    "311": 10,
+}
 
 
 def _wfdb(path: Path) -> Table:
@@ -23,16 +44,28 @@ def _wfdb(path: Path) -> Table:
     check_size((header.sig_len or 0) * header.n_sig, (header.sig_len or 0) / header.fs)
     bits: dict[str, int] = {}
     if not isinstance(header, wfdb.MultiRecord):
-        for name, form, each in zip(header.file_name, header.fmt, header.samps_per_frame, strict=True):
-            bits[name] = bits.get(name, 0) + _WFDB_BITS.get(form, 0) * (each or 1) * (header.sig_len or 0)
+        for name, form, each in zip(
+            header.file_name, header.fmt, header.samps_per_frame, strict=True
+        ):
+            bits[name] = bits.get(name, 0) + _WFDB_BITS.get(form, 0) * (each or 1) * (
+                header.sig_len or 0
+            )
     for name, needed in bits.items():
         if not (signals := path.parent / name).is_file():
             raise InputError(f"its signal file {name} is missing")
         if 8 * signals.stat().st_size < needed:
-            raise InputError(f"{name} is truncated: it has {signals.stat().st_size:,} of {needed // 8:,} bytes")
+            raise InputError(
+                f"{name} is truncated: it has {signals.stat().st_size:,} of {needed // 8:,} bytes"
+            )
     data = wfdb.rdrecord(record, smooth_frames=False)
     described = zip(data.sig_name, data.e_p_signal, data.units, data.samps_per_frame, strict=True)
-    return Table("WFDB", [Column(name or "", values, unit or "", data.fs * each) for name, values, unit, each in described])
+    return Table(
+        "WFDB",
+        [
+            Column(name or "", values, unit or "", data.fs * each)
+            for name, values, unit, each in described
+        ],
+    )
 
 
 def _edf(path: Path) -> Table:
@@ -46,9 +79,15 @@ def _edf(path: Path) -> Table:
             raise InputError(f"it is truncated: {warning.message}")
     if not data.is_continuous:
         raise InputError("it is a discontinuous EDF+ file; export one continuous part of it")
-    check_size(round(sum(s.sampling_frequency for s in data.signals) * data.duration), data.duration)
+    check_size(
+        round(sum(s.sampling_frequency for s in data.signals) * data.duration), data.duration
+    )
     return Table(
-        "EDF", [Column(s.label, np.array(s.data), s.physical_dimension, s.sampling_frequency) for s in data.signals]
+        "EDF",
+        [
+            Column(s.label, np.array(s.data), s.physical_dimension, s.sampling_frequency)
+            for s in data.signals
+        ],
     )
 
 
@@ -66,7 +105,9 @@ def _from_variables(kind: str, variables: Mapping[str, Any]) -> Table:
     """A vector is a named column, a matrix is several unnamed ones, and `fs` is the rate."""
     arrays = list(_arrays(variables))
     check_size(sum(array.size for _, array in arrays))
-    rate = next((float(a) for name, a in arrays if a.ndim == 0 and name.lower() in _RATE_NAMES), None)
+    rate = next(
+        (float(a) for name, a in arrays if a.ndim == 0 and name.lower() in _RATE_NAMES), None
+    )
     columns = []
     for name, array in arrays:
         if array.ndim == 1:
@@ -92,7 +133,9 @@ def _matlab(path: Path) -> Table:
 
 def _numpy(path: Path) -> Table:
     loaded = np.load(path, allow_pickle=False)
-    return _from_variables("NumPy", {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded))
+    return _from_variables(
+        "NumPy", {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
+    )
 
 
 _READERS: dict[str, tuple[str, Callable[[Path], Table]]] = {
@@ -133,7 +176,9 @@ def read(path: Path) -> Table:
     except InputError:
         raise
     except Exception as error:  # each library fails on a damaged file in ways of its own
-        raise InputError(f"it cannot be read as {kind}, so it may be truncated or damaged ({error!s:.120})") from None
+        raise InputError(
+            f"it cannot be read as {kind}, so it may be truncated or damaged ({error!s:.120})"
+        ) from None
     for column in table.columns:
         column.values[~np.isfinite(column.values)] = np.nan
     return table

@@ -46,12 +46,17 @@ class Recording:
 
     def summary(self) -> str:
         found = ", ".join(f"{role} from {source}" for role, source in self.sources.items())
-        return f"{self.name}: {self.kind}, {self.duration_s:,.1f} s at {self.main.rate_hz:.5g} Hz; {found}"
+        return (
+            f"{self.name}: {self.kind}, {self.duration_s:,.1f} s at {self.main.rate_hz:.5g} "
+            f"Hz; {found}"
+        )
 
 
 def _refuse_heart_rates(column: Column, rate_hz: float | None) -> None:
     values = column.values[column.values > 0]
-    in_range = len(values) > 0 and np.percentile(values, 1) >= 25 and np.percentile(values, 99) <= 250
+    in_range = (
+        len(values) > 0 and np.percentile(values, 1) >= 25 and np.percentile(values, 99) <= 250
+    )
     if in_range and (channels.named([column], "rate") or (rate_hz or math.inf) < LOWEST_RATE_HZ):
         raise InputError(
             f"{column.label} holds heart rates, not a waveform; export the sensor's raw signal, "
@@ -59,7 +64,9 @@ def _refuse_heart_rates(column: Column, rate_hz: float | None) -> None:
         )
 
 
-def _find_clock(columns: list[Column], rate_hz: float | None, notes: list[str]) -> tuple[clock.Clock | None, str]:
+def _find_clock(
+    columns: list[Column], rate_hz: float | None, notes: list[str]
+) -> tuple[clock.Clock | None, str]:
     """Takes the time and counter columns out of the list."""
     times = [c for c in columns if c.is_clock or channels.named([c], "time")]
     monotonic = [c for c in columns if clock.rises(c) and len(columns) > 1]
@@ -76,7 +83,9 @@ def _find_clock(columns: list[Column], rate_hz: float | None, notes: list[str]) 
         if stated is None:
             raise
     else:
-        if stated is None or (found.times_s is not None and abs(found.rate_hz / stated.rate_hz - 1) < 0.05):
+        if stated is None or (
+            found.times_s is not None and abs(found.rate_hz / stated.rate_hz - 1) < 0.05
+        ):
             return found, column.label
         if abs(found.rate_hz / stated.rate_hz - 1) < 0.05:
             return clock.Clock(stated.rate_hz, found.newest_first), "--rate"
@@ -94,10 +103,16 @@ def _find_pulse(columns: list[Column], has_red: bool, optional: bool) -> Column 
     roles = ("ambient", "ecg", "lead_two", "lead", "other", "x", "y", "z")
     unknown = [c for c in columns if not any(channels.named([c], role) for role in roles)]
     if len(unknown) > 1:
-        unknown = [c for c in unknown if np.nanmax(c.values) > np.nanmin(c.values) and not channels.named([c], "rate")] or unknown
+        unknown = [
+            c
+            for c in unknown
+            if np.nanmax(c.values) > np.nanmin(c.values) and not channels.named([c], "rate")
+        ] or unknown
     if found := channels.only(unknown, "the pulse", "--ppg"):
         return found
-    hint = "choose it with --ppg, or use --ecg for an ECG" if columns else "it has only a time column"
+    hint = (
+        "choose it with --ppg, or use --ecg for an ECG" if columns else "it has only a time column"
+    )
     raise InputError(f"no column is named like a pulse ({channels.listing(columns)}); {hint}")
 
 
@@ -107,10 +122,19 @@ def _find_ecg(columns: list[Column]) -> Column:
             return found[0]
     if len(columns) == 1 and not channels.named(columns, "pulse"):
         return columns[0]
-    raise InputError(f"no column is named like an ECG ({channels.listing(columns)}); choose one with --ecg NAME or NUMBER")
+    raise InputError(
+        f"no column is named like an ECG ({channels.listing(columns)}); choose one with --ecg "
+        "NAME or NUMBER"
+    )
 
 
-def _assemble(name: str, table: Table, rate_hz: float | None, choices: dict[str, Choice | bool], acc: Sequence[str | int] | None) -> Recording:
+def _assemble(
+    name: str,
+    table: Table,
+    rate_hz: float | None,
+    choices: dict[str, Choice | bool],
+    acc: Sequence[str | int] | None,
+) -> Recording:
     every = [column for column in table.columns if not np.isnan(column.values).all()]
     if not every:
         raise InputError("it has no samples")
@@ -125,16 +149,26 @@ def _assemble(name: str, table: Table, rate_hz: float | None, choices: dict[str,
         return [c for c in columns if not any(c is taken for taken in (*picked.values(), *axes))]
 
     free = unclaimed(every)
-    timing, timed_by = _find_clock(free, rate_hz, table.notes) if free else (rate_hz and clock.Clock(rate_hz), "--rate")
+    timing, timed_by = (
+        _find_clock(free, rate_hz, table.notes)
+        if free
+        else (rate_hz and clock.Clock(rate_hz), "--rate")
+    )
     if choices["ecg"] is True:
         picked["ecg"] = _find_ecg(free)
     first_samples = round(_FIRST_S * (timing.rate_hz if timing else every[0].rate_hz or 100))
     if acc is None:
         axes = [found[0] for axis in "xyz" if (found := channels.named(free, axis))]
         if len(axes) < 3 and not any(len(axis.name) > 1 for axis in axes):
-            axes = channels.unnamed_axes(unclaimed(free)[len(picked) == 0 :], first_samples) if not axes else []
+            axes = (
+                channels.unnamed_axes(unclaimed(free)[len(picked) == 0 :], first_samples)
+                if not axes
+                else []
+            )
     free = unclaimed(free)
-    if "ppg" not in picked and (pulse := _find_pulse(free, bool(channels.named(free, "red")), "ecg" in picked)):
+    if "ppg" not in picked and (
+        pulse := _find_pulse(free, bool(channels.named(free, "red")), "ecg" in picked)
+    ):
         picked["ppg"] = pulse
     if "ppg" in picked and channels.named([picked["ppg"]], "infrared"):
         for role in ("red", "ambient"):
@@ -156,7 +190,9 @@ def _assemble(name: str, table: Table, rate_hz: float | None, choices: dict[str,
 
     def waveform(column: Column, scale: float = 1, bridge_s: float = clock.BRIDGE_S) -> Waveform:
         own = timing or clock.Clock(column.rate_hz or main_hz)
-        return Waveform(clock.bridge(own.resample(column.values * scale), own.rate_hz, bridge_s), own.rate_hz)
+        return Waveform(
+            clock.bridge(own.resample(column.values * scale), own.rate_hz, bridge_s), own.rate_hz
+        )
 
     gravity = channels.gravities_per_unit(axes, first_samples) if axes else 1
     lights = {role: waveform(picked[role]) for role in ("ppg", "red", "ambient") if role in picked}
@@ -170,7 +206,8 @@ def _assemble(name: str, table: Table, rate_hz: float | None, choices: dict[str,
         lights.get("ambient"),
         tuple(waveform(axis, gravity, math.inf) for axis in axes),
         ecg and waveform(ecg, _ecg_scale(ecg, first_samples, table.notes)),
-        voltage and waveform(voltage, (channels.millivolts_per_unit(voltage) or 1e3) / 1e3, math.inf),
+        voltage
+        and waveform(voltage, (channels.millivolts_per_unit(voltage) or 1e3) / 1e3, math.inf),
         table.kind,
         sources | {"rate": timed_by if timing else "the file"},
         table.notes,
@@ -209,7 +246,9 @@ def load(
             raise InputError("the sample rate must be a positive number")
         if acc is not None and len(acc) > 3:
             raise InputError("--acc takes at most three columns")
-        return _assemble(Path(path).name, formats.read(formats.locate(Path(path))), rate_hz, choices, acc)
+        return _assemble(
+            Path(path).name, formats.read(formats.locate(Path(path))), rate_hz, choices, acc
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:

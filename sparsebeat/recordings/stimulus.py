@@ -5,6 +5,7 @@ anything after its own window.
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -46,19 +47,26 @@ def _polarity(values: Floats, rate_hz: float) -> float:
 
 
 def normalised(light: Waveform) -> Waveform:
-    """Gives a signal of any scale, offset and polarity the DC level and pulse of a typical finger."""
+    """Gives a signal of any scale, offset and polarity the DC level and pulse of a typical
+    finger."""
     values, rate_hz = _settled(light), light.rate_hz
-    edges = [math.ceil(s * rate_hz - 1e-9) for s in range(0, math.ceil(len(values) / rate_hz) + HOP_S, HOP_S)]
+    edges = [
+        math.ceil(s * rate_hz - 1e-9)
+        for s in range(0, math.ceil(len(values) / rate_hz) + HOP_S, HOP_S)
+    ]
     exponent = np.empty_like(values)
     middle = span = sign = 0.0
     spans = [0.0, 0.0]
-    for hop, (start, end) in enumerate(zip(edges, edges[1:], strict=False)):
+    for hop, (start, end) in enumerate(pairwise(edges)):
         own_middle, own_span = _shape(values[start:end])
         spans = [*spans[-2:], own_span]
         moved = abs(own_middle - middle) > 50 * span and min(spans[-2:]) > 2 * span
         if hop == 0 or min(spans) > _OUTGROWN * span or (hop > 1 and (moved or span == 0)):
             basis = values[start : edges[min(2, len(edges) - 1)] if hop == 0 else end]
-            (middle, span), sign = _shape(basis), _polarity(basis, rate_hz) if len(basis) > rate_hz / 4 else sign
+            (middle, span), sign = (
+                _shape(basis),
+                _polarity(basis, rate_hz) if len(basis) > rate_hz / 4 else sign,
+            )
         exponent[start:end] = (values[start:end] - middle) * (sign / span if span else 0)
     # Absorption is exponential, which also keeps any drift from reaching zero.
     np.clip(exponent * (NOMINAL_PULSE_NA / NOMINAL_DC_NA), -6, 6, out=exponent)
@@ -90,9 +98,19 @@ def scene_for(recording: Recording, *, keep_dc: bool = False) -> tuple[Scene, li
         else:
             primary = normalised(recording.ppg)
         if (recording.red and not red) or (keep_dc and not scale):
-            notes.append("the light has no DC level, so it was given a typical one and yields no SpO2")
-    axes = tuple(Waveform(np.nan_to_num(axis.values), axis.rate_hz) for axis in recording.acceleration_g)
+            notes.append(
+                "the light has no DC level, so it was given a typical one and yields no SpO2"
+            )
+    axes = tuple(
+        Waveform(np.nan_to_num(axis.values), axis.rate_hz) for axis in recording.acceleration_g
+    )
     scene = Scene(
-        recording.duration_s, primary, red, ambient, acceleration_g=axes, ecg_mv=recording.ecg_mv, voltage_v=recording.voltage_v
+        recording.duration_s,
+        primary,
+        red,
+        ambient,
+        acceleration_g=axes,
+        ecg_mv=recording.ecg_mv,
+        voltage_v=recording.voltage_v,
     )
     return scene, notes

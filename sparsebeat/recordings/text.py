@@ -20,7 +20,11 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ":
 def _numbers(texts: Sequence[str], decimal: str) -> Floats:
     try:
         # A point in a file of decimal commas is a thousands separator, which only `number` knows.
-        plain = texts if decimal == "." else [text.replace(".", "?").replace(",", ".") for text in texts]
+        plain = (
+            texts
+            if decimal == "."
+            else [text.replace(".", "?").replace(",", ".") for text in texts]
+        )
         values = np.array(plain, dtype=float)
     except ValueError:
         values = np.array([cells.number(text, decimal) for text in texts])
@@ -29,7 +33,8 @@ def _numbers(texts: Sequence[str], decimal: str) -> Floats:
 
 
 def _chunk(rows: list[Row], dialect: Dialect) -> tuple[Floats, list[int]]:
-    """The values, one column to a row of the array, and which rows hold text in place of a value."""
+    """The values, one column to a row of the array, and which rows hold text in place of a
+    value."""
     texts = list(zip_longest(*rows, fillvalue=""))
     texts += [("",) * len(rows)] * (max(dialect.numeric + dialect.clocks) + 1 - len(texts))
     values = np.array(
@@ -52,11 +57,17 @@ def read(path: Path) -> Table:
     parts, wordy, count = [], set[int](), 0
     last_rows: list[Row] = []
     with open_text(path) as file:
-        lines = (line for line in islice(file, dialect.first_line, None) if line.strip(' ,;|"\t\r\n\0\x1a'))
+        lines = (
+            line
+            for line in islice(file, dialect.first_line, None)
+            if line.strip(' ,;|"\t\r\n\0\x1a')
+        )
         while rows := list(islice(split(lines, dialect.separator), _CHUNK_ROWS)):
             values, with_words = _chunk(rows, dialect)
             prose = [row for row in with_words if np.isnan(values[:, row]).all()]
-            wordy |= {count + row - np.searchsorted(prose, row) for row in with_words if row not in prose}
+            wordy |= {
+                count + row - np.searchsorted(prose, row) for row in with_words if row not in prose
+            }
             parts.append(np.delete(values, prose, axis=1))
             count += parts[-1].shape[1]
             check_size(count * len(indices))
@@ -70,7 +81,9 @@ def read(path: Path) -> Table:
             count -= 1
             notes.append("the last row is cut short and was left out")
     if spoiled := sum(row < count for row in wordy):
-        notes.append(f"{spoiled:,} rows have text in place of a number; those samples count as missing")
+        notes.append(
+            f"{spoiled:,} rows have text in place of a number; those samples count as missing"
+        )
     if count == 0:
         raise InputError("it has no rows of numbers")
 
@@ -96,5 +109,9 @@ def read_pairs(path: Path, key: str, value: str) -> list[tuple[str, float]]:
     first, second = names.index(key), names.index(value)
     with open_text(path) as file:
         rows = list(split(islice(file, dialect.first_line, None), dialect.separator))
-    pairs = [(cells.clean(row[first]), cells.number(row[second], dialect.decimal)) for row in rows if len(row) > max(first, second)]
+    pairs = [
+        (cells.clean(row[first]), cells.number(row[second], dialect.decimal))
+        for row in rows
+        if len(row) > max(first, second)
+    ]
     return [(label, number) for label, number in pairs if label and not math.isnan(number)]

@@ -15,7 +15,13 @@ from sparsebeat.results import Results
 
 _COLUMNS = 1000
 _CLOSE_UP_S = 8
-_SHADES = {"no_contact": GREY, "saturated": RED, "motion": ORANGE, "weak_pulse": "#8e6bbf", "fault": INK}
+_SHADES = {
+    "no_contact": GREY,
+    "saturated": RED,
+    "motion": ORANGE,
+    "weak_pulse": "#8e6bbf",
+    "fault": INK,
+}
 
 
 class Span(NamedTuple):
@@ -28,7 +34,9 @@ class Span(NamedTuple):
 
 def invalid_spans(results: Results) -> list[Span]:
     spans = []
-    for reason, rows in groupby(zip(results.reason.tolist(), results.end_s, strict=True), key=lambda row: row[0]):
+    for reason, rows in groupby(
+        zip(results.reason.tolist(), results.end_s, strict=True), key=lambda row: row[0]
+    ):
         ends = [end for _, end in rows]
         if reason:
             spans.append(Span(ends[0], ends[-1], reason))
@@ -37,7 +45,13 @@ def invalid_spans(results: Results) -> list[Span]:
 
 def _time_unit(results: Results) -> tuple[float, str]:
     length = results.end_s[-1]
-    return (3600, "time (h)") if length > 7200 else (60, "time (min)") if length > 600 else (1, "time (s)")
+    return (
+        (3600, "time (h)")
+        if length > 7200
+        else (60, "time (min)")
+        if length > 600
+        else (1, "time (s)")
+    )
 
 
 def _pooled(rows: Floats) -> Floats:
@@ -59,17 +73,32 @@ def _close_up(axes: Axes, signal: Waveform, results: Results, marks: Mapping[str
     ends = results.end_s[results.valid] if results.valid.any() else results.end_s
     end_s = ends[len(ends) // 2]
     start_s = max(end_s - _CLOSE_UP_S, 0)
-    index = np.arange(round(start_s * signal.rate_hz), min(round(end_s * signal.rate_hz), len(signal.values)))
+    index = np.arange(
+        round(start_s * signal.rate_hz), min(round(end_s * signal.rate_hz), len(signal.values))
+    )
     time, values = index / signal.rate_hz, signal.values[index]
     axes.plot(time, values, color=BLUE, linewidth=1)
-    for (label, times), (colour, marker, size) in zip(marks.items(), ((ORANGE, "o", 3.5), (INK, "x", 7)), strict=False):
+    for (label, times), (colour, marker, size) in zip(
+        marks.items(), ((ORANGE, "o", 3.5), (INK, "x", 7)), strict=False
+    ):
         if len(shown := times[(times >= start_s) & (times < end_s)]):
-            axes.plot(shown, np.interp(shown, time, values), marker, color=colour, markersize=size, label=label)
-            axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
+            axes.plot(
+                shown,
+                np.interp(shown, time, values),
+                marker,
+                color=colour,
+                markersize=size,
+                label=label,
+            )
+            axes.legend(
+                loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0
+            )
     axes.set(xlabel="time (s)", xlim=(start_s, end_s))
 
 
-def signal_figure(signal: Waveform, results: Results, label: str, marks: Mapping[str, Floats]) -> bytes:
+def signal_figure(
+    signal: Waveform, results: Results, label: str, marks: Mapping[str, Floats]
+) -> bytes:
     drawn = figure(4.2)
     near, far = drawn.subplots(2, height_ratios=(3, 2))
     _close_up(near, signal, results, marks)
@@ -83,7 +112,11 @@ def _spectra_of(signal: Waveform, results: Results) -> Floats:
     time = np.arange(0, 8, 1 / 32)
     waves = np.exp(2j * np.pi * np.outer(time, BIN_HZ))
     starts = results.start_s[:: -(-len(results.start_s) // _COLUMNS)]
-    index = np.round((starts[:, None] + time) * signal.rate_hz).astype(int).clip(max=len(signal.values) - 1)
+    index = (
+        np.round((starts[:, None] + time) * signal.rate_hz)
+        .astype(int)
+        .clip(max=len(signal.values) - 1)
+    )
     return np.asarray(np.abs(np.nan_to_num(np.diff(signal.values[index], axis=1)) @ waves[1:]) ** 2)
 
 
@@ -91,26 +124,52 @@ def rate_figure(signal: Waveform, results: Results, reference: Mapping[float, fl
     drawn = figure(4.4)
     axes, strip = drawn.subplots(2, height_ratios=(14, 1), sharex=True)
     unit_s, label = _time_unit(results)
-    time, step_s = results.end_s / unit_s, np.diff(results.end_s[:2], prepend=results.start_s[0])[-1]
-    spectra = results.spectra.astype(float) if len(results.spectra) else _spectra_of(signal, results)
+    time, step_s = (
+        results.end_s / unit_s,
+        np.diff(results.end_s[:2], prepend=results.start_s[0])[-1],
+    )
+    spectra = (
+        results.spectra.astype(float) if len(results.spectra) else _spectra_of(signal, results)
+    )
     shades = _pooled(spectra / spectra.max(axis=1, keepdims=True).clip(1e-30)).mean(axis=1)
     edges = (time[0] - step_s / 2 / unit_s, time[-1] + step_s / 2 / unit_s)
-    axes.imshow(shades.T**0.7, origin="lower", aspect="auto", cmap="Blues", vmin=0, vmax=1.3, extent=(*edges, 28.6, 208.6))
+    axes.imshow(
+        shades.T**0.7,
+        origin="lower",
+        aspect="auto",
+        cmap="Blues",
+        vmin=0,
+        vmax=1.3,
+        extent=(*edges, 28.6, 208.6),
+    )
 
     if reference:
-        axes.plot(time, scoring.truth(results, reference), color=INK, linewidth=1.2, label="reference")
+        axes.plot(
+            time, scoring.truth(results, reference), color=INK, linewidth=1.2, label="reference"
+        )
     size = 4 if len(time) < 600 else 1
-    for chosen, colour, marker, name in ((results.valid, ORANGE, "o", "valid"), (~results.valid, GREY, "x", "not valid")):
-        axes.plot(time[chosen], results.hr_bpm[chosen], marker, color=colour, markersize=size, label=name)
+    for chosen, colour, marker, name in (
+        (results.valid, ORANGE, "o", "valid"),
+        (~results.valid, GREY, "x", "not valid"),
+    ):
+        axes.plot(
+            time[chosen], results.hr_bpm[chosen], marker, color=colour, markersize=size, label=name
+        )
     axes.set(ylabel="heart rate (bpm)", ylim=(28, 212))
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderpad=0)
 
     spans = invalid_spans(results)
     for reason, colour in _SHADES.items():
-        bars = [((s.first_s - step_s / 2) / unit_s, (s.last_s - s.first_s + step_s) / unit_s) for s in spans if s.reason == reason]
+        bars = [
+            ((s.first_s - step_s / 2) / unit_s, (s.last_s - s.first_s + step_s) / unit_s)
+            for s in spans
+            if s.reason == reason
+        ]
         if bars:
             strip.broken_barh(bars, (0, 1), color=colour, label=reason.replace("_", " "))
-            strip.legend(loc="upper right", bbox_to_anchor=(1, -1.3), ncols=5, frameon=False, borderpad=0)
+            strip.legend(
+                loc="upper right", bbox_to_anchor=(1, -1.3), ncols=5, frameon=False, borderpad=0
+            )
     strip.set(xlabel=label, xlim=edges, yticks=(0.5,), yticklabels=("invalid",), ylim=(0, 1))
     return png(drawn)
 
@@ -120,7 +179,13 @@ def series_figure(results: Results, series: Mapping[str, Floats]) -> bytes:
     unit_s, label = _time_unit(results)
     panels = drawn.subplots(len(series), sharex=True, squeeze=False)[:, 0]
     for axes, (name, values) in zip(panels, series.items(), strict=True):
-        axes.plot(results.end_s / unit_s, values, ".", color=GREEN, markersize=5 if len(values) < 600 else 1)
+        axes.plot(
+            results.end_s / unit_s,
+            values,
+            ".",
+            color=GREEN,
+            markersize=5 if len(values) < 600 else 1,
+        )
         axes.set_ylabel(name)
         axes.ticklabel_format(axis="y", useOffset=False)
     panels[-1].set(xlabel=label, xlim=(0, results.end_s[-1] / unit_s * 1.01))

@@ -16,22 +16,37 @@ from sparsebeat.spec.rates import SLOT_HZ
 
 _SPANS_LISTED = 30
 _SERIES = {
-    "SpO2 and beat timing": {"spo2_percent": "SpO2 (%)", "ratio": "ratio", "perfusion_percent": "perfusion (%)", "rmssd_ms": "RMSSD (ms)"},
+    "SpO2 and beat timing": {
+        "spo2_percent": "SpO2 (%)",
+        "ratio": "ratio",
+        "perfusion_percent": "perfusion (%)",
+        "rmssd_ms": "RMSSD (ms)",
+    },
     "ECG rate and arrival time": {"ecg_hr_bpm": "ECG (bpm)", "pat_ms": "arrival (ms)"},
 }
 
 
-def _pictures(setup: Setup, results: Results, signal: Waveform | None, reference: Mapping[float, float]) -> dict[str, bytes]:
+def _pictures(
+    setup: Setup, results: Results, signal: Waveform | None, reference: Mapping[float, float]
+) -> dict[str, bytes]:
     pictures = {}
     if signal:
         whose = "the core's spectra" if len(results.spectra) else "the recording's spectrogram"
         pictures[f"Heart rate, over {whose}"] = figures.rate_figure(signal, results, reference)
         marks = {"LED fired": results.led_times_s - signal.lag_s, "beat": results.ppg_beats.time_s}
-        pictures["The signal, and when the LED fired"] = figures.signal_figure(signal, results, "pulse, as recorded", marks)
+        pictures["The signal, and when the LED fired"] = figures.signal_figure(
+            signal, results, "pulse, as recorded", marks
+        )
     if ecg := setup.scene.ecg_mv:
-        pictures["ECG"] = figures.signal_figure(ecg, results, "ECG (mV)", {"QRS": results.ecg_beats.time_s})
+        pictures["ECG"] = figures.signal_figure(
+            ecg, results, "ECG (mV)", {"QRS": results.ecg_beats.time_s}
+        )
     for title, names in _SERIES.items():
-        series = {label: values for name, label in names.items() if not np.isnan(values := getattr(results, name)).all()}
+        series = {
+            label: values
+            for name, label in names.items()
+            if not np.isnan(values := getattr(results, name)).all()
+        }
         if series:
             pictures[title] = figures.series_figure(results, series)
     return pictures
@@ -46,8 +61,13 @@ def render(
     signal: Waveform | None,
     reference: Mapping[float, float],
 ) -> str:
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("sparsebeat.report", "."), autoescape=True)
-    rates = {"this run": scoring.pulses_hz(results), "on every sample": SLOT_HZ * (1.0 + setup.settings.red)}
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("sparsebeat.report", "."), autoescape=True
+    )
+    rates = {
+        "this run": scoring.pulses_hz(results),
+        "on every sample": SLOT_HZ * (1.0 + setup.settings.red),
+    }
     spans = figures.invalid_spans(results) if signal else []
     return environment.get_template("page.html").render(
         name=name,
@@ -55,8 +75,15 @@ def render(
         notes=notes,
         mode=Mode(setup.settings.mode).name.lower(),
         front_end=setup.design.name,
-        pictures={title: base64.b64encode(image).decode() for title, image in _pictures(setup, results, signal, reference).items()},
+        pictures={
+            title: base64.b64encode(image).decode()
+            for title, image in _pictures(setup, results, signal, reference).items()
+        },
         spans=sorted(sorted(spans, key=lambda span: span.first_s - span.last_s)[:_SPANS_LISTED]),
         span_count=len(spans),
-        energy={case: (hz, *budget.analog_uw(setup.design.name, hz)) for case, hz in rates.items() if signal},
+        energy={
+            case: (hz, *budget.analog_uw(setup.design.name, hz))
+            for case, hz in rates.items()
+            if signal
+        },
     )

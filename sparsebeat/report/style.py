@@ -4,7 +4,14 @@ import io
 
 from matplotlib.figure import Figure
 
-INK, BLUE, ORANGE, GREEN, RED, GREY = "#1c2733", "#1f6fb2", "#d9730d", "#2a8a5c", "#c23b3b", "#8a949e"
+INK, BLUE, ORANGE, GREEN, RED, GREY = (
+    "#1c2733",
+    "#1f6fb2",
+    "#d9730d",
+    "#2a8a5c",
+    "#c23b3b",
+    "#8a949e",
+)
 
 
 def figure(height_in: float, width_in: float = 10) -> Figure:

@@ -21,9 +21,14 @@ pytestmark = pytest.mark.asic
 def test_lint_is_clean_and_icarus_and_yosys_compile_it(tmp_path, profile, host, asic):
     top, files = export.top_name(profile, host), export.verilog_files(profile, host=host, asic=asic)
     names = [path.name for path in write_sources(tmp_path, files)]
-    assert "%Warning" not in toolchain.run_verilator(["--lint-only", "-Wall", "--top-module", top, "sparsebeat.vlt", *names], tmp_path)
+    assert "%Warning" not in toolchain.run_verilator(
+        ["--lint-only", "-Wall", "--top-module", top, "sparsebeat.vlt", *names], tmp_path
+    )
     assert tools.run("iverilog", ["-g2005", "-s", top, "-o", "out.vvp", *names], tmp_path) == ""
-    tools.yosys(f"read_verilog {' '.join(names)}\nhierarchy -check -top {top}\nproc\ncheck -assert", tmp_path)
+    tools.yosys(
+        f"read_verilog {' '.join(names)}\nhierarchy -check -top {top}\nproc\ncheck -assert",
+        tmp_path,
+    )
     assert bool(re.search(r"^ *(initial|reg [^;]* = )", files[f"{top}.v"], re.MULTILINE)) != asic
 
 
@@ -32,7 +37,9 @@ def test_four_state_run_from_x_equals_the_model_with_no_x_on_any_output(tmp_path
     on_icarus("every_engine_of_the_full_profile_equals_the_model", tmp_path, "full")
 
 
-@pytest.mark.parametrize(("seed", "mode"), [(1, "classic"), (2, "tracked"), (3, "continuous"), (4, "sparse")])
+@pytest.mark.parametrize(
+    ("seed", "mode"), [(1, "classic"), (2, "tracked"), (3, "continuous"), (4, "sparse")]
+)
 def test_gated_clocks_from_random_state_give_the_same_results(seed, mode):
     setup = setup_for(running(everything(12), from_s=10), mode)
     with closing(verilated.VerilatedPins(verilated.library("full", asic=True), seed=seed)) as pins:

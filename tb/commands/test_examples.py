@@ -13,7 +13,10 @@ def output_of(*command):
 
 
 def test_simulating_from_python(compiler):
-    assert output_of(sys.executable, ROOT / "examples/simulate_recording.py") == "75 bpm from 260 LED pulses\n"
+    assert (
+        output_of(sys.executable, ROOT / "examples/simulate_recording.py")
+        == "75 bpm from 260 LED pulses\n"
+    )
 
 
 def test_instantiating_from_amaranth():
@@ -23,6 +26,18 @@ def test_instantiating_from_amaranth():
 def test_the_c_host_drives_the_verilated_core(compiler, tmp_path):
     (tmp_path / "sparsebeat.h").write_text(export.c_header())
     cxx = toolchain.compiler()
-    toolchain.run([cxx, "-x", "c", "-Wall", "-Werror", "-I.", "-c", ROOT / "examples/host.c"], tmp_path)
-    toolchain.run([cxx, "host.o", ROOT / "tb/support/host_platform.cpp", verilated.library("hr"), "-o", "host"], tmp_path)
+    toolchain.run(
+        [cxx, "-x", "c", "-Wall", "-Werror", "-I.", "-c", ROOT / "examples/host.c"], tmp_path
+    )
+    toolchain.run(
+        [
+            cxx,
+            "host.o",
+            ROOT / "tb/support/host_platform.cpp",
+            verilated.library("hr"),
+            "-o",
+            "host",
+        ],
+        tmp_path,
+    )
     assert output_of(tmp_path / "host") == "8 s: 90 bpm\n10 s: 90 bpm\n12 s: 90 bpm\n"

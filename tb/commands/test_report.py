@@ -28,11 +28,32 @@ def test_it_loads_nothing_and_names_the_invalid_span(report):
 
 
 def test_chromium_shows_names_as_text(report, tmp_path):
-    if not (browser := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
+    if not (
+        browser := shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    ):
         pytest.skip("Chromium is not installed")
-    quiet = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-    options = ["--headless", *quiet, f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
-    dom = subprocess.run([browser, *options, "--dump-dom", report.as_uri()], capture_output=True, text=True, check=True).stdout
+    quiet = [
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
+    options = [
+        "--headless",
+        *quiet,
+        f"--user-data-dir={tmp_path / 'profile'}",
+        *["--no-sandbox"] * (os.geteuid() == 0),
+    ]
+    dom = subprocess.run(
+        [browser, *options, "--dump-dom", report.as_uri()],
+        capture_output=True,
+        text=True,
+        check=True,
+    ).stdout
     assert "<title>&lt;b&gt;bold&amp;.csv · sparsebeat</title>" in dom
     assert "&lt;img src=x onerror" in dom
     assert dom.count("<img") == 2 and 'id="energy"' in dom

@@ -22,22 +22,41 @@ def recording(tmp_path):
 def test_without_arguments_the_rtl_runs_a_synthetic_pulse(command, compiler):
     status, out, _ = command("sim")
     assert status == 0
-    assert "true" in out and "90% less" in out and "equals the golden model" in out and "not a medical device" in out
+    assert (
+        "true" in out
+        and "90% less" in out
+        and "equals the golden model" in out
+        and "not a medical device" in out
+    )
 
 
 def test_csv_has_the_contracts_columns_and_nothing_else_on_standard_output(command, recording):
     status, out, err = command("sim", recording, "--engine", "model", "--format", "csv")
     assert status == 0
-    assert out.startswith("start_s,end_s,hr_bpm,valid,led_pulses,ratio,spo2_percent,ecg_hr_bpm,pat_ms,rmssd_ms,")
+    assert out.startswith(
+        "start_s,end_s,hr_bpm,valid,led_pulses,ratio,spo2_percent,ecg_hr_bpm,pat_ms,rmssd_ms,"
+    )
     rows = rows_of(out)
-    assert [(row["start_s"], row["end_s"], row["led_pulses"]) for row in rows[:2]] == [("0", "8", "104"), ("2", "10", "26")]
-    assert all(abs(float(row["hr_bpm"]) - 75) < 2 and row["valid"] == "1" and row["ratio"] == "" for row in rows)
-    assert err.startswith("finger.csv: text with commas, 16.0 s at 64 Hz; ppg from 'ppg', rate from 'time'\n")
+    assert [(row["start_s"], row["end_s"], row["led_pulses"]) for row in rows[:2]] == [
+        ("0", "8", "104"),
+        ("2", "10", "26"),
+    ]
+    assert all(
+        abs(float(row["hr_bpm"]) - 75) < 2 and row["valid"] == "1" and row["ratio"] == ""
+        for row in rows
+    )
+    assert err.startswith(
+        "finger.csv: text with commas, 16.0 s at 64 Hz; ppg from 'ppg', rate from 'time'\n"
+    )
 
 
-def test_without_a_compiler_a_short_run_on_amaranth_equals_the_other_engines(command, compiler, recording, monkeypatch):
+def test_without_a_compiler_a_short_run_on_amaranth_equals_the_other_engines(
+    command, compiler, recording, monkeypatch
+):
     words = ("sim", recording, "--mode", "classic", "--format", "csv")
-    tables = {command(*words, "--seconds", 4, "--engine", engine)[1] for engine in ("verilator", "model")}
+    tables = {
+        command(*words, "--seconds", 4, "--engine", engine)[1] for engine in ("verilator", "model")
+    }
     monkeypatch.setenv("CXX", "no-such-compiler")
     status, out, err = command(*words)
     assert status == 0 and tables == {out} and len(rows_of(out)) == 1
@@ -46,15 +65,31 @@ def test_without_a_compiler_a_short_run_on_amaranth_equals_the_other_engines(com
 
 BAD_FILES = {
     "empty": ({}, [], "it is empty"),
-    "short": ({"time": TIME[:400], "ppg": LIGHT[:400]}, [], "too short: tracked mode needs 8 s; --mode classic"),
+    "short": (
+        {"time": TIME[:400], "ppg": LIGHT[:400]},
+        [],
+        "too short: tracked mode needs 8 s; --mode classic",
+    ),
     "no rate": ({"ppg": LIGHT}, [], "give it with --rate"),
     "channel": ({"time": TIME, "ppg": LIGHT}, ["--ppg", "green"], "no channel 'green' for --ppg"),
-    "two pulses": ({"time": TIME, "PPG1": LIGHT, "PPG2": LIGHT}, [], "2 'PPG1', 3 'PPG2'; choose one with --ppg"),
+    "two pulses": (
+        {"time": TIME, "PPG1": LIGHT, "PPG2": LIGHT},
+        [],
+        "2 'PPG1', 3 'PPG2'; choose one with --ppg",
+    ),
     "slow": ({"ppg": LIGHT}, ["--rate", "4"], "too low to hold a pulse"),
-    "rates": ({"time": np.arange(600), "bpm": 70 + np.arange(600) % 5}, [], "holds heart rates, not a waveform"),
+    "rates": (
+        {"time": np.arange(600), "bpm": 70 + np.arange(600) % 5},
+        [],
+        "holds heart rates, not a waveform",
+    ),
     "only ecg": ({"time": TIME, "ECG": LIGHT}, [], "use --ecg"),
     "no ecg": ({"time": TIME, "ppg": LIGHT}, ["--ecg"], "no column is named like an ECG"),
-    "auto": ({"time": TIME, "ppg": LIGHT}, ["--cr", "auto", "--mode", "classic"], "needs --mode tracked"),
+    "auto": (
+        {"time": TIME, "ppg": LIGHT},
+        ["--cr", "auto", "--mode", "classic"],
+        "needs --mode tracked",
+    ),
     "field": ({"time": TIME, "ppg": LIGHT}, ["--set", "settle=99"], "from 0 to 63"),
     "option": ({"time": TIME, "ppg": LIGHT}, ["--cr", "7"], "invalid choice"),
 }
@@ -69,7 +104,11 @@ def test_bad_input_gets_one_line_and_status_2(command, tmp_path, case):
 
 
 def test_a_missing_recording(command, tmp_path):
-    assert command("sim", tmp_path / "x") == (2, "", f"sparsebeat: {tmp_path / 'x'}: there is no such file or WFDB record\n")
+    assert command("sim", tmp_path / "x") == (
+        2,
+        "",
+        f"sparsebeat: {tmp_path / 'x'}: there is no such file or WFDB record\n",
+    )
 
 
 def test_inspect_lists_the_columns_even_when_it_cannot_choose(command, tmp_path):
@@ -79,15 +118,32 @@ def test_inspect_lists_the_columns_even_when_it_cannot_choose(command, tmp_path)
 
 
 def test_out_holds_results_beats_and_samples(command, tmp_path):
-    words = ("--engine", "model", "--mode", "continuous", "--ecg", "--spo2", 93, "--seconds", 12, "--raw")
+    words = (
+        "--engine",
+        "model",
+        "--mode",
+        "continuous",
+        "--ecg",
+        "--spo2",
+        93,
+        "--seconds",
+        12,
+        "--raw",
+    )
     _, out, _ = command("sim", *words, "--format", "csv", "--out", tmp_path)
     assert (tmp_path / "results.csv").read_text() == out
     last = rows_of(out)[-1]
     assert [round(float(last[name])) for name in ("spo2_percent", "ecg_hr_bpm")] == [93, 72]
     assert float(last["pat_ms"]) == pytest.approx(250, abs=4)
     beats = rows_of((tmp_path / "beats.csv").read_text())
-    assert {beat["source"] for beat in beats} == {"ppg", "ecg"} and list(beats[0]) == ["time_s", "source"]
-    assert {row["channel"] for row in rows_of((tmp_path / "samples.csv").read_text())} == {"ecg", *(f"phase{n}" for n in range(4))}
+    assert {beat["source"] for beat in beats} == {"ppg", "ecg"} and list(beats[0]) == [
+        "time_s",
+        "source",
+    ]
+    assert {row["channel"] for row in rows_of((tmp_path / "samples.csv").read_text())} == {
+        "ecg",
+        *(f"phase{n}" for n in range(4)),
+    }
 
 
 def test_an_input_is_never_overwritten(command, tmp_path):
@@ -111,13 +167,23 @@ def test_an_interrupted_run_leaves_the_old_outputs(command, recording, tmp_path,
 
 
 def test_ctrl_c_and_a_closed_pipe_end_quietly():
-    with subprocess.Popen([*COMMAND, "sim", "--engine", "model", "--cr", "1", "--seconds", "5000"], stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        [*COMMAND, "sim", "--engine", "model", "--cr", "1", "--seconds", "5000"],
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as process:
         process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert (process.stderr.read().strip(), process.wait()) == ("", 130)
     reader, writer = os.pipe()
     os.close(reader)
-    done = subprocess.run([*COMMAND, "sim", "--engine", "model"], stdout=writer, stderr=subprocess.PIPE, text=True, check=False)
+    done = subprocess.run(
+        [*COMMAND, "sim", "--engine", "model"],
+        stdout=writer,
+        stderr=subprocess.PIPE,
+        text=True,
+        check=False,
+    )
     os.close(writer)
     assert done.returncode == 141 and done.stderr.count("\n") == 1
 
@@ -134,8 +200,14 @@ def build(folder):
     return folder / "a"
 print(toolchain.cached("a", ["{tmp_path.name}"], build).read_text())
 """
-    processes = [subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) for _ in range(2)]
-    assert sorted(p.communicate()[0] for p in processes) == ["built\nfirst half, second half\n", "first half, second half\n"]
+    processes = [
+        subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True)
+        for _ in range(2)
+    ]
+    assert sorted(p.communicate()[0] for p in processes) == [
+        "built\nfirst half, second half\n",
+        "first half, second half\n",
+    ]
     with pytest.raises(ZeroDivisionError):
         toolchain.cached("b", [], lambda folder: 1 / 0)
     assert not list((tmp_path / "cache").glob("*-b"))

@@ -14,17 +14,29 @@ def test_the_files_are_the_same_every_time_and_name_their_modules(command, tmp_p
         assert command("verilog", "--profile", "hr", "--out", tmp_path / folder)[0] == 0
     text = (tmp_path / "a/sparsebeat_hr.v").read_text()
     assert text == (tmp_path / "b/sparsebeat_hr.v").read_text()
-    assert "module sparsebeat_hr_core_feu_spectrum_macs(" in text and "\\$" not in text and ".py" not in text
+    assert (
+        "module sparsebeat_hr_core_feu_spectrum_macs(" in text
+        and "\\$" not in text
+        and ".py" not in text
+    )
     assert "SPARSEBEAT__CONTROL__RUN_bm" in (tmp_path / "a/sparsebeat.h").read_text()
 
 
 @pytest.mark.parametrize(("profile", "host"), [("classic", "spi"), ("hr", "apb"), ("full", "spi")])
 def test_the_ports_are_those_of_the_integration_guide(profile, host):
     top = export.top_name(profile, host)
-    ports = re.search(rf"module {top}\((.*?)\);", export.verilog_files(profile, host=host)[f"{top}.v"], re.DOTALL)[1]
+    ports = re.search(
+        rf"module {top}\((.*?)\);", export.verilog_files(profile, host=host)[f"{top}.v"], re.DOTALL
+    )[1]
     builds = {"all", host, *["hr"] * (profile != "classic"), profile}
-    rows = re.findall(r"^\| (`.*?) \| (?:in|out) \|.*?\| (\w+) \|", (DOCS / "integration.md").read_text(), re.MULTILINE)
-    assert set(re.findall(r"\w+", ports)) == {name for names, build in rows if build in builds for name in re.findall(r"\w+", names)}
+    rows = re.findall(
+        r"^\| (`.*?) \| (?:in|out) \|.*?\| (\w+) \|",
+        (DOCS / "integration.md").read_text(),
+        re.MULTILINE,
+    )
+    assert set(re.findall(r"\w+", ports)) == {
+        name for names, build in rows if build in builds for name in re.findall(r"\w+", names)
+    }
 
 
 def test_generated_pages_are_up_to_date():

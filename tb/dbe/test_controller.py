@@ -29,9 +29,15 @@ def test_reset_program_serves_every_mode():
 
 
 def test_counter_repeats_a_loop():
-    assert actions(assemble((Opcode.SET, 2), (Opcode.RUN, Unit.PEAK), (Opcode.COUNT, 1))) == [Unit.PEAK] * 3
+    assert (
+        actions(assemble((Opcode.SET, 2), (Opcode.RUN, Unit.PEAK), (Opcode.COUNT, 1)))
+        == [Unit.PEAK] * 3
+    )
 
 
-@pytest.mark.parametrize(("program", "expected"), [([0xF0] * 15 + [0x20], ["publish"]), (assemble((Opcode.JUMP, 0)), ["running"])])
+@pytest.mark.parametrize(
+    ("program", "expected"),
+    [([0xF0] * 15 + [0x20], ["publish"]), (assemble((Opcode.JUMP, 0)), ["running"])],
+)
 def test_a_program_ends_past_its_last_instruction_unless_it_loops(program, expected):
     assert actions(program) == expected

@@ -9,7 +9,9 @@ from sparsebeat.models.golden.combiner import Light, Sample
 from sparsebeat.spec.codes import Ratio
 
 
-@pytest.mark.parametrize(("ratio", "group", "coarse"), [(Ratio.CR1, 8, 0), (Ratio.CR1, 8, 3), (Ratio.CR10, 1, 1)])
+@pytest.mark.parametrize(
+    ("ratio", "group", "coarse"), [(Ratio.CR1, 8, 0), (Ratio.CR1, 8, 3), (Ratio.CR10, 1, 1)]
+)
 def test_changes_equal_the_model_up_to_full_scale(ratio, group, coarse):
     rng, (settings, time) = random.Random(5), interfaces()
     differencer, model = Differencer(settings, time), golden.Differencer(coarse)
@@ -19,14 +21,22 @@ def test_changes_equal_the_model_up_to_full_scale(ratio, group, coarse):
         ctx.set(differencer.ratio, ratio)
         for slot in range(512):
             centre = (0, -(1 << 20) + 5000, (1 << 20) - 5001)[slot // 64 % 3]
-            values, stepped = [centre + rng.randint(-5000, 5000) for _ in range(2)], slot == 0 or rng.random() < 0.02
+            values, stepped = (
+                [centre + rng.randint(-5000, 5000) for _ in range(2)],
+                slot == 0 or rng.random() < 0.02,
+            )
             ctx.set(time.slot, slot)
             ctx.set(differencer.stepped, stepped)
-            ctx.set(differencer.sample.payload, {"primary": {"value": values[0]}, "red": {"value": values[1]}})
+            ctx.set(
+                differencer.sample.payload,
+                {"primary": {"value": values[0]}, "red": {"value": values[1]}},
+            )
             await strobe(ctx, differencer.sample.valid)
             await ctx.tick()
             entry = ctx.get(differencer.entry.payload)
             sample = Sample([Light(value, 0, False, False) for value in values], 0, 0, False, False)
-            assert ([entry.primary, entry.red] if ctx.get(differencer.entry.valid) else None) == model.push(sample, stepped, group)
+            assert (
+                [entry.primary, entry.red] if ctx.get(differencer.entry.valid) else None
+            ) == model.push(sample, stepped, group)
 
     simulate(differencer, testbench)

@@ -17,9 +17,15 @@ def test_walks_to_both_limits_like_the_model():
         apply(ctx, port, settings)
         await strobe(ctx, time.restart)
         for _ in range(60):
-            level, boost = rng.choice([-5, floor - 1, floor, 2 * floor, 4 * floor - 1, 4 * floor, 8 * floor]), rng.random() < 0.3
+            level, boost = (
+                rng.choice([-5, floor - 1, floor, 2 * floor, 4 * floor - 1, 4 * floor, 8 * floor]),
+                rng.random() < 0.3,
+            )
             for _ in range(rng.randrange(70)):
-                light, saturated = Light(0, level, rng.random() < 0.01, rng.random() < 0.005), rng.random() < 0.01
+                light, saturated = (
+                    Light(0, level, rng.random() < 0.01, rng.random() < 0.005),
+                    rng.random() < 0.01,
+                )
                 ctx.set(servo.light.payload, light._asdict())
                 ctx.set(servo.saturated, saturated)
                 ctx.set(servo.boost, boost)

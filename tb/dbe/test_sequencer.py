@@ -12,7 +12,13 @@ from sparsebeat.spec.pins import TIMING_PINS, Timing
 from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS
 from sparsebeat.spec.settings import Settings
 
-NAMES = [field.name for field in REGISTERS["TIMING"].fields] + ["power_down", "last_phase", "primary_phase", "red_phase", "red"]
+NAMES = [field.name for field in REGISTERS["TIMING"].fields] + [
+    "power_down",
+    "last_phase",
+    "primary_phase",
+    "red_phase",
+    "red",
+]
 LONGEST = {name: SETTING_FIELDS[name].mask for name in NAMES} | {"primary_phase": 0}
 
 
@@ -53,7 +59,9 @@ def test_reset_timing_follows_the_paper():
 @pytest.mark.parametrize("seed", range(25))
 def test_any_timing_equals_the_model(seed):
     rng = random.Random(seed)
-    settings = resolve(Settings(**{name: rng.randint(0, SETTING_FIELDS[name].mask) for name in NAMES}))
+    settings = resolve(
+        Settings(**{name: rng.randint(0, SETTING_FIELDS[name].mask) for name in NAMES})
+    )
     model = sequence(settings)
     assert one_slot(settings) == (model.pins, model.adc_taken)
 
@@ -61,7 +69,9 @@ def test_any_timing_equals_the_model(seed):
 def test_pulses_reach_from_one_cycle_to_a_quarter_of_the_slot():
     assert pulse_lengths(one_slot(Settings(settle=0))[0], Timing.LED_PULSE) == [1]
     words, _ = one_slot(Settings(**LONGEST))
-    assert pulse_lengths(words, Timing.LED_FORWARD) == pulse_lengths(words, Timing.LED_REVERSE) == [64]
+    assert (
+        pulse_lengths(words, Timing.LED_FORWARD) == pulse_lengths(words, Timing.LED_REVERSE) == [64]
+    )
     assert not any(words[234:])
 
 

@@ -24,7 +24,13 @@ OUT = ports.RESULT
 def run(p, width=24):
     """What the program stores to OUT, which is not always ready, before it sleeps."""
     p.sleep()
-    engine, divider, m, stored, rng = Engine(p, width=width), Divider(width), Module(), [], random.Random(0)
+    engine, divider, m, stored, rng = (
+        Engine(p, width=width),
+        Divider(width),
+        Module(),
+        [],
+        random.Random(0),
+    )
     wiring.connect(m, engine.divider, divider.port)
     m.d.comb += engine.multiplier.product.eq(engine.multiplier.a * engine.multiplier.b)
 
@@ -40,19 +46,41 @@ def run(p, width=24):
 
 @pytest.mark.parametrize("width", [24, 32])
 def test_every_operator_on_random_and_extreme_words(width):
-    rng, p, expected, top, factor = random.Random(width), Program(), [], (1 << width - 1) - 1, (width + 8) // 2
+    rng, p, expected, top, factor = (
+        random.Random(width),
+        Program(),
+        [],
+        (1 << width - 1) - 1,
+        (width + 8) // 2,
+    )
     x, y, z = p.words(3)
     extremes = [top, -top, 0, 1, -1]
-    for a, b in [(a, b) for a in extremes for b in extremes] + [(rng.randint(-top, top) >> rng.randrange(width), rng.randint(-top, top) >> rng.randrange(width)) for _ in range(15)]:
+    for a, b in [(a, b) for a in extremes for b in extremes] + [
+        (
+            rng.randint(-top, top) >> rng.randrange(width),
+            rng.randint(-top, top) >> rng.randrange(width),
+        )
+        for _ in range(15)
+    ]:
         c = signed(b, factor)
         for word, value in ((x, a), (y, b), (z, c)):
             p.set(word, value)
         cases = [
-            (x + y, a + b), (x - y, a - b), (5 - x, 5 - a), (x & y, a & b), (x | y, a | b), (abs(x), abs(a)),
-            (x.at_most(y), min(a, b)), (x.at_least(y), max(a, b)), (x << 5, a << 5), (x >> (y & 15), a >> (b & 15)),
-            (x.scale(z), saturate(a, factor) * c >> 8), (abs(x).log(), log16(abs(a))),
-            (abs(x) // abs(y).at_least(1), abs(a) // max(abs(b), 1)), ((x >> 1) - (y >> 2), (a >> 1) - (b >> 2)),
-        ]  # fmt: skip
+            (x + y, a + b),
+            (x - y, a - b),
+            (5 - x, 5 - a),
+            (x & y, a & b),
+            (x | y, a | b),
+            (abs(x), abs(a)),
+            (x.at_most(y), min(a, b)),
+            (x.at_least(y), max(a, b)),
+            (x << 5, a << 5),
+            (x >> (y & 15), a >> (b & 15)),
+            (x.scale(z), saturate(a, factor) * c >> 8),
+            (abs(x).log(), log16(abs(a))),
+            (abs(x) // abs(y).at_least(1), abs(a) // max(abs(b), 1)),
+            ((x >> 1) - (y >> 2), (a >> 1) - (b >> 2)),
+        ]
         for expression, value in cases:
             p.set(OUT, expression)
             expected.append(signed(value, width))
@@ -82,7 +110,14 @@ def test_loops_tables_branches_and_calls():
 def test_square_root_and_fraction_equal_the_model_and_are_accurate():
     p, rng = Program(), random.Random(1)
     library, a, b = Oximetry(p), *p.words(2)
-    values = [0, 1, 3, 4, (1 << 22) - 1, *(rng.randrange(1 << rng.randrange(4, 23)) for _ in range(25))]
+    values = [
+        0,
+        1,
+        3,
+        4,
+        (1 << 22) - 1,
+        *(rng.randrange(1 << rng.randrange(4, 23)) for _ in range(25)),
+    ]
     pairs = [(value, value // 3 + rng.randrange(1, 2 * value + 2)) for value in values]
     for first, second in pairs:
         p.set(a, first)

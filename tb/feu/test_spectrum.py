@@ -30,7 +30,11 @@ def analyse(window, memory):
 def test_classic_equals_the_model_and_visits_only_the_samples(ratio, signal):
     slots = np.array(PATTERNS[ratio])
     square = 4095 * (np.sin(2 * np.pi * 1.25 * slots / 128) > 0)
-    codes = square if signal == "square" else np.random.default_rng(ratio).integers(4096, size=len(slots))
+    codes = (
+        square
+        if signal == "square"
+        else np.random.default_rng(ratio).integers(4096, size=len(slots))
+    )
     powers, cycles = analyse({"ratios": [0, 0, 0, ratio]}, codes - codes.sum() // len(codes))
     assert powers == golden.classic(ratio, codes.tolist())
     assert cycles == 16 * (len(slots) + 9)
@@ -40,6 +44,9 @@ def test_classic_equals_the_model_and_visits_only_the_samples(ratio, signal):
 def test_tracked_joins_hops_of_different_ratios(oldest, size):
     ratios = [Ratio.CR30, Ratio.CR10, Ratio.CR1, Ratio.CR8]
     memory = np.random.default_rng(oldest).integers(-size - 1, size, size=128, endpoint=True)
-    hops = [memory[32 * ((oldest + age) % 4) :][: len(instants(r, (oldest + age) % 2))] for age, r in enumerate(ratios)]
+    hops = [
+        memory[32 * ((oldest + age) % 4) :][: len(instants(r, (oldest + age) % 2))]
+        for age, r in enumerate(ratios)
+    ]
     powers, _ = analyse({"tracked": 1, "ratios": ratios, "oldest": oldest}, memory)
     assert powers == golden.tracked(ratios, oldest, np.concatenate(hops))

@@ -23,8 +23,12 @@ def test_a_wheel_and_a_git_url_both_simulate_and_write_verilog(tmp_path, monkeyp
     for number, source in enumerate((*(tmp_path / "dist").glob("*.whl"), f"git+{CLONE.as_uri()}")):
         run(pip, "install", "--quiet", "--no-compile", source, cwd=tmp_path)
         out = tmp_path / f"out{number}"
-        assert "equals the golden model" in run(command, "sim", "--seconds", "10", "--out", out, cwd=tmp_path)
+        assert "equals the golden model" in run(
+            command, "sim", "--seconds", "10", "--out", out, cwd=tmp_path
+        )
         run(command, "verilog", "--profile", "hr", "--asic", "--out", out, cwd=tmp_path)
-        assert {"report.html", "sparsebeat_hr.v", "sparsebeat_ram.v"} <= {path.name for path in out.iterdir()}
+        assert {"report.html", "sparsebeat_hr.v", "sparsebeat_ram.v"} <= {
+            path.name for path in out.iterdir()
+        }
         run(pip, "uninstall", "--quiet", "--yes", "sparsebeat", cwd=tmp_path)
     assert number == 1

@@ -12,7 +12,11 @@ def test_keeps_the_oldest_words_and_counts_the_rest_up_to_255():
     async def testbench(ctx):
         kept, drops, shown = deque(), 0, 0
         for cycle in range(1500):
-            push, pop, word = rng.random() < (0.3, 0.9)[cycle // 100 % 2], rng.random() < 0.4, rng.randrange(256)
+            push, pop, word = (
+                rng.random() < (0.3, 0.9)[cycle // 100 % 2],
+                rng.random() < 0.4,
+                rng.randrange(256),
+            )
             ctx.set(fifo.push.valid, push)
             ctx.set(fifo.push.payload, word)
             ctx.set(fifo.pop, pop)
@@ -23,7 +27,11 @@ def test_keeps_the_oldest_words_and_counts_the_rest_up_to_255():
                 shown = kept.popleft() if kept else 0
             kept.extend([word] * (push and not dropped))
             drops += dropped
-            assert [ctx.get(s) for s in (fifo.data, fifo.level, fifo.drops)] == [shown, len(kept), min(drops, 255)]
+            assert [ctx.get(s) for s in (fifo.data, fifo.level, fifo.drops)] == [
+                shown,
+                len(kept),
+                min(drops, 255),
+            ]
         assert drops > 255
 
     simulate(fifo, testbench)

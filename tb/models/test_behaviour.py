@@ -18,7 +18,13 @@ MODES = ["tracked", "continuous", "sparse"]
 @pytest.mark.parametrize(("cr", "limit"), [(1, 6), (8, 6), (10, 6), (30, 8)])
 def test_classic_finds_a_small_sine(cr, limit):
     for seed, hertz in enumerate(np.linspace(0.5, 3.4, 30)):
-        assert abs(modelled(synthetic.sine(4, hertz, seed=seed).scene, mode="classic", cr=cr).hr_bpm[0] - 60 * hertz) <= limit
+        assert (
+            abs(
+                modelled(synthetic.sine(4, hertz, seed=seed).scene, mode="classic", cr=cr).hr_bpm[0]
+                - 60 * hertz
+            )
+            <= limit
+        )
 
 
 @pytest.mark.parametrize("bpm", [30, 38, 55, 72, 100, 150, 210])
@@ -63,7 +69,9 @@ def test_a_lifted_finger_is_named_and_recovered_from(mode, remaining, reason):
     assert (results.valid & (errors(made, results) <= 2))[results.end_s >= 41].all()
 
 
-@pytest.mark.parametrize(("dc_na", "share"), [(100, 0.04), (300, 0.002), (10_000, 0.002), (10_000, 0.04)])
+@pytest.mark.parametrize(
+    ("dc_na", "share"), [(100, 0.04), (300, 0.002), (10_000, 0.002), (10_000, 0.04)]
+)
 def test_the_servo_starts_cold_on_any_finger(dc_na, share):
     made = synthetic.pulse(40, dc_na=dc_na, pulse_na=dc_na * share)
     assert errors(made, modelled(made.scene))[6:].max() <= 2
@@ -83,7 +91,9 @@ def test_every_front_end_gives_the_rate_and_with_two_leds_spo2(afe, mode):
     made = synthetic.pulse(20, spo2_percent=82)
     results = modelled(made.scene, mode=mode, afe=afe)
     assert errors(made, results)[-1] <= 1
-    assert results.spo2_percent[-1] == (pytest.approx(82, abs=1) if afe != "pamula" else pytest.approx(np.nan, nan_ok=True))
+    assert results.spo2_percent[-1] == (
+        pytest.approx(82, abs=1) if afe != "pamula" else pytest.approx(np.nan, nan_ok=True)
+    )
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -102,7 +112,9 @@ def test_beats_give_intervals_rmssd_and_perfusion():
     true_s, found = made.beat_times_s(), results.ppg_beats
     assert np.abs(found.time_s[2:, None] - true_s).min(axis=1).max() < 0.004
     recent = np.diff(true_s[(true_s > 20) & (true_s < 29.7)])
-    assert results.rmssd_ms[-1] == pytest.approx(1000 * np.sqrt(np.mean(np.diff(recent) ** 2)), rel=0.2)
+    assert results.rmssd_ms[-1] == pytest.approx(
+        1000 * np.sqrt(np.mean(np.diff(recent) ** 2)), rel=0.2
+    )
     assert results.perfusion_percent[-1] == pytest.approx(100 * 45 / 1600, rel=0.05)
     assert not found.irregular[3:].any()
 
@@ -128,7 +140,9 @@ def test_ecg_beats_rate_and_arrival_time(polarity):
     scene = replace(made.scene, ecg_mv=Waveform(polarity * made.scene.ecg_mv.values, 512))
     results, true_s = modelled(scene, mode="continuous"), made.beat_times_s() - 0.3
     found_s = results.ecg_beats.time_s
-    assert found_s[(found_s > 2) & (found_s < 22)] == pytest.approx(true_s[(true_s > 2) & (true_s < 22)], abs=0.003)
+    assert found_s[(found_s > 2) & (found_s < 22)] == pytest.approx(
+        true_s[(true_s > 2) & (true_s < 22)], abs=0.003
+    )
     assert results.ecg_hr_bpm[-1] == pytest.approx(made.rate_bpm(16, 24), abs=1)
     assert results.pat_ms[2:] == pytest.approx(300, abs=4)
     assert set(results.ecg_flag) == {""}
@@ -136,14 +150,20 @@ def test_ecg_beats_rate_and_arrival_time(polarity):
 
 def test_a_different_ecg_rate_is_flagged_and_never_feeds_the_optical_one():
     scene = synthetic.pulse(20, 72).scene
-    results = modelled(replace(scene, ecg_mv=synthetic.pulse(20, 90, arrival_s=0).scene.ecg_mv), afe="pamula")
+    results = modelled(
+        replace(scene, ecg_mv=synthetic.pulse(20, 90, arrival_s=0).scene.ecg_mv), afe="pamula"
+    )
     assert results.ecg_flag[-1] == "differs"
     assert results.hr_bpm == pytest.approx(modelled(scene).hr_bpm, abs=0.5)
 
 
-@pytest.mark.parametrize(("level", "hum_mv", "hum_hz"), [(np.nan, 0, 50), (0, 0, 50), (0, 1, 50), (0, 3, 60)])
+@pytest.mark.parametrize(
+    ("level", "hum_mv", "hum_hz"), [(np.nan, 0, 50), (0, 0, 50), (0, 1, 50), (0, 3, 60)]
+)
 def test_no_heart_gives_no_ecg_beats_and_a_flag(level, hum_mv, hum_hz):
-    results = modelled(Scene(12, ecg_mv=Waveform(np.full(2, level), 1), hum_mv=hum_mv, hum_hz=hum_hz))
+    results = modelled(
+        Scene(12, ecg_mv=Waveform(np.full(2, level), 1), hum_mv=hum_mv, hum_hz=hum_hz)
+    )
     assert len(results.ecg_beats.time_s) == 0
     assert set(results.ecg_flag) == {"no_signal"}
 

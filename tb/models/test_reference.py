@@ -10,7 +10,9 @@ from sparsebeat.spec.patterns import PATTERNS
 def samples(ratio):
     slots = np.array(PATTERNS[ratio])
     noise = np.random.default_rng(ratio).normal(0, 40, len(slots))
-    return slots, np.round(2000 + 300 * np.sin(2 * np.pi * 1.37 * slots / 128 + 1) + noise).astype(int)
+    return slots, np.round(2000 + 300 * np.sin(2 * np.pi * 1.37 * slots / 128 + 1) + noise).astype(
+        int
+    )
 
 
 @pytest.mark.parametrize("ratio", PATTERNS)
@@ -24,5 +26,8 @@ def test_float_terms_make_scipys_periodogram(ratio):
 @pytest.mark.parametrize("ratio", PATTERNS)
 def test_fixed_point_spectrum_is_within_two_percent_of_the_float_peak(ratio):
     slots, codes = samples(ratio)
-    fixed, exact = np.array(spectrum.classic(ratio, codes.tolist())), reference.classic_spectrum(slots, codes)
+    fixed, exact = (
+        np.array(spectrum.classic(ratio, codes.tolist())),
+        reference.classic_spectrum(slots, codes),
+    )
     assert np.abs(fixed / fixed.max() - exact / exact.max()).max() < 0.02

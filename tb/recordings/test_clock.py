@@ -31,25 +31,36 @@ STAMPS = {
 
 @pytest.mark.parametrize("name", STAMPS)
 def test_the_rate_comes_from_any_kind_of_time_column(tmp_path, name):
-    found = load(save(tmp_path / "a.csv", {"sample": np.arange(len(TIME)), name: STAMPS[name], "signal": LIGHT})).ppg
+    found = load(
+        save(
+            tmp_path / "a.csv",
+            {"sample": np.arange(len(TIME)), name: STAMPS[name], "signal": LIGHT},
+        )
+    ).ppg
     assert found.rate_hz == RATE_HZ
     assert np.array_equal(found.values, LIGHT)
 
 
 @pytest.mark.parametrize("packet_s", [0.125, 1])
 def test_rows_that_share_a_stamp_are_spread_over_its_time(tmp_path, packet_s):
-    found = load(save(tmp_path / "a.csv", {"time_s": ((TIME + 0.5) // packet_s * packet_s), "ppg": LIGHT})).ppg
+    found = load(
+        save(tmp_path / "a.csv", {"time_s": ((TIME + 0.5) // packet_s * packet_s), "ppg": LIGHT})
+    ).ppg
     assert found.rate_hz == RATE_HZ
     assert np.array_equal(found.values, LIGHT)
 
 
 def test_newest_first(tmp_path):
-    assert np.array_equal(load(save(tmp_path / "a.csv", {"time": TIME[::-1], "ppg": LIGHT[::-1]})).ppg.values, LIGHT)
+    assert np.array_equal(
+        load(save(tmp_path / "a.csv", {"time": TIME[::-1], "ppg": LIGHT[::-1]})).ppg.values, LIGHT
+    )
 
 
 @pytest.mark.parametrize(("gap_s", "invalid"), [(0.1, []), (3, [22, 24, 26, 28, 30])])
-def test_a_short_gap_is_bridged_and_a_long_one_is_invalid_in_its_own_place(tmp_path, gap_s, invalid):
-    kept = (TIME < 20) | (TIME >= 20 + gap_s)
+def test_a_short_gap_is_bridged_and_a_long_one_is_invalid_in_its_own_place(
+    tmp_path, gap_s, invalid
+):
+    kept = (TIME < 20) | (20 + gap_s <= TIME)
     loaded = load(save(tmp_path / "a.csv", {"time": TIME[kept], "ppg": LIGHT[kept]}))
     assert loaded.ppg.values[kept] == pytest.approx(LIGHT[kept])
     results = simulate(loaded, engine="model")
@@ -58,7 +69,11 @@ def test_a_short_gap_is_bridged_and_a_long_one_is_invalid_in_its_own_place(tmp_p
 
 @pytest.mark.parametrize(
     ("times", "message"),
-    [(np.r_[TIME[:999], TIME[:-999]], "runs backwards.*row 1,000"), (0 * TIME, "does not advance"), (np.r_[TIME[:-1], 1e6], "limit is 72")],
+    [
+        (np.r_[TIME[:999], TIME[:-999]], "runs backwards.*row 1,000"),
+        (0 * TIME, "does not advance"),
+        (np.r_[TIME[:-1], 1e6], "limit is 72"),
+    ],
 )
 def test_a_broken_time_column_is_refused_unless_a_rate_is_given(tmp_path, times, message):
     path = save(tmp_path / "a.csv", {"time_s": times, "ppg": LIGHT})

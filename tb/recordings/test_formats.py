@@ -17,7 +17,10 @@ def write_wfdb(folder, form="16"):
 
 
 def write_edf(folder):
-    signals = [edfio.EdfSignal(LIGHT, RATE_HZ, label="Pleth"), edfio.EdfSignal(np.tile(LIGHT, 2), 2 * RATE_HZ, label="ECG", physical_dimension="uV")]
+    signals = [
+        edfio.EdfSignal(LIGHT, RATE_HZ, label="Pleth"),
+        edfio.EdfSignal(np.tile(LIGHT, 2), 2 * RATE_HZ, label="ECG", physical_dimension="uV"),
+    ]
     edfio.Edf(signals).write(folder / "r.edf")
     return folder / "r.edf"
 
@@ -43,7 +46,9 @@ def test_each_format_loads_whole_and_is_refused_when_truncated(tmp_path, write):
         load(path)
 
 
-@pytest.mark.parametrize(("form", "name"), [("212", "r"), ("80", "r.hea"), ("24", "r.dat"), ("516", "r")])
+@pytest.mark.parametrize(
+    ("form", "name"), [("212", "r"), ("80", "r.hea"), ("24", "r.dat"), ("516", "r")]
+)
 def test_wfdb_formats_with_or_without_the_extension(tmp_path, form, name):
     write_wfdb(tmp_path, form)
     assert load(tmp_path / name).ppg.values == pytest.approx(LIGHT, abs=1)
@@ -68,19 +73,34 @@ def test_ecg_units(tmp_path, unit, scale):
     assert load(path, ecg=True).ecg_mv.values == pytest.approx(np.sin(9 * TIME), abs=1e-5)
 
 
-@pytest.mark.parametrize(("scale", "offset", "unit", "per_g"), [(-1, 0, "", 1000), (1e-4, 7, " (m/s²)", 9.80665), (900, -1e7, "", 9.80665)])
-def test_polarity_scale_offset_and_acceleration_units_change_nothing(tmp_path, scale, offset, unit, per_g):
+@pytest.mark.parametrize(
+    ("scale", "offset", "unit", "per_g"),
+    [(-1, 0, "", 1000), (1e-4, 7, " (m/s²)", 9.80665), (900, -1e7, "", 9.80665)],
+)
+def test_polarity_scale_offset_and_acceleration_units_change_nothing(
+    tmp_path, scale, offset, unit, per_g
+):
     def rates(light, axes):
-        columns = {"time": TIME, "ppg": light} | {f"acc_{name}{unit * (axes is not SWING)}": axis for name, axis in zip("xyz", axes, strict=True)}
+        columns = {"time": TIME, "ppg": light} | {
+            f"acc_{name}{unit * (axes is not SWING)}": axis
+            for name, axis in zip("xyz", axes, strict=True)
+        }
         return simulate(load(save(tmp_path / "a.csv", columns)), engine="model").hr_bpm
 
-    assert np.array_equal(rates(LIGHT * scale + offset, np.multiply(SWING, per_g)), rates(LIGHT, SWING))
+    assert np.array_equal(
+        rates(LIGHT * scale + offset, np.multiply(SWING, per_g)), rates(LIGHT, SWING)
+    )
 
 
 @pytest.mark.parametrize("mode", ["classic", "tracked", "sparse"])
 def test_nothing_after_a_windows_end_is_used(tmp_path, mode):
     spoiled = np.where(TIME < 16, LIGHT, -50 * LIGHT)
-    whole, changed = (simulate(load(save(tmp_path / "a.csv", {"time": TIME, "ppg": v})), mode=mode, engine="model") for v in (LIGHT, spoiled))
+    whole, changed = (
+        simulate(
+            load(save(tmp_path / "a.csv", {"time": TIME, "ppg": v})), mode=mode, engine="model"
+        )
+        for v in (LIGHT, spoiled)
+    )
     assert np.array_equal(whole.hr_bpm[whole.end_s <= 16], changed.hr_bpm[whole.end_s <= 16])
     assert not np.array_equal(whole.hr_bpm, changed.hr_bpm)
 
@@ -105,11 +125,19 @@ def test_a_recording_may_start_without_a_finger(tmp_path):
 )
 def test_real_files_give_their_stated_pulse(data, name, options, bpm):
     classic = name == "eval-kit.csv"
-    results = simulate(load(data / "files" / name, **options), mode="classic" if classic else "tracked", engine="model")
+    results = simulate(
+        load(data / "files" / name, **options),
+        mode="classic" if classic else "tracked",
+        engine="model",
+    )
     assert np.median(results.hr_bpm[results.valid]) == pytest.approx(bpm, abs=6 if classic else 3)
 
 
 def test_the_real_matlab_file_follows_its_reference(data):
     results = simulate(load(data / "files/treadmill.mat", rate_hz=125, ppg=2), engine="model")
-    reference = np.loadtxt(data / "motion/spc01.hr.csv", delimiter=",", skiprows=1)[: len(results.valid), 2]
-    assert np.median(results.hr_bpm[results.valid]) == pytest.approx(np.median(reference[results.valid]), abs=3)
+    reference = np.loadtxt(data / "motion/spc01.hr.csv", delimiter=",", skiprows=1)[
+        : len(results.valid), 2
+    ]
+    assert np.median(results.hr_bpm[results.valid]) == pytest.approx(
+        np.median(reference[results.valid]), abs=3
+    )

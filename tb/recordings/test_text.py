@@ -11,16 +11,43 @@ TIME, LIGHT = pulse()
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=120)
 @given(
-    marks=st.sampled_from([(",", "."), (", ", "."), (";", "."), (";", ","), ("\t", "."), ("\t", ","), (" ", "."), ("|", ".")]),
-    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "mac_roman"]),
+    marks=st.sampled_from(
+        [
+            (",", "."),
+            (", ", "."),
+            (";", "."),
+            (";", ","),
+            ("\t", "."),
+            ("\t", ","),
+            (" ", "."),
+            ("|", "."),
+        ]
+    ),
+    encoding=st.sampled_from(
+        ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "mac_roman"]
+    ),
     newline=st.sampled_from(["\n", "\r\n", "\r"]),
     names=st.sampled_from([("time", "ppg"), ("TIME_S", "Pleth"), ('"Zeit"', '"Größe"'), None]),
-    above=st.sampled_from(["", "\n\n", "Müller's \"ring, 2nd try\nrate,64\n\n", "# exported 2024-01-02 12:00:00\n"]),
+    above=st.sampled_from(
+        ["", "\n\n", "Müller's \"ring, 2nd try\nrate,64\n\n", "# exported 2024-01-02 12:00:00\n"]
+    ),
     below=st.sampled_from(["", "\n\n", "end of data\n", "Total,12345\n"]),
 )
-def test_a_table_reads_the_same_however_it_was_saved(tmp_path, marks, encoding, newline, names, above, below):
+def test_a_table_reads_the_same_however_it_was_saved(
+    tmp_path, marks, encoding, newline, names, above, below
+):
     columns = dict(zip(names or "ab", (TIME, LIGHT), strict=True))
-    path = save(tmp_path / "a.csv", columns, separator=marks[0], decimal=marks[1], header=bool(names), encoding=encoding, newline=newline, above=above, below=below)
+    path = save(
+        tmp_path / "a.csv",
+        columns,
+        separator=marks[0],
+        decimal=marks[1],
+        header=bool(names),
+        encoding=encoding,
+        newline=newline,
+        above=above,
+        below=below,
+    )
     found = load(path).ppg
     assert found.rate_hz == RATE_HZ
     assert np.array_equal(found.values, LIGHT)
@@ -39,9 +66,16 @@ def test_two_columns_of_whole_numbers_are_not_one_of_decimal_commas(tmp_path):
     assert (found.rate_hz, list(found.values)) == (50, [int(v) for v in LIGHT])
 
 
-@pytest.mark.parametrize(("separator", "write"), [(",", lambda v: f'"{v:,.2f}"'), (";", lambda v: f"{v:,.2f}".translate({44: 46, 46: 44}))])
+@pytest.mark.parametrize(
+    ("separator", "write"),
+    [(",", lambda v: f'"{v:,.2f}"'), (";", lambda v: f"{v:,.2f}".translate({44: 46, 46: 44}))],
+)
 def test_thousands_separators(tmp_path, separator, write):
-    path = save(tmp_path / "a.csv", {"ms": [str(20 * n) for n in range(len(LIGHT))], "ppg": list(map(write, LIGHT))}, separator=separator)
+    path = save(
+        tmp_path / "a.csv",
+        {"ms": [str(20 * n) for n in range(len(LIGHT))], "ppg": list(map(write, LIGHT))},
+        separator=separator,
+    )
     assert np.array_equal(load(path).ppg.values, LIGHT)
 
 
@@ -71,7 +105,10 @@ def test_a_last_row_that_is_cut_short_is_left_out_with_a_note(tmp_path):
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=300)
-@given(st.binary(max_size=60) | st.text(alphabet='0123456789,.;:-e"\n\n\n t', max_size=120).map(str.encode))
+@given(
+    st.binary(max_size=60)
+    | st.text(alphabet='0123456789,.;:-e"\n\n\n t', max_size=120).map(str.encode)
+)
 def test_any_bytes_load_or_are_refused_with_the_files_name(tmp_path, content):
     (tmp_path / "a.csv").write_bytes(content)
     try:

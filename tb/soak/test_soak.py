@@ -19,10 +19,20 @@ LOOP_S = 300
 
 def looped(scene):
     def repeat(wave):
-        return wave and Waveform(np.tile(wave.values[: round(LOOP_S * wave.rate_hz)], int(HOURS * 3600 / LOOP_S) + 1), wave.rate_hz)
+        return wave and Waveform(
+            np.tile(wave.values[: round(LOOP_S * wave.rate_hz)], int(HOURS * 3600 / LOOP_S) + 1),
+            wave.rate_hz,
+        )
 
-    lights = {name: repeat(getattr(scene, name)) for name in ("primary", "red", "ecg_mv", "voltage_v")}
-    return replace(scene, duration_s=HOURS * 3600, acceleration_g=tuple(map(repeat, scene.acceleration_g)), **lights)
+    lights = {
+        name: repeat(getattr(scene, name)) for name in ("primary", "red", "ecg_mv", "voltage_v")
+    }
+    return replace(
+        scene,
+        duration_s=HOURS * 3600,
+        acceleration_g=tuple(map(repeat, scene.acceleration_g)),
+        **lights,
+    )
 
 
 @pytest.mark.parametrize("profile", ["hr", "full"])

@@ -7,15 +7,21 @@ from sparsebeat.spec.settings import Settings
 
 
 def test_python_enums_equal_the_encodings_in_the_register_description():
-    encodings = {field.get_property("encode") for register in RDL.registers() for field in register.fields()} - {None}
+    encodings = {
+        field.get_property("encode") for register in RDL.registers() for field in register.fields()
+    } - {None}
     assert len(encodings) == 7
     for encoding in encodings:
         twin = getattr(codes, encoding.__name__.removesuffix("_e").capitalize())
-        assert {member.name: member.value for member in encoding} == {member.name: member.value for member in twin}
+        assert {member.name: member.value for member in encoding} == {
+            member.name: member.value for member in twin
+        }
 
 
 def test_reset_program_is_the_documented_one():
-    assert b"".join(REGISTERS[f"PROGRAM{i}"].pack().to_bytes(4, "little") for i in range(4)) == bytes(RESET_PROGRAM)
+    assert b"".join(
+        REGISTERS[f"PROGRAM{i}"].pack().to_bytes(4, "little") for i in range(4)
+    ) == bytes(RESET_PROGRAM)
 
 
 @pytest.mark.parametrize("fields", [{"settle": 64}, {"settle": -1}, {"cr": 1.5}, {"setle": 1}])

@@ -93,7 +93,9 @@ class CocotbPins:
 
     def history(self):
         moments = (now() - age * PERIOD_PS for age in reversed(range(HISTORY_CYCLES)))
-        return array("H", (next((w for at, w in reversed(self._changes) if at <= m), 0) for m in moments)).tobytes()
+        return array(
+            "H", (next((w for at, w in reversed(self._changes) if at <= m), 0) for m in moments)
+        ).tobytes()
 
     def led_pulses(self):
         return self._pulses
@@ -162,7 +164,12 @@ class Bench(Board):
         clock = Clock(dut.pclk, 2 * round(5e11 / self.sclk_hz), "ps", impl="gpi")
         clock.start()
         await FallingEdge(dut.pclk)
-        dut.paddr.value, dut.pwdata.value, dut.pwrite.value, dut.psel.value = address, word or 0, word is not None, 1
+        dut.paddr.value, dut.pwdata.value, dut.pwrite.value, dut.psel.value = (
+            address,
+            word or 0,
+            word is not None,
+            1,
+        )
         await FallingEdge(dut.pclk)
         dut.penable.value = 1
         await RisingEdge(dut.pready)

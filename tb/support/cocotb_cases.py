@@ -1,6 +1,7 @@
 """What a host does to the emitted Verilog through its pins, and what it must see."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from cocotb_bench import scenario
@@ -29,7 +30,9 @@ def assert_works(bench):
     bench.driver.stop()
     bench.driver.load_program(RESET_PROGRAM)
     bench.driver.take_flags()
-    result = fields(run_checked(bench, setup_for(synthetic.pulse(4).scene, "classic", raw=0))[-1].result)
+    result = fields(
+        run_checked(bench, setup_for(synthetic.pulse(4).scene, "classic", raw=0))[-1].result
+    )
     assert result["valid"] and result["hr"] / 16 == pytest.approx(72, abs=4)
 
 
@@ -47,11 +50,20 @@ def tracked_equals_the_model(bench):
 @scenario
 def every_engine_of_the_full_profile_equals_the_model(bench):
     assert not any(bench.driver.spectrum() + bench.driver.window(4))
-    assert not any(bench.driver.bus.read(REGISTERS[f"{fifo}_FIFO"].address for fifo in ("RESULT", "SAMPLE", "EVENT")))
+    assert not any(
+        bench.driver.bus.read(
+            REGISTERS[f"{fifo}_FIFO"].address for fifo in ("RESULT", "SAMPLE", "EVENT")
+        )
+    )
     scene = everything(8)
-    assert fields(run_checked(bench, setup_for(scene, "tracked", 30, raw=0, ecg=0))[-1].result)["hr"] > 0
+    assert (
+        fields(run_checked(bench, setup_for(scene, "tracked", 30, raw=0, ecg=0))[-1].result)["hr"]
+        > 0
+    )
     brief = setup_for(scene, "sparse", raw=0)
-    assert len(run_checked(bench, replace(brief, scene=replace(scene, duration_s=2)))[0].events) >= 6
+    assert (
+        len(run_checked(bench, replace(brief, scene=replace(scene, duration_s=2)))[0].events) >= 6
+    )
 
 
 @scenario
@@ -88,7 +100,7 @@ def a_slow_read_is_never_torn(bench):
     bench.advance_to(2 * 32_768 - 20 * 256)
     slots = [host.read("STATUS")["slot"] for _ in range(25)]
     assert slots[0] < 256 < slots[-1]
-    assert all(0 < later - earlier <= 3 for earlier, later in zip(slots, slots[1:], strict=False))
+    assert all(0 < later - earlier <= 3 for earlier, later in pairwise(slots))
 
 
 @scenario
@@ -96,11 +108,17 @@ def random_writes_and_programs_never_give_a_wrong_valid_rate(bench):
     rng, setup = bench.rng, setup_for(PULSE, raw=0)
     host = start(bench, setup)
     for round_number in range(3):
-        targets = [r for r in REGISTERS.values() if r.name != "CONTROL" and r.name.startswith("PROGRAM") == (round_number == 1)]
+        targets = [
+            r
+            for r in REGISTERS.values()
+            if r.name != "CONTROL" and r.name.startswith("PROGRAM") == (round_number == 1)
+        ]
         for register in rng.sample(targets, min(len(targets), 8)):
             word = rng.getrandbits(32) & (0x7777_7777 if round_number == 1 else 0xFFFF_FFFF)
             # Classic mode vouches for any peak, and a source other than the ADC needs a sender.
-            host.bus.write(register.address, word & ~0xF | Mode.TRACKED if register.name == "MODE" else word)
+            host.bus.write(
+                register.address, word & ~0xF | Mode.TRACKED if register.name == "MODE" else word
+            )
         bench.advance(12 * 32_768)
         assert_right(host.results())
     host.configure(setup.settings)
@@ -128,12 +146,21 @@ def any_words_anywhere_leave_no_led_on_and_no_harm(bench):
 
 @scenario
 def a_reset_at_any_cycle_starts_afresh(bench):
-    for cycle in (260, 263, *bench.rng.sample(range(300, 3000), 5), 4 * 32_768 + bench.rng.randrange(8000)):
+    for cycle in (
+        260,
+        263,
+        *bench.rng.sample(range(300, 3000), 5),
+        4 * 32_768 + bench.rng.randrange(8000),
+    ):
         host = start(bench, setup_for(PULSE, "classic", 1, offset_0=5, settle=20))
         bench.advance_to(cycle)
         bench.reset()
         assert not any(map(bench.pins.get, ("active", "led_pulse", "irq")))
-        assert not any(host.read("RESULT").values()) and host.results() == [] and host.take_flags() == set()
+        assert (
+            not any(host.read("RESULT").values())
+            and host.results() == []
+            and host.take_flags() == set()
+        )
     assert_works(bench)
 
 
@@ -143,6 +170,8 @@ def a_host_that_never_reads_loses_only_the_newest_samples(bench):
     run_to(bench, 8)
     assert host.take_flags() == {"done", "dropped"}
     assert host.read("SAMPLE_STATE") == {"words": 512, "drops": 255}
-    assert [REGISTERS["SAMPLE_FIFO"].unpack(word)["moment"] for word in host.words("SAMPLE", 5)] == [0, 1, 2, 3, 4]
+    assert [
+        REGISTERS["SAMPLE_FIFO"].unpack(word)["moment"] for word in host.words("SAMPLE", 5)
+    ] == [0, 1, 2, 3, 4]
     assert_right(results := host.results())
     assert results[-1]["valid"]

@@ -22,7 +22,14 @@ def write_sources(folder, files):
 
 def _run(runner, top, case, folder):
     with mock.patch.dict(os.environ, PYTHONPATH=os.pathsep.join(sys.path)):
-        results = runner.test("cocotb_cases", top, hdl_toplevel_lang="verilog", test_filter=rf"\.{case}$", build_dir=folder, test_dir=folder)
+        results = runner.test(
+            "cocotb_cases",
+            top,
+            hdl_toplevel_lang="verilog",
+            test_filter=rf"\.{case}$",
+            build_dir=folder,
+            test_dir=folder,
+        )
     assert get_results(results) == (1, 0)
 
 
@@ -32,14 +39,38 @@ def on_verilator(case, folder, profile="hr", host="spi"):
 
     def build(scratch):
         sources = write_sources(scratch, export.verilog_files(profile, host=host))
-        (scratch / "ports.vlt").write_text(f'`verilator_config\npublic_flat_rw -module "{top}" -var "*"\n')
-        options = ["--cc", "--vpi", "-O3", "-Wno-fatal", "-Wno-lint", "--timescale", "1ps/1ps", "--prefix", "Vtop"]
-        toolchain.run_verilator([*options, "--Mdir", "obj", "--top-module", top, "ports.vlt", *sources], scratch)
-        libraries = [f"-L{config.libs_dir}", f"-Wl,-rpath,{config.libs_dir}", "-lcocotbvpi_verilator", "-rdynamic"]
+        (scratch / "ports.vlt").write_text(
+            f'`verilator_config\npublic_flat_rw -module "{top}" -var "*"\n'
+        )
+        options = [
+            "--cc",
+            "--vpi",
+            "-O3",
+            "-Wno-fatal",
+            "-Wno-lint",
+            "--timescale",
+            "1ps/1ps",
+            "--prefix",
+            "Vtop",
+        ]
+        toolchain.run_verilator(
+            [*options, "--Mdir", "obj", "--top-module", top, "ports.vlt", *sources], scratch
+        )
+        libraries = [
+            f"-L{config.libs_dir}",
+            f"-Wl,-rpath,{config.libs_dir}",
+            "-lcocotbvpi_verilator",
+            "-rdynamic",
+        ]
         main = config.share_dir / "lib" / "verilator" / "verilator.cpp"
         return toolchain.link(scratch, [main], top, flags=libraries, runtime=["_vpi", "_dpi"])
 
-    inputs = [*verilated.design_sources(), metadata.version("cocotb"), str(config.libs_dir), Path(__file__).read_bytes()]
+    inputs = [
+        *verilated.design_sources(),
+        metadata.version("cocotb"),
+        str(config.libs_dir),
+        Path(__file__).read_bytes(),
+    ]
     (folder / top).symlink_to(toolchain.cached(f"cocotb-{top}", inputs, build))
     _run(get_runner("verilator"), top, case, folder)
 

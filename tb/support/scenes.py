@@ -25,9 +25,13 @@ def running(scene, from_s=0):
     """Adds arm swing to the accelerometer and to the light."""
     time_s = np.arange(round(50 * scene.duration_s)) / 50
     swing = (time_s > from_s) * np.sin(2 * np.pi * 2.6 * time_s)
-    axes = tuple(Waveform(share * swing + rest, 50) for share, rest in ((1.5, -0.3), (0.4, 0.1), (-0.7, 1)))
+    axes = tuple(
+        Waveform(share * swing + rest, 50) for share, rest in ((1.5, -0.3), (0.4, 0.1), (-0.7, 1))
+    )
     light = scene.primary
-    moved = light.values + 30 * np.interp(np.arange(len(light.values)) / light.rate_hz, time_s, swing)
+    moved = light.values + 30 * np.interp(
+        np.arange(len(light.values)) / light.rate_hz, time_s, swing
+    )
     return replace(scene, primary=Waveform(moved, light.rate_hz), acceleration_g=axes)
 
 
@@ -53,7 +57,9 @@ def wild(seconds, seed):
 
 
 def setup_for(scene, mode="tracked", cr=10, afe=None, seed=0, **settings):
-    return simulation.prepare(scene, mode=mode, cr=cr, afe=afe, seed=seed, settings={"raw": 1} | settings)
+    return simulation.prepare(
+        scene, mode=mode, cr=cr, afe=afe, seed=seed, settings={"raw": 1} | settings
+    )
 
 
 def run_checked(board, setup):

@@ -1,4 +1,5 @@
-"""The files here are numbered from quick to slow, because `make mutate` stops at the first failure."""
+"""The files here are numbered from quick to slow, because `make mutate` stops at the first
+failure."""
 
 import random
 
@@ -20,20 +21,35 @@ def test_registers_reset_and_keep_exactly_the_bits_of_their_profile(new_board, p
     identity = host.read("ID")
     assert (identity["magic"], identity["version"]) == (0x5B17, 1)
     assert identity["profile"] in (profile, Profile.FULL)
-    kept = [r for r in REGISTERS.values() if (r.stored or r.name.startswith("DAC_TRIM")) and r.name != "CONTROL"]
+    kept = [
+        r
+        for r in REGISTERS.values()
+        if (r.stored or r.name.startswith("DAC_TRIM")) and r.name != "CONTROL"
+    ]
     present = [register for register in kept if register.since <= identity["profile"]]
     assert host.bus.read(r.address for r in present) == [r.pack() for r in present]
-    for words in ([0xFFFF_FFFF] * len(kept), [0] * len(kept), *([rng.getrandbits(32) for _ in kept] for _ in range(3))):
+    for words in (
+        [0xFFFF_FFFF] * len(kept),
+        [0] * len(kept),
+        *([rng.getrandbits(32) for _ in kept] for _ in range(3)),
+    ):
         for register, word in zip(kept, words, strict=True):
             host.bus.write(register.address, word)
         for register, word in zip(kept, words, strict=True):
-            written = {f.name: word >> f.lsb for f in register.fields if f.since <= identity["profile"]}
-            assert host.bus.read([register.address]) == [register.pack(**written) * (register in present)]
+            written = {
+                f.name: word >> f.lsb for f in register.fields if f.since <= identity["profile"]
+            }
+            assert host.bus.read([register.address]) == [
+                register.pack(**written) * (register in present)
+            ]
 
 
 def test_every_other_address_reads_zero_and_ignores_writes(new_board):
     host = new_board().driver
-    others = sorted(set(range(0, 4096, 4)) - {r.address for r in REGISTERS.values() if r.stored or r.name[:2] in ("ID", "DA")})
+    others = sorted(
+        set(range(0, 4096, 4))
+        - {r.address for r in REGISTERS.values() if r.stored or r.name[:2] in ("ID", "DA")}
+    )
     for address in others:
         host.bus.write(address, 0xFFFF_FFFF)
     assert not any(host.bus.read(others))
@@ -55,18 +71,29 @@ def test_every_pin_of_a_slot_follows_any_settings(new_board, seed):
     for cycle, expected in enumerate(model.pins):
         board.advance(1)
         chop = bool(settings.chop and expected & Timing.EN and not chop)
-        assert sum(pins.get(name) << bit for bit, name in enumerate(TIMING_PINS)) == expected | chop * Timing.CHOP_CLK
+        assert (
+            sum(pins.get(name) << bit for bit, name in enumerate(TIMING_PINS))
+            == expected | chop * Timing.CHOP_CLK
+        )
         assert pins.get("acc_request") == (settings.accel and cycle == 2)
         assert pins.get("ecg_clk") == (settings.ecg and cycle % 64 == 1)
-        assert (pins.get("ecg_rise_level"), pins.get("ecg_fall_level")) == (settings.rise_level, settings.fall_level)
+        assert (pins.get("ecg_rise_level"), pins.get("ecg_fall_level")) == (
+            settings.rise_level,
+            settings.fall_level,
+        )
         due = {phase.start_cycle: index for index, phase in enumerate(model.phases)}
         due |= {36: 4} if settings.ecg and 36 not in model.adc_taken else {}
         due |= {236: 5} if settings.voltage else {}
         assert (pins.get("adc_channel") if pins.get("adc_start") else None) == due.get(cycle)
         if (index := due.get(cycle, 4)) < 4:
             assert pins.get("offset_dac") == settings.series("offset", 4)[index]
-            assert pins.get("tia_rf") << 3 | pins.get("int_cap") == settings.series("gain", 4)[settings.series("level", 4)[index]]
-            assert pins.get("led_current") == settings.series("led", 2)[model.phases[index].led or 0]
+            assert (
+                pins.get("tia_rf") << 3 | pins.get("int_cap")
+                == settings.series("gain", 4)[settings.series("level", 4)[index]]
+            )
+            assert (
+                pins.get("led_current") == settings.series("led", 2)[model.phases[index].led or 0]
+            )
             assert pins.get("tia_cf") == settings.feedback_cap
 
 
@@ -102,7 +129,9 @@ def test_the_interrupt_follows_the_enabled_flags(new_board):
     assert host.take_flags() == {"done"}
 
 
-@pytest.mark.parametrize(("field", "fifo", "words"), [("result_mark", "RESULT", 1), ("event_mark", "EVENT", 16)])
+@pytest.mark.parametrize(
+    ("field", "fifo", "words"), [("result_mark", "RESULT", 1), ("event_mark", "EVENT", 16)]
+)
 def test_the_other_watermarks(new_board, field, fifo, words):
     board = new_board()
     board.driver.write("WATERMARK", **{field: 1})
@@ -117,7 +146,12 @@ def test_calibration_finds_the_true_weights_of_the_offset_dac(new_board):
     board, setup = new_board(), setup_for(synthetic.pulse(8).scene, afe="sharma", seed=2)
     board.sensors = setup.sensors()
     trims = board.driver.calibrate_dac(setup.settings)
-    true = [board.sensors.optical.dac_na[1 << bit] / (78.125 / 2048) - (2048 << bit) for bit in range(8)]
+    true = [
+        board.sensors.optical.dac_na[1 << bit] / (78.125 / 2048) - (2048 << bit) for bit in range(8)
+    ]
     assert max(map(abs, true)) > 500
-    assert all(abs(trim - weight) <= 2 << bit for bit, (trim, weight) in enumerate(zip(trims, true, strict=True)))
+    assert all(
+        abs(trim - weight) <= 2 << bit
+        for bit, (trim, weight) in enumerate(zip(trims, true, strict=True))
+    )
     assert board.pins.led_pulses() == 0

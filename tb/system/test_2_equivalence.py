@@ -19,7 +19,9 @@ def last_result(new_board, setup):
     return fields(run_checked(new_board(setup.profile), setup)[-1].result)
 
 
-@pytest.mark.parametrize(("mode", "afe"), [("tracked", "sharma"), ("continuous", "alamouti"), ("sparse", "zhang")])
+@pytest.mark.parametrize(
+    ("mode", "afe"), [("tracked", "sharma"), ("continuous", "alamouti"), ("sparse", "zhang")]
+)
 def test_every_channel_at_once(new_board, mode, afe):
     result = last_result(new_board, setup_for(everything(12), mode, afe=afe))
     assert result["valid"] and result["hr"] / 16 == pytest.approx(72, abs=1.5)
@@ -27,13 +29,31 @@ def test_every_channel_at_once(new_board, mode, afe):
 
 @pytest.mark.parametrize(
     ("seed", "mode", "cr", "afe"),
-    [(1, "tracked", 1, "sharma"), (2, "continuous", 1, "sharma"), (5, "sparse", 1, "alamouti"), (4, "tracked", 8, "zhang"), (3, "tracked", 30, "alamouti")],
+    [
+        (1, "tracked", 1, "sharma"),
+        (2, "continuous", 1, "sharma"),
+        (5, "sparse", 1, "alamouti"),
+        (4, "tracked", 8, "zhang"),
+        (3, "tracked", 30, "alamouti"),
+    ],
 )
 def test_wild_signals_under_odd_settings(new_board, seed, mode, cr, afe):
     rng = random.Random(seed)
-    odd = {f"curve_{term}": rng.randint(-9000, 9000) for term in "abc"} | {"curve_a": 3000, "coarse": seed % 4}
-    odd |= {"attack": seed % 3 * 3, "linger": rng.randrange(64), "rise_level": 9, "fall_level": 200, "led_0": 37, "led_1": 90}
-    assert not last_result(new_board, setup_for(wild(10, seed), mode, cr, afe, seed, **odd))["valid"]
+    odd = {f"curve_{term}": rng.randint(-9000, 9000) for term in "abc"} | {
+        "curve_a": 3000,
+        "coarse": seed % 4,
+    }
+    odd |= {
+        "attack": seed % 3 * 3,
+        "linger": rng.randrange(64),
+        "rise_level": 9,
+        "fall_level": 200,
+        "led_0": 37,
+        "led_1": 90,
+    }
+    assert not last_result(new_board, setup_for(wild(10, seed), mode, cr, afe, seed, **odd))[
+        "valid"
+    ]
 
 
 @pytest.mark.parametrize("cr", [1, 8, 10, 30])
@@ -57,14 +77,22 @@ def test_tracked_at_each_ratio_and_both_edges(new_board, cr, bpm):
 
 
 def test_a_spiky_pulse(new_board):
-    assert last_result(new_board, setup_for(synthetic.pulse(10, 60, harmonics=(1, 1.1, 1.5, 1, 0.6)).scene))["valid"]
+    assert last_result(
+        new_board, setup_for(synthetic.pulse(10, 60, harmonics=(1, 1.1, 1.5, 1, 0.6)).scene)
+    )["valid"]
 
 
 def test_auto_and_motion_in_their_cycle_budgets(new_board):
-    for scene, limit in ((synthetic.pulse(10).scene, 4096), (running(synthetic.pulse(22, 110).scene, from_s=15), 12_000)):
+    for scene, limit in (
+        (synthetic.pulse(10).scene, 4096),
+        (running(synthetic.pulse(22, 110).scene, from_s=15), 12_000),
+    ):
         setup = setup_for(scene, cr="auto")
         runner = runs.RtlRunner(new_board(setup.profile))
-        ratios = [fields(output.result)["used_cr"] for output in runs.checked(runs.run(runner, setup), setup)]
+        ratios = [
+            fields(output.result)["used_cr"]
+            for output in runs.checked(runs.run(runner, setup), setup)
+        ]
         assert limit / 2 < max(runner.busy_cycles) <= limit
     assert Ratio.CR30 in ratios and ratios[-1] == Ratio.CR10
 
@@ -75,7 +103,9 @@ def test_a_weak_dim_finger_that_is_lifted(new_board):
 
 
 def test_sparse_through_a_knock_and_a_pause(new_board):
-    made = synthetic.pulse(24, lambda time_s: np.where(abs(time_s - 8) < 0.9, 35, 90), spo2_percent=95, arrival_s=0.12)
+    made = synthetic.pulse(
+        24, lambda time_s: np.where(abs(time_s - 8) < 0.9, 35, 90), spo2_percent=95, arrival_s=0.12
+    )
     scene = hazards.lifted(hazards.knocked(made.scene, 11, 13), 15, 19, remaining=1)
     outputs = run_checked(new_board(), setup_for(scene, "sparse"))
     assert outputs[2].led_pulses < 128 < 256 < outputs[8].led_pulses
@@ -95,10 +125,16 @@ def test_ecg_alone_with_a_weak_beat_a_pause_and_loose_leads(new_board):
 def test_digital_samples(new_board, source, mode):
     scene = synthetic.pulse(8, 100, dc_na=2000, pulse_na=100).scene
     scene = replace(scene, acceleration_g=running(scene).acceleration_g)
-    assert last_result(new_board, setup_for(scene, mode, source=source))["hr"] / 16 == pytest.approx(100, abs=3)
+    assert last_result(new_board, setup_for(scene, mode, source=source))[
+        "hr"
+    ] / 16 == pytest.approx(100, abs=3)
 
 
 def test_the_check_itself_notices_a_difference(new_board):
     setup = setup_for(synthetic.pulse(4).scene, "classic", raw=0)
     with pytest.raises(CheckError, match=r"spectrum\["):
-        list(runs.checked(runs.run(runs.RtlRunner(new_board(setup.profile)), replace(setup, seed=1)), setup))
+        list(
+            runs.checked(
+                runs.run(runs.RtlRunner(new_board(setup.profile)), replace(setup, seed=1)), setup
+            )
+        )

@@ -23,7 +23,9 @@ def test_a_ratio_changes_at_the_window_boundary_without_a_gap(new_board):
     assert reasons(host) == ["starting"] * 3 + ["none"] * 4
 
 
-@pytest.mark.parametrize(("before", "after"), [("classic", "tracked"), ("sparse", "tracked"), ("tracked", "sparse")])
+@pytest.mark.parametrize(
+    ("before", "after"), [("classic", "tracked"), ("sparse", "tracked"), ("tracked", "sparse")]
+)
 def test_another_setting_restarts_the_estimator_at_the_window_boundary(new_board, before, after):
     board = new_board()
     host = start(board, setup_for(SCENE, before, **CENTRED))
@@ -35,7 +37,10 @@ def test_another_setting_restarts_the_estimator_at_the_window_boundary(new_board
     assert not host.take_flags() & {"silent", "overrun"}
 
 
-@pytest.mark.parametrize(("mode", "source"), [("classic", Source.ADC), ("tracked", Source.STREAM), ("continuous", Source.ADC)])
+@pytest.mark.parametrize(
+    ("mode", "source"),
+    [("classic", Source.ADC), ("tracked", Source.STREAM), ("continuous", Source.ADC)],
+)
 def test_a_silent_source_clears_valid_until_its_windows_have_passed(new_board, mode, source):
     board, at_s = new_board(), 4 if mode == "classic" else 8
     host = start(board, setup_for(SCENE, mode, source=source, raw=0, **CENTRED))
@@ -63,7 +68,9 @@ def test_an_ecg_conversion_gives_way_to_the_optical_sequence_and_says_so(new_boa
 @pytest.mark.parametrize("mode", ["classic", "tracked"])
 def test_an_endless_program_is_an_overrun_from_which_the_core_recovers(new_board, mode):
     board = new_board(Profile.HR)
-    board.driver.load_program(assemble((Opcode.RUN, Unit.MEAN), (Opcode.RUN, Unit.SPECTRUM), (Opcode.JUMP, 1)))
+    board.driver.load_program(
+        assemble((Opcode.RUN, Unit.MEAN), (Opcode.RUN, Unit.SPECTRUM), (Opcode.JUMP, 1))
+    )
     host = start(board, setup_for(SCENE, mode, raw=0, **CENTRED))
     run_to(board, 8)
     assert host.take_flags() == {"overrun"} and host.read("STATUS")["busy"]
@@ -77,16 +84,26 @@ def test_an_endless_program_is_an_overrun_from_which_the_core_recovers(new_board
 @pytest.mark.parametrize("skipped", [Unit.MEAN, Unit.SPECTRUM, Unit.PEAK])
 def test_a_program_that_skips_a_step_publishes_nothing_valid(new_board, skipped):
     board = new_board(Profile.CLASSIC)
-    board.driver.load_program(assemble(*((Opcode.RUN, unit) for unit in Unit if unit != skipped), (Opcode.PUBLISH, 0)))
+    board.driver.load_program(
+        assemble(*((Opcode.RUN, unit) for unit in Unit if unit != skipped), (Opcode.PUBLISH, 0))
+    )
     host = start(board, setup_for(SCENE, "classic", **CENTRED))
     run_to(board, 4)
-    assert [(result["hr"], result["valid"], result["reason"]) for result in host.results()] == [(0, 0, Reason.FAULT)]
+    assert [(result["hr"], result["valid"], result["reason"]) for result in host.results()] == [
+        (0, 0, Reason.FAULT)
+    ]
 
 
 def test_a_hosts_program_can_publish_every_third_estimate(new_board):
     board = new_board(Profile.HR)
     padding = [(Opcode.JUMP, 9)] + [(Opcode.HALT, 0)] * 8
-    steps = [(Opcode.RUN, Unit.ESTIMATOR), (Opcode.COUNT, 14), (Opcode.SET, 2), (Opcode.PUBLISH, 0), (Opcode.PUBLISH, 0)]
+    steps = [
+        (Opcode.RUN, Unit.ESTIMATOR),
+        (Opcode.COUNT, 14),
+        (Opcode.SET, 2),
+        (Opcode.PUBLISH, 0),
+        (Opcode.PUBLISH, 0),
+    ]
     board.driver.load_program(assemble(*padding, *steps))
     host = start(board, setup_for(SCENE))
     run_to(board, 10)
@@ -94,7 +111,11 @@ def test_a_hosts_program_can_publish_every_third_estimate(new_board):
     run_to(board, 12)
     assert not host.read("RESULT")["valid"]  # a whole bank has passed without a result
     run_to(board, 14)
-    assert [(result["stamp"], result["valid"]) for result in host.results()] == [(0, 0), (3, 1), (6, 1)]
+    assert [(result["stamp"], result["valid"]) for result in host.results()] == [
+        (0, 0),
+        (3, 1),
+        (6, 1),
+    ]
 
 
 def test_time_waits_for_a_slow_host(new_board):

@@ -26,7 +26,10 @@ def test_heart_rate(data, record, mode, cr, limit):
 
 @pytest.mark.parametrize("mode", ["tracked", "continuous", "sparse"])
 def test_oximetry(data, mode):
-    high, low = (sparsebeat.simulate(sparsebeat.load(data / "spo2" / name), mode=mode).ratio[-1] for name in ("oxi55", "oxi53"))
+    high, low = (
+        sparsebeat.simulate(sparsebeat.load(data / "spo2" / name), mode=mode).ratio[-1]
+        for name in ("oxi55", "oxi53")
+    )
     assert high < 0.6 < 0.9 < low
 
 

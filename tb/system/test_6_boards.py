@@ -14,7 +14,9 @@ from sparsebeat.models.golden import spectrum
 from sparsebeat.spec.codes import Ratio, Source
 from sparsebeat.spec.patterns import PATTERNS
 
-pytestmark = pytest.mark.skipif("SPARSEBEAT_MUTANTS" in os.environ, reason="builds a core of its own")
+pytestmark = pytest.mark.skipif(
+    "SPARSEBEAT_MUTANTS" in os.environ, reason="builds a core of its own"
+)
 
 DIVISOR = 2
 
@@ -40,9 +42,15 @@ def test_the_core_clock_is_within_a_thousandth(board_hz):
 @pytest.mark.parametrize("profile", ["hr", "full"])
 def test_recorded_samples_go_in_and_results_come_out(compiler, profile, source):
     def build(folder):
-        return verilated.compile_library(folder, {"board.v": verilog.convert(BoardTop(profile, DIVISOR * 32_768), "board")}, "board")
+        return verilated.compile_library(
+            folder,
+            {"board.v": verilog.convert(BoardTop(profile, DIVISOR * 32_768), "board")},
+            "board",
+        )
 
-    pins = verilated.VerilatedPins(toolchain.cached(f"board-{profile}.so", verilated.design_sources(), build))
+    pins = verilated.VerilatedPins(
+        toolchain.cached(f"board-{profile}.so", verilated.design_sources(), build)
+    )
 
     def advance(cycles):
         left = DIVISOR * cycles
