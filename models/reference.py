@@ -10,7 +10,10 @@ BIN_HZ = np.array([bin_steps(index) for index in range(BINS)]) / STEPS_PER_HZ
 
 
 def lomb_scargle_terms(slots: ArrayLike, samples: ArrayLike) -> tuple[Floats, Floats]:
-    """The normalised cosine and sine sums of each bin. Half their squares add to the periodogram."""
+    """The normalised cosine and sine sums of each bin.
+
+    Half their squares add to the periodogram.
+    """
     values = np.asarray(samples, dtype=float)
     values = values - values.mean()
     phase = 2 * np.pi * np.outer(BIN_HZ, np.asarray(slots) / SLOT_HZ)

@@ -72,7 +72,8 @@ def pulse(
     """A pulse of `pulse_na` peak to peak, at a fixed rate or one that is a function of time.
 
     Breathing moves the rate by the share `variability` and the baseline by `drift` pulse heights.
-    `spo2_percent` adds red light. `arrival_s` adds an ECG whose R peaks lead the pulse by that time.
+    `spo2_percent` adds red light. `arrival_s` adds an ECG whose R peaks lead the pulse by that
+    time.
     """
     rng = np.random.default_rng(seed)
     time_s = np.arange(round(seconds * RATE_HZ) + 1) / RATE_HZ
@@ -80,9 +81,8 @@ def pulse(
     def slow_wave() -> Floats:
         breath, wave = rng.uniform((0.2, 0.05), (0.3, 0.11))
         first, second = rng.uniform(0, 2 * np.pi, 2)
-        return 0.6 * np.sin(2 * np.pi * breath * time_s + first) + 0.4 * np.sin(
-            2 * np.pi * wave * time_s + second
-        )
+        breathing = np.sin(2 * np.pi * breath * time_s + first)
+        return np.asarray(0.6 * breathing + 0.4 * np.sin(2 * np.pi * wave * time_s + second))
 
     rate_bpm = (bpm(time_s) if callable(bpm) else bpm) * (1 + variability * slow_wave())
     beats = rng.uniform() + np.cumsum(rate_bpm) / 60 / RATE_HZ

@@ -20,7 +20,8 @@ _PUBLISHED = {
     # 1,200 µW of LED and 6 µW of ADC at 128 pulses a second. The 158.8 µW amplifiers are on for the
     # six cycles of a sample in power-down mode.
     "pamula": _Published(1200 / 128, 6 / 128 + 158.8 * 6 / 32_768, 0),
-    # 33 µW of LED and 50 µW of receiver at 100 pulses a second; 25.5 of that is references and logic.
+    # 33 µW of LED and 50 µW of receiver at 100 pulses a second; 25.5 of that is references and
+    # logic.
     "sharma": _Published(33 / 100, 24.5 / 100, 25.5),
     # 45.1 µW for two LEDs and 1.22 µW of front end at 100 samples a second.
     "alamouti": _Published(45.1 / 200, 1.22 / 200, 0),

@@ -45,13 +45,15 @@ def fit(ratios: Floats, percents: Floats, degree: int) -> Curve:
         )
     if polynomial.polyfit(ratios, percents, 1)[1] > 0:
         raise InputError(
-            "the ratio rises with SpO2, where it must fall, so red and infrared seem to be swapped; "
+            "the ratio rises with SpO2, where it must fall, so red and infrared seem to be "
+            "swapped; "
             "name them with --ppg (infrared) and --red"
         )
     a, b, c = (*polynomial.polyfit(ratios, percents, degree), 0.0)[:3]
     if max(abs(a), abs(b), abs(c)) >= 512:
         raise InputError(
-            "the fitted curve is too steep for the registers; add records over a wider range, or use --degree 1"
+            "the fitted curve is too steep for the registers; add records over a wider range, "
+            "or use --degree 1"
         )
     margin = _MARGIN * np.ptp(ratios)
     low, high = max(ratios.min() - margin, 0), ratios.max() + margin
@@ -64,7 +66,13 @@ def fit(ratios: Floats, percents: Floats, degree: int) -> Curve:
         "ratio_min": math.floor(low * one),
         "ratio_max": min(math.ceil(high * one), beats.RATIO_LIMIT - 1),
     }
-    description = f"SpO2 = {a:.2f} {b:+.2f} R {c:+.2f} R^2 for R from {low:.3f} to {high:.3f}, from {len(ratios)} records"
+    description = (
+        f"SpO2 = {a:.2f} {b:+.2f} R {c:+.2f} R^2 for R from {low:.3f} to {high:.3f}, from "
+        f"{len(ratios)} records"
+    )
     if len(set(ratios)) > degree + 1:
-        description += f"; leaving one out, the error is {leave_one_out_rms(ratios, percents, degree):.2f} % rms"
+        description += (
+            "; leaving one out, the error is "
+            f"{leave_one_out_rms(ratios, percents, degree):.2f} % rms"
+        )
     return Curve(fields, description)

@@ -146,7 +146,10 @@ class Driver:
         return values[0]
 
     def calibrate_dac(self, settings: Settings) -> list[int]:
-        """Has a `full` core measure its offset DAC, which takes 2 s. Returns the trims that it keeps."""
+        """Has a `full` core measure its offset DAC, which takes 2 s.
+
+        Returns the trims that it keeps.
+        """
         self.configure(settings.replace(calibrate=1, ecg=0, voltage=0, mode=0))
         self.write("FLAGS", calibrated=1)
         self.start()
@@ -156,7 +159,8 @@ class Driver:
         return [signed(self.read(f"DAC_TRIM{bit}")["trim"], 18) for bit in range(servo.DAC_BITS)]
 
     def wanted_slot(self) -> int:
-        """With the source `HOST`: waits until the core asks, and returns the slot in its 4 s window."""
+        """With the source `HOST`: waits until the core asks, and returns the slot in its 4
+        s window."""
         return self._wait("STATUS", "hungry")["slot"]
 
     def feed(self, sample: int, acceleration: Sequence[int] = ()) -> None:

@@ -8,13 +8,14 @@ from pathlib import Path
 from sparsebeat.errors import InputError
 
 
-def check_targets(targets: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
+def check_targets(targets: Iterable[Path], inputs: Iterable[Path | None] = ()) -> None:
     """Fails now, rather than after a long run."""
-    existing = [path for path in inputs if path.exists()]
+    existing = [path for path in inputs if path and path.exists()]
     for target in targets:
         if target.exists() and any(target.samefile(source) for source in existing):
             raise InputError(
-                f"{target} is an input and would be overwritten; choose another place for the output"
+                f"{target} is an input and would be overwritten; choose another place for the "
+                "output"
             )
         if target.is_dir():
             raise InputError(f"cannot write {target}: it is a folder")

@@ -37,7 +37,7 @@ def score(results: Results, reference: Mapping[float, float]) -> Score:
     counted = ~np.isnan(errors) if reference else slice(None)
     return Score(
         mean(errors),
-        mean(results.valid[counted] * 1.0),
+        mean(results.valid[counted].astype(float)),
         mean(errors[results.valid]),
         pulses_hz(results),
     )

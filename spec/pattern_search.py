@@ -9,6 +9,8 @@ Patterns are symmetric about the middle of the window. Then τ lies there for ev
 treats neighbouring bins alike; otherwise it can favour one that is 6 bpm off.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -44,7 +46,7 @@ def search(samples: int, seed: int = SEED) -> tuple[int, ...]:
 
     def cost(window: NDArray[np.float64]) -> float:
         # Rounded, so that the last bits of a platform's arithmetic cannot steer the search.
-        return round(float(np.sum(np.square(np.square(np.square(window))))) ** 0.125, 9)
+        return round(math.pow(np.sum(np.square(np.square(np.square(window)))), 1 / 8), 9)
 
     found = []
     for _ in range(_RESTARTS):

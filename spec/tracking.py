@@ -42,7 +42,7 @@ class Regime(NamedTuple):
 
 REST = Regime(depth=150, harmonic=80, rise=2, fall=2, jump=144, smoothing=256)
 SPARSE = Regime(depth=56, harmonic=68, rise=4, fall=4, jump=220, smoothing=152)
-MOTION = Regime(depth=92, harmonic=144, rise=11, fall=25, jump=2200, smoothing=207)
+MOTION = Regime(depth=94, harmonic=160, rise=11, fall=25, jump=2200, smoothing=207)
 DENSE_ENTRIES = 80
 """A still window with fewer entries is `SPARSE`: its side lobes are high."""
 REACH = 5
@@ -54,6 +54,8 @@ HARMONIC_OFFSET = 11
 THIRD_BINS = 15
 THIRD_OFFSET = 21
 """Bin k below 15 has its third harmonic nearest to bin 3k + 21."""
+THIRD_LIFT = 8
+"""A third harmonic that outweighs the second lifts its fundamental at most this far above it."""
 
 FLOOR_HR = 480
 HR_PER_POSITION = 360

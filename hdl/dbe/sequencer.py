@@ -1,7 +1,9 @@
 """The timing signals of one slot."""
 
+from enum import IntEnum
+
 from amaranth import Module, Mux, Signal
-from amaranth.lib import enum, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.lib.arithmetic import minimum
@@ -9,7 +11,7 @@ from sparsebeat.spec.pins import TIMING_PINS
 from sparsebeat.spec.rates import DARK_SETTLE_CYCLES, LED_LIMIT_CYCLES
 
 
-class Step(enum.Enum, shape=3):
+class Step(IntEnum):
     IDLE = 0
     WAKE = 1
     LEAD = 2
@@ -89,9 +91,7 @@ class Sequencer(wiring.Component):
             m.d.sync += self.phase.eq(0)
             enter(Step.IDLE, 0)
 
-        def during(*steps: Step) -> object:
-            return step.as_value().matches(*(s.value for s in steps))
-
+        during = step.matches
         running, shining = ~during(Step.IDLE), during(Step.SETTLE, Step.INTEGRATE)
         sampling = ~during(Step.IDLE, Step.WAKE)
         enabled, biased = sampling | ~settings.power_down, running | ~settings.power_down

@@ -1,6 +1,6 @@
 """Keeps each phase inside the ADC's range."""
 
-from amaranth import Array, Module, Mux, Signal, signed
+from amaranth import Array, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -62,7 +62,7 @@ class RangeServo(wiring.Component):
             residue.eq(swing << now.gain),
         ]
 
-        def beyond(value: Signal, limit: int) -> object:
+        def beyond(value: Signal, limit: int) -> Value:
             return (value >= limit) | (value < -limit)
 
         weights = [settings.dac_step << bit for bit in range(self._dac_bits)]

@@ -6,7 +6,10 @@ from amaranth.lib.wiring import In, Out
 
 
 def division(width: int) -> wiring.Signature:
-    """From the client's side. The dividend is read at `start`; the divisor must hold while `busy`."""
+    """From the client's side.
+
+    The dividend is read at `start`; the divisor must hold while `busy`.
+    """
     return wiring.Signature(
         {
             "start": Out(1),

@@ -1,4 +1,5 @@
-"""The micro-engine: one ALU, one RAM and a ROM, instead of an adder and a register for each step."""
+"""The micro-engine: one ALU, one RAM and a ROM, instead of an adder and a register for each
+step."""
 
 from collections.abc import Mapping
 
@@ -23,10 +24,6 @@ from sparsebeat.hdl.lib.arithmetic import saturate, weighted_sum
 from sparsebeat.hdl.lib.technology import Ram, Rom
 
 _ADDRESS_BITS = 11
-
-
-def _is(op: Value, *candidates: Op) -> Value:
-    return op.as_value().matches(*(candidate.value for candidate in candidates))
 
 
 class Engine(wiring.Component):
@@ -82,8 +79,8 @@ class Engine(wiring.Component):
         accumulator, operand = Signal(signed(self._width)), Signal(signed(self._width))
         dividing, advance = Signal(), Signal()
         stored = Mux(field[ram_bits:_ADDRESS_BITS].any(), self.outside, ram.read.data.as_signed())
-        asleep = _is(op, Op.SLEEP) & ~self.wake
-        computing = _is(op, Op.DIVIDE) & (~dividing | self.divider.busy)
+        asleep = op.matches(Op.SLEEP) & ~self.wake
+        computing = op.matches(Op.DIVIDE) & (~dividing | self.divider.busy)
         outward = self.store_address[ram_bits]
         m.d.comb += [
             operand.eq(Mux(constant, field, stored)),
@@ -91,14 +88,14 @@ class Engine(wiring.Component):
             self.awake.eq(~asleep),
             self.store.eq(outward & ~computing),
             advance.eq(~asleep & ~computing & (self.store_ready | ~outward)),
-            self.divider.start.eq(_is(op, Op.DIVIDE) & ~dividing),
+            self.divider.start.eq(op.matches(Op.DIVIDE) & ~dividing),
             self.divider.dividend.eq(accumulator),
             self.divider.divisor.eq(operand),
             ram.write.enable.eq(advance & ~outward & self.store_address.any()),
             ram.write.address.eq(self.store_address),
             ram.write.data.eq(self.result),
         ]
-        m.d.sync += dividing.eq(_is(op, Op.DIVIDE) & ~advance)
+        m.d.sync += dividing.eq(op.matches(Op.DIVIDE) & ~advance)
         self._alu(m, op, accumulator, operand)
 
         # The instruction after it.
@@ -107,17 +104,17 @@ class Engine(wiring.Component):
         link, index, count, index_now = Signal.like(counter), Signal(8), Signal(8), Signal(8)
         address = Signal(signed(OPERAND_BITS))
         raised = (index_now + 1)[:8]
-        kind = upcoming.op.as_value()
+        kind = upcoming.op
         holds = Mux(kind[1], self.result < 0, self.result == 0) ^ kind[0]
         jumps = (
-            _is(upcoming.op, Op.JUMP, Op.CALL)
-            | _is(upcoming.op, Op.NEXT) & (raised != count)
+            upcoming.op.matches(Op.JUMP, Op.CALL)
+            | upcoming.op.matches(Op.NEXT) & (raised != count)
             | kind[3:].all() & holds
         )
-        in_sequence = Mux(_is(upcoming.op, Op.RETURN), link, counter) + 1
+        in_sequence = Mux(upcoming.op.matches(Op.RETURN), link, counter) + 1
         m.d.comb += [
             upcoming.eq(Mux(primed, rom.read.data, INSTRUCTION.const({"constant": 1}).as_bits())),
-            index_now.eq(Mux(_is(op, Op.INDEX), accumulator, index)),
+            index_now.eq(Mux(op.matches(Op.INDEX), accumulator, index)),
             address.eq(
                 upcoming.operand + weighted_sum(upcoming.stride, [index_now, index_now << 1])
             ),
@@ -137,28 +134,28 @@ class Engine(wiring.Component):
                 constant.eq(upcoming.constant),
                 field.eq(address),
                 self.store_address.eq(upcoming.destination + Mux(upcoming.indexed, index_now, 0)),
-                index.eq(Mux(_is(upcoming.op, Op.NEXT), raised, index_now)),
+                index.eq(Mux(upcoming.op.matches(Op.NEXT), raised, index_now)),
             ]
-            with m.If(_is(upcoming.op, Op.REPEAT)):
+            with m.If(upcoming.op.matches(Op.REPEAT)):
                 m.d.sync += index.eq(0)
-            with m.If(_is(upcoming.op, Op.CALL)):
+            with m.If(upcoming.op.matches(Op.CALL)):
                 m.d.sync += link.eq(counter)
-            with m.If(_is(op, Op.REPEAT)):
+            with m.If(op.matches(Op.REPEAT)):
                 m.d.sync += count.eq(operand)
         return m
 
     def _alu(self, m: Module, op: Signal, accumulator: Signal, operand: Signal) -> None:
         # One adder serves sums, differences and comparisons.
         total = Signal(signed(self._width + 1))
-        reverse = _is(op, Op.SUBTRACT_FROM, Op.ABSOLUTE)
-        subtract = _is(op, Op.SUBTRACT, Op.MINIMUM, Op.MAXIMUM)
+        reverse = op.matches(Op.SUBTRACT_FROM, Op.ABSOLUTE)
+        subtract = op.matches(Op.SUBTRACT, Op.MINIMUM, Op.MAXIMUM)
         m.d.comb += total.eq(
             Mux(reverse, ~accumulator, accumulator)
             + Mux(subtract, ~operand, operand)
             + (reverse | subtract)
         )
         factor = saturate(m, accumulator, self.multiplier.a.shape())
-        with m.If(_is(op, Op.SCALE)):
+        with m.If(op.matches(Op.SCALE)):
             m.d.comb += [self.multiplier.a.eq(factor), self.multiplier.b.eq(operand)]
 
         # One shifter serves the logarithm too: it brings the bits under the top one down.
@@ -170,26 +167,32 @@ class Engine(wiring.Component):
         m.d.comb += [
             padded.eq(
                 Cat(Const(0, LOG_FRACTION), accumulator).as_signed()
-                >> Mux(_is(op, Op.LOG), exponent, operand[:5])
+                >> Mux(op.matches(Op.LOG), exponent, operand[:5])
             ),
             shifted.eq(padded[LOG_FRACTION:]),
         ]
 
         below = total < 0
         choices = (
-            (_is(op, Op.ADD, Op.SUBTRACT, Op.SUBTRACT_FROM) | _is(op, Op.ABSOLUTE) & ~below, total),
             (
-                _is(op, Op.LOAD) | _is(op, Op.MINIMUM) & ~below | _is(op, Op.MAXIMUM) & below,
+                op.matches(Op.ADD, Op.SUBTRACT, Op.SUBTRACT_FROM)
+                | op.matches(Op.ABSOLUTE) & ~below,
+                total,
+            ),
+            (
+                op.matches(Op.LOAD)
+                | op.matches(Op.MINIMUM) & ~below
+                | op.matches(Op.MAXIMUM) & below,
                 operand,
             ),
-            (_is(op, Op.AND), accumulator & operand),
-            (_is(op, Op.OR), accumulator | operand),
-            (_is(op, Op.SHIFT_RIGHT), shifted),
-            (_is(op, Op.DOUBLE), accumulator << 1),
-            (_is(op, Op.TIMES_16), accumulator << 4),
-            (_is(op, Op.SCALE), self.multiplier.product >> SCALE_SHIFT),
-            (_is(op, Op.DIVIDE), self.divider.quotient),
-            (_is(op, Op.LOG), Cat(padded[:LOG_FRACTION], exponent)),
+            (op.matches(Op.AND), accumulator & operand),
+            (op.matches(Op.OR), accumulator | operand),
+            (op.matches(Op.SHIFT_RIGHT), shifted),
+            (op.matches(Op.DOUBLE), accumulator << 1),
+            (op.matches(Op.TIMES_16), accumulator << 4),
+            (op.matches(Op.SCALE), self.multiplier.product >> SCALE_SHIFT),
+            (op.matches(Op.DIVIDE), self.divider.quotient),
+            (op.matches(Op.LOG), Cat(padded[:LOG_FRACTION], exponent)),
         )
         m.d.comb += self.result.eq(accumulator)
         for chosen, value in choices:

@@ -1,6 +1,6 @@
 """The estimator of `tracked` mode: an engine, and the window memory that it fills."""
 
-from amaranth import Cat, Const, Module, Signal
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -61,10 +61,10 @@ class Tracker(wiring.Component):
         wiring.connect(m, engine.divider, wiring.flipped(self.divider))
         channel = Signal(range(channels))
 
-        def in_rows(address: Signal) -> object:
+        def in_rows(address: Signal) -> Value:
             return address[8:] == ports.ROWS >> 8
 
-        def in_spectrum(address: Signal) -> object:
+        def in_spectrum(address: Signal) -> Value:
             return address[ports.SPECTRUM.address.bit_length() - 1]
 
         m.d.comb += [

@@ -166,7 +166,7 @@ class Program:
         elif operand is not None:
             fields["operand"] = operand
         self._code.append(fields)
-        self._can_store = op.value < Op.INDEX.value
+        self._can_store = op < Op.INDEX
 
     def _simple(self, value: Operand) -> Word | Constant | None:
         """The value as one instruction's operand, if it can be one."""

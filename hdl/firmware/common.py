@@ -7,6 +7,8 @@ from sparsebeat.spec.beats import SLOT_TIME
 from sparsebeat.spec.rates import HOP_SLOTS, SPAN_HOPS
 
 HOP_TIME = HOP_SLOTS * SLOT_TIME
+RECENT = (1 << SPAN_HOPS) - 1
+"""Keeps one bit for each hop of a span."""
 
 
 class Span:

@@ -8,7 +8,10 @@ from sparsebeat.hdl.firmware.isa import Op
 
 
 class Expr:
-    """A signed word. Comparisons subtract, so their sides must differ by less than half its range."""
+    """A signed word.
+
+    Comparisons subtract, so their sides must differ by less than half its range.
+    """
 
     def __add__(self, other: Operand) -> Expr:
         return Step(self, Op.ADD, other)
@@ -127,4 +130,4 @@ class Test:
     branch: Op
 
     def __invert__(self) -> Test:
-        return Test(self.value, Op(self.branch.value ^ 1))
+        return Test(self.value, Op(self.branch ^ 1))

@@ -4,8 +4,10 @@ An instruction combines the accumulator with one operand and may store the resul
 cycle. An operand is a constant or an address, to which 0 to 3 times the index is added.
 """
 
+from enum import IntEnum
+
 from amaranth import signed
-from amaranth.lib import data, enum
+from amaranth.lib import data
 
 RAM_WORDS = 512
 """Addresses from here up belong to the block around the engine. Address 0 means "do not store"."""
@@ -15,7 +17,7 @@ SCALE_SHIFT = 8
 LOG_FRACTION = 4
 
 
-class Op(enum.Enum, shape=5):
+class Op(IntEnum):
     KEEP = 0
     LOAD = 1
     AND = 2

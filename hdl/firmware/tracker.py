@@ -4,19 +4,17 @@ from functools import reduce
 
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.assembler import Program
-from sparsebeat.hdl.firmware.common import Span, publish
+from sparsebeat.hdl.firmware.common import RECENT, Span, publish
 from sparsebeat.hdl.firmware.expressions import INDEX, Expr, Table, Test, Word
-from sparsebeat.hdl.firmware.oximetry import Oximetry
 from sparsebeat.hdl.firmware.ports import SPECTRUM
-from sparsebeat.spec import beats, tracking, widths
+from sparsebeat.hdl.firmware.tracked_spo2 import TrackedSpo2
+from sparsebeat.spec import tracking, widths
 from sparsebeat.spec.codes import Reason
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
 from sparsebeat.spec.tracking import REACH
 
-_PULSE, _AXES, _RED_ROW = 0, (1, 2, 3), 4
-_LINEAR = (4, 5)
-"""Channels of the window memory. The first four are also rows of the bank."""
-_RECENT = (1 << SPAN_HOPS) - 1
+_PULSE, _AXES = 0, (1, 2, 3)
+"""Rows of the bank, and channels of the window memory."""
 
 
 class TrackerProgram:
@@ -35,7 +33,7 @@ class TrackerProgram:
         self._depth, self._harmonic, self._rise, self._fall, self._jump, self._smoothing = p.words(
             6
         )
-        self._oximetry = _Saturation(p) if oximetry else None
+        self._oximetry = TrackedSpo2(p) if oximetry else None
 
         p.sleep()
         self._initialise()
@@ -102,8 +100,8 @@ class TrackerProgram:
         if self._oximetry:
             self._oximetry.condition(self._filtered, self._gain)
 
-        p.set(self._dark, (self._dark << 1 | ports.DARK) & _RECENT)
-        p.set(self._saturated, (self._saturated << 1 | ports.SATURATED) & _RECENT)
+        p.set(self._dark, (self._dark << 1 | ports.DARK) & RECENT)
+        p.set(self._saturated, (self._saturated << 1 | ports.SATURATED) & RECENT)
         # The advice word has the boost in bit 1.
         limit = p.set(total, tracking.BOOST_BELOW)
         with p.when(self._boost):
@@ -201,8 +199,8 @@ class TrackerProgram:
         with p.repeat(tracking.HARMONIC_BINS):
             p.set(carried, own.at_most(second).scale(self._harmonic) + carried)
         with p.when(self._at_rest()), p.repeat(tracking.THIRD_BINS):
-            lead = (third - own.at_least(second)).at_least(0)
-            p.set(carried, (lead.at_most(own) << 1).at_most(second) + carried)
+            lift = (third - own + tracking.THIRD_LIFT).at_most(third - second << 1).at_most(own)
+            p.set(carried, lift.at_least(0) + carried)
 
     def _at_rest(self) -> Test:
         return (self._lively | self._thin).equals(0)
@@ -302,57 +300,3 @@ class TrackerProgram:
         each = second.at_most(third).log() - whole - tracking.SPIKY_EACH
         excess = both - SPECTRUM.at().log() - tracking.SPIKY_EXCESS
         return each.at_most(excess).at_most(both - whole - tracking.SPIKY_OVERTONES)
-
-
-class _Saturation:
-    """SpO2 from the amplitudes of both lights at the tracked bin and at its second harmonic."""
-
-    def __init__(self, p: Program) -> None:
-        self._p, self._oximetry = p, Oximetry(p)
-        self._powers = [p.table(BINS) for _ in _LINEAR]
-        self._ambient, self._level_steps = Span(p), p.word()
-
-    def condition(self, primary: Table, gain: Word) -> None:
-        p, red = self._p, self._p.word()
-        with p.when(ports.RED):
-            with p.repeat(ports.COUNT):
-                p.set(red, (ports.row(_RED_ROW).at() + red).scale(ports.LEAK))
-                for light, channel in zip((primary.at(), red), _LINEAR, strict=True):
-                    scaled = (light.scale(gain) >> 6).at_most(tracking.LINEAR_LIMIT)
-                    p.set(ports.row(channel).at(), scaled.at_least(-tracking.LINEAR_LIMIT))
-            self._ambient.add(ports.AMBIENT)
-            self._ambient.close()
-            p.set(self._level_steps, self._level_steps << 1 & _RECENT >> 1)
-            for level in (ports.PRIMARY_LEVEL, ports.RED_LEVEL):
-                before = p.word()
-                with p.when(abs(level - before) > level >> 3):
-                    p.set(self._level_steps, self._level_steps | 1)
-                p.set(before, level)
-
-    def analyse(self) -> None:
-        p = self._p
-        with p.when(ports.RED):
-            for channel, powers in zip(_LINEAR, self._powers, strict=True):
-                p.set(ports.ANALYSE, channel)
-                p.sleep()
-                with p.repeat(BINS):
-                    p.set(powers.at(), SPECTRUM.at())
-
-    def report(self, peak: Word, entries: Word, magnitude: Word, doubt: Expr) -> None:
-        p = self._p
-        primary, red, steady = p.words(3)
-        with p.when(ports.RED):
-            for amplitude, powers in zip((primary, red), self._powers, strict=True):
-                p.index(peak)
-                p.set(amplitude, self._oximetry.square_root(powers.at() << 4))
-                with p.when(peak < tracking.HARMONIC_BINS):
-                    p.index(peak)
-                    harmonic = powers.at(tracking.HARMONIC_OFFSET, stride=2)
-                    p.set(amplitude, self._oximetry.square_root(harmonic << 4) + amplitude)
-            p.clear(steady)
-            with p.when(
-                (doubt | self._level_steps).equals(0),
-                self._ambient.total // entries <= magnitude >> 2,
-            ):
-                p.set(steady, beats.VALID)
-            self._oximetry.report(primary, red, (ports.PRIMARY_LEVEL, ports.RED_LEVEL), steady)

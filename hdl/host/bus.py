@@ -16,7 +16,10 @@ BUS = wiring.Signature(
         "read_data": In(32),
     }
 )
-"""From the host's side. An access holds until `ready`; `read_data` is valid from then to the next."""
+"""From the host's side.
+
+An access holds until `ready`; `read_data` is valid from then to the next.
+"""
 
 
 def add_host_domain(m: Module, name: str, clock: Value, *, also_reset_by: Value | int = 0) -> None:

@@ -22,7 +22,10 @@ def saturate(m: Module, value: Value, shape: Shape) -> Signal:
 
 
 def weighted_sum(bits: Value, weights: Sequence[Value]) -> Value:
-    """Adds the weight of each set bit. Unlike `*`, this never takes one of an FPGA's multipliers."""
+    """Adds the weight of each set bit.
+
+    Unlike `*`, this never takes one of an FPGA's multipliers.
+    """
     total = Mux(bits[0], weights[0], 0)
     for bit, weight in zip(bits[1:], weights[1:], strict=True):
         total = Mux(bit, total + weight, total)

@@ -48,7 +48,10 @@ class Acquisition:
         return readings
 
     def take(self, slot: int, bank: Bank, boost: bool) -> tuple[Sample, bool]:
-        """Samples one slot into the bank. Returns the sample, and whether an LED had just stepped."""
+        """Samples one slot into the bank.
+
+        Returns the sample, and whether an LED had just stepped.
+        """
         settings, origin = self._settings, slot * SLOT_CYCLES
         if settings.accel:
             self.acceleration = self._sensors.acceleration(origin + FIRST_CYCLE)

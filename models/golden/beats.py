@@ -108,7 +108,8 @@ class BeatEstimator:
         self._group, self._group_broken = [], False
 
     def _measure_swings(self, volumes: list[int]) -> None:
-        """Both lights are rectified by the sign of the primary, so noise in the red averages out."""
+        """Both lights are rectified by the sign of the primary, so noise in the red
+        averages out."""
         primary, red = swings = [
             volume - base for volume, base in zip(volumes, self._bases, strict=True)
         ]

@@ -15,7 +15,7 @@ _STEPS = np.array([bin_steps(index) for index in range(BINS)])
 
 def coefficients(slots: ArrayLike, taus: ArrayLike = 0) -> Integers:
     """Indexed by bin, then cosine or sine, then sample."""
-    angles = (np.outer(_STEPS, slots) >> widths.PHASE_TURN - widths.ANGLE) - np.reshape(
+    angles = (np.outer(_STEPS, np.asarray(slots)) >> widths.PHASE_TURN - widths.ANGLE) - np.reshape(
         taus, (-1, 1)
     )
     return np.stack(

@@ -50,7 +50,8 @@ class GoldenCore:
         self._ecg_value = self._optical_hr = self._stamp = 0
         self._bank = Bank(settings.fixed_ratio())
         self._advice = (False, False)
-        # What the beat estimator decided, for each of the coming slots: sample it, and pass a beat on.
+        # What the beat estimator decided, for each of the coming slots: sample it, and pass a
+        # beat on.
         self._decided: deque[tuple[bool, int | None]] = deque(
             [(True, None)] * beats.LOOKAHEAD_SLOTS
         )

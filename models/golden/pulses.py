@@ -19,7 +19,10 @@ class Beat(NamedTuple):
 
 
 class PulseFinder:
-    """Follows the points from valley to peak with hysteresis. A rise that is tall enough is a beat."""
+    """Follows the points from valley to peak with hysteresis.
+
+    A rise that is tall enough is a beat.
+    """
 
     def __init__(self) -> None:
         self.height = self.rises = self._last_peak = 0

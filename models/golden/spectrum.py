@@ -15,7 +15,7 @@ _TERM_LIMIT = 1 << widths.TERM - 1
 
 
 def _terms(sums: Integers, shift: int) -> Integers:
-    return np.clip(sums >> shift, -_TERM_LIMIT, _TERM_LIMIT - 1)
+    return np.asarray(np.clip(sums >> shift, -_TERM_LIMIT, _TERM_LIMIT - 1))
 
 
 def _powers(parts: Integers) -> list[int]:

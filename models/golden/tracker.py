@@ -28,8 +28,8 @@ def harmonic_support(evidence: Integers, regime: tracking.Regime) -> Integers:
     support[: len(second)] = np.minimum(evidence[: len(second)], second) * regime.harmonic >> 8
     if regime is tracking.REST:
         own, second = evidence[: len(third)], second[: len(third)]
-        lead = np.maximum(third - np.maximum(own, second), 0)
-        support[: len(third)] += np.minimum(np.minimum(2 * own, second), 2 * lead)
+        lift = np.min([third - own + tracking.THIRD_LIFT, own, 2 * (third - second)], axis=0)
+        support[: len(third)] += np.maximum(lift, 0)
     return support
 
 

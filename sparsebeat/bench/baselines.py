@@ -36,8 +36,8 @@ def neurokit_pulses_s(values: Floats, rate_hz: float) -> Floats:
     import neurokit2
 
     cleaned = neurokit2.ppg_clean(values, sampling_rate=rate_hz)
-    return (
-        np.asarray(neurokit2.ppg_findpeaks(cleaned, sampling_rate=rate_hz)["PPG_Peaks"]) / rate_hz
+    return np.asarray(
+        neurokit2.ppg_findpeaks(cleaned, sampling_rate=rate_hz)["PPG_Peaks"] / rate_hz
     )
 
 
@@ -45,8 +45,8 @@ def neurokit_beats_s(values: Floats, rate_hz: float) -> Floats:
     import neurokit2
 
     cleaned = neurokit2.ecg_clean(values, sampling_rate=rate_hz)
-    return (
-        np.asarray(neurokit2.ecg_peaks(cleaned, sampling_rate=rate_hz)[1]["ECG_R_Peaks"]) / rate_hz
+    return np.asarray(
+        neurokit2.ecg_peaks(cleaned, sampling_rate=rate_hz)[1]["ECG_R_Peaks"] / rate_hz
     )
 
 

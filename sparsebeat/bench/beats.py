@@ -59,7 +59,8 @@ def _compare(bpm: int, shape: str, snr_db: int) -> tuple[float, float, float]:
 def interval_errors_ms(found_s: Floats, beats_s: Floats) -> Floats:
     """For each interval of the reference, against the found interval whose middle is nearest.
 
-    The found beats are first moved by their median delay. So a missed or an extra beat counts in full.
+    The found beats are first moved by their median delay. So a missed or an extra beat counts in
+    full.
     """
     if len(found_s) < 3:
         return np.diff(beats_s) * 1000
@@ -112,7 +113,8 @@ def measure(data: Path) -> Section:
     )
     section.at_most("synthetic: sparse for good after a 3 s knock, worst (s)", delays.max(), 10)
     section.paragraphs.append(
-        f"Synthetic: {_SECONDS} s each, learning included, of sines and finger pulses from 30 to 180 bpm, at an SNR of 30 dB "
+        f"Synthetic: {_SECONDS} s each, learning included, of sines and finger pulses from 30 "
+        "to 180 bpm, at an SNR of 30 dB "
         "(sines also 50), through the `alamouti` front end."
     )
     if not (rest := section.found(data, "rest")):
@@ -141,8 +143,10 @@ def measure(data: Path) -> Section:
         "LED pulses a second",
     )
     section.paragraphs += [
-        "Each interval of the `.qrs` reference is compared with the found interval that covers its middle, so missed "
-        "and extra beats count in full. Figures are means over records. NeuroKit2 sees no front-end noise."
+        "Each interval of the `.qrs` reference is compared with the found interval that "
+        "covers its middle, so missed "
+        "and extra beats count in full. Figures are means over records. NeuroKit2 sees no "
+        "front-end noise."
         if "NeuroKit2" in means
         else baselines.MISSING,
         table(

@@ -4,9 +4,11 @@ import math
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparsebeat.bench.section import Section, modelled, table
 from sparsebeat.models import hazards, synthetic
+from sparsebeat.models.scene import Floats
 from sparsebeat.results import Results
 from sparsebeat.workers import each
 
@@ -15,8 +17,8 @@ _RATIOS = ("1", "8", "10", "30", "auto")
 
 
 def delay_until(
-    results: Results, since_s: float, good: np.ndarray, until_s: float = math.inf
-) -> float:  # type: ignore[type-arg]
+    results: Results, since_s: float, good: NDArray[np.bool_], until_s: float = math.inf
+) -> float:
     """From `since_s` to the first estimate from which on `good` holds without a break."""
     counted = (results.end_s > since_s) & (results.end_s <= until_s)
     ends, bad = results.end_s[counted], np.flatnonzero(~good[counted])
@@ -24,7 +26,7 @@ def delay_until(
     return float(ends[first] - since_s) if first < len(ends) else math.inf
 
 
-def errors(made: synthetic.Synthetic, results: Results) -> np.ndarray:  # type: ignore[type-arg]
+def errors(made: synthetic.Synthetic, results: Results) -> Floats:
     return np.asarray(
         np.abs(results.hr_bpm - list(map(made.rate_bpm, results.start_s, results.end_s)))
     )
@@ -118,7 +120,8 @@ def measure(data: Path) -> Section:
         (len(corners), -1, 2),
     )
     section.paragraphs += [
-        "CR 10 unless stated. A lifted finger leaves 0, 1, 30 or 2,000 % of the light. Valid windows without a pulse, in %:",
+        "CR 10 unless stated. A lifted finger leaves 0, 1, 30 or 2,000 % of the light. Valid "
+        "windows without a pulse, in %:",
         table(
             ("signal", *(f"CR {cr}" if mode == "tracked" else mode for mode, cr in columns)),
             ([k, *row] for k, row in zip(hazards.NO_PULSE, invented, strict=True)),

@@ -66,8 +66,10 @@ def measure(data: Path) -> Section:
         if paths := section.found(data, name):
             rows.append([name, *np.mean(each(_found, [(path,) for path in paths], name), axis=0)])
     section.paragraphs += [
-        f"The share of 8 s windows at CR 10, in %, whose strongest bin lies within {_NEAR_BPM} bpm of the reference. Only the "
-        "conditioning differs: the spectrum is a float Lomb-Scargle, with no mask, no tracker and no front-end noise.",
+        f"The share of 8 s windows at CR 10, in %, whose strongest bin lies within {_NEAR_BPM} "
+        "bpm of the reference. Only the "
+        "conditioning differs: the spectrum is a float Lomb-Scargle, with no mask, no tracker "
+        "and no front-end noise.",
         table(("set", "mean removed", "Hampel filter and linear fit", "the core's"), rows),
     ]
     return section

@@ -140,8 +140,10 @@ def measure(data: Path) -> Section:
             0.5,
         )
         section.paragraphs += [
-            "Beats match the cardiologists' labels within 150 ms. Nothing is left out: detections during ventricular "
-            "flutter count as invented. The waveform is rebuilt with straight lines, and compared within 50 ms of each label.",
+            "Beats match the cardiologists' labels within 150 ms. Nothing is left out: "
+            "detections during ventricular "
+            "flutter count as invented. The waveform is rebuilt with straight lines, and "
+            "compared within 50 ms of each label.",
             table(("detector", "sensitivity (%)", "predictivity (%)", "missed", "invented"), rows),
         ]
 
@@ -164,6 +166,7 @@ def measure(data: Path) -> Section:
     steps = each(_after_step, [(mv, seed) for mv in (100, -100) for seed in range(8)], "steps")
     section.at_most("an electrode step of 100 mV: beats again after, worst (s)", max(steps), 2)
     section.paragraphs.append(
-        f"Arrival times are single beats through the `sharma` front end; their mean error is {arrivals.mean():.1f} ms."
+        "Arrival times are single beats through the `sharma` front end; their mean error is "
+        f"{arrivals.mean():.1f} ms."
     )
     return section

@@ -119,7 +119,8 @@ def measure(data: Path) -> Section:
         "time for each hour: 24 hours over 8 hours", costs[24][0] / 3 / costs[8][0], 1.25
     )
     section.paragraphs += [
-        f"Cycles are counted in the RTL. Times are from {os.cpu_count()} {platform.machine()} cores, and both RTL engines "
+        f"Cycles are counted in the RTL. Times are from {os.cpu_count()} {platform.machine()} "
+        "cores, and both RTL engines "
         "include the check against the golden model.",
         table(
             ("engine", "mode", "times real time"),

@@ -28,7 +28,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     if not any(arguments.data.glob("*/*.hea")):
         raise InputError(
-            f"{arguments.data} has no folder of WFDB records; docs/results/README.md describes the layout"
+            f"{arguments.data} has no folder of WFDB records; docs/results/README.md describes "
+            "the layout"
         )
     outputs.check_targets([arguments.out / "speed.md"])
     missed = []

@@ -59,7 +59,8 @@ def run(arguments: argparse.Namespace) -> None:
     for name, percent in pairs:
         if not 30 <= percent <= 100:
             raise InputError(
-                f"{arguments.table}: {name!r} has an SpO2 of {percent:g}; give percent, from 30 to 100"
+                f"{arguments.table}: {name!r} has an SpO2 of {percent:g}; give percent, from "
+                "30 to 100"
             )
     paths = [(arguments.table.parent / name).absolute() for name, _ in pairs]
     outputs.check_targets(
@@ -89,5 +90,6 @@ def run(arguments: argparse.Namespace) -> None:
         {arguments.out.name: settings_file.dumps(fields | curve.fields, curve.description)},
     )
     print(
-        f"{curve.description}\nWrote {arguments.out}; use it with --settings. Not a medical calibration."
+        f"{curve.description}\nWrote {arguments.out}; use it with --settings. Not a medical "
+        "calibration."
     )

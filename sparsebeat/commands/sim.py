@@ -81,7 +81,7 @@ class _Input:
     signal: Waveform | None
     reference: dict[float, float]
     notes: list[str] = field(default_factory=list)
-    files: list[Path] = field(default_factory=list)
+    files: list[Path | None] = field(default_factory=list)
 
 
 def _synthetic(arguments: argparse.Namespace) -> _Input:
@@ -99,7 +99,8 @@ def _synthetic(arguments: argparse.Namespace) -> _Input:
         or not 0 < seconds <= table.MOST_HOURS * 3600
     ):
         raise InputError(
-            f"a synthetic pulse has 20 to 250 bpm, an SpO2 up to 100 % and up to {table.MOST_HOURS} hours"
+            "a synthetic pulse has 20 to 250 bpm, an SpO2 up to 100 % and up to "
+            f"{table.MOST_HOURS} hours"
         )
     made = synthetic.pulse(
         seconds,
@@ -131,7 +132,7 @@ def _recorded(arguments: argparse.Namespace) -> _Input:
         loaded.ppg,
         recording.load_reference(reference) if reference else {},
         loaded.notes + notes,
-        [path, path.with_suffix(".dat"), arguments.recording, *[reference] * bool(reference)],
+        [path, path.with_suffix(".dat"), arguments.recording, reference],
     )
 
 
@@ -158,7 +159,8 @@ def run(arguments: argparse.Namespace) -> None:
             simulation.trimmed(scene, arguments.seconds or simulation.span_s(arguments.mode)),
         )
         given.notes.append(
-            f"{missing} was found, so only {scene.duration_s:g} s run, on Amaranth's simulator, which takes "
+            f"{missing} was found, so only {scene.duration_s:g} s run, on Amaranth's "
+            "simulator, which takes "
             "a minute or two; install g++, or use --engine model"
         )
     fields = options.fields(arguments) | {"raw": arguments.raw}
@@ -176,7 +178,7 @@ def run(arguments: argparse.Namespace) -> None:
     targets = [arguments.out / name for name in _FILES if arguments.out] + [
         arguments.waveform
     ] * bool(arguments.waveform)
-    outputs.check_targets(targets, given.files + [arguments.settings] * bool(arguments.settings))
+    outputs.check_targets(targets, [*given.files, arguments.settings])
 
     for line in (given.summary, *(f"note: {note}" for note in given.notes)):
         say(line)

@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
         ]
         outputs.check_targets(
             [arguments.out],
-            arguments.recordings + beside + [arguments.settings] * bool(arguments.settings),
+            [*arguments.recordings, *beside, arguments.settings],
         )
     core = {
         "engine": arguments.engine,

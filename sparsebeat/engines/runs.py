@@ -119,7 +119,10 @@ class RtlRunner:
         host.stop()
 
     def _feed(self, hop: int, sensors: Sensors) -> int:
-        """Answers the core until it asks for a sample of the next hop. Returns how often it asked."""
+        """Answers the core until it asks for a sample of the next hop.
+
+        Returns how often it asked.
+        """
         fed = 0
         while (slot := self._driver.wanted_slot()) // HOP_SLOTS == hop % 2:
             slot += hop // 2 * WINDOW_SLOTS
@@ -175,7 +178,8 @@ def checked(outputs: Iterator[Output], setup: Setup) -> Iterator[Output]:
             ours, theirs = getattr(got, field.name), getattr(expected, field.name)
             if ours != theirs and not (field.name == "spectrum" and ours is None):
                 raise CheckError(
-                    f"the RTL differs from the golden model in the hop that ends at {(hop + 1) * HOP_S} s: "
+                    "the RTL differs from the golden model in the hop that ends at "
+                    f"{(hop + 1) * HOP_S} s: "
                     f"{field.name}{_difference(ours, theirs)}"
                 )
         yield got

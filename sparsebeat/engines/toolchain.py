@@ -83,7 +83,8 @@ def cached(name: str, inputs: Iterable[str | bytes], build: Callable[[Path], Pat
                     build(Path(scratch)).replace(target)
         except OSError as error:
             raise InputError(
-                f"cannot build in {target.parent}: {error.strerror}; set SPARSEBEAT_CACHE to another folder"
+                f"cannot build in {target.parent}: {error.strerror}; set SPARSEBEAT_CACHE to "
+                "another folder"
             ) from None
     return target
 

@@ -98,7 +98,12 @@ def library(
             folder, verilog_files(profile, asic=asic), top_name(profile), options
         )
 
-    inputs = [*design_sources(), _harness(), Path(__file__).read_bytes(), *options]
+    inputs: list[str | bytes] = [
+        *design_sources(),
+        _harness(),
+        Path(__file__).read_bytes(),
+        *options,
+    ]
     return toolchain.cached(f"{profile}.so", inputs, build)
 
 
@@ -119,7 +124,7 @@ class VerilatedPins:
         lib.core_inputs.restype = ctypes.c_char_p
         name = None if waveform is None else str(waveform).encode(sys.getfilesystemencoding())
         self._session = ctypes.c_void_p(lib.core_open(seed, name))
-        self._ports: dict[str, ctypes.c_uint8 | ctypes.c_uint16 | ctypes.c_uint32] = {}
+        self._ports: dict[str, ctypes._SimpleCData[int]] = {}
         self._history = ctypes.create_string_buffer(2 * HISTORY_CYCLES)
         inputs = (entry.split(":") for entry in lib.core_inputs().decode().split())
         self._masks = {port: (1 << int(width)) - 1 for port, width in inputs}
@@ -127,13 +132,14 @@ class VerilatedPins:
         idle = {"rst_n": 1, "spi_cs_n": 1, **(held or {})}
         for port in self._masks:
             self.set(port, idle.get(port, 0))
-        # Verilator needs an edge for an asynchronous reset, so let the reset's release settle first.
+        # Verilator needs an edge for an asynchronous reset, so let the reset's release settle
+        # first.
         for level in (1, 0, 1):
             self.set("rst_n", level)
             for _ in range(4):
                 self.run(1)
 
-    def _port(self, name: str) -> ctypes.c_uint8 | ctypes.c_uint16 | ctypes.c_uint32:
+    def _port(self, name: str) -> "ctypes._SimpleCData[int]":
         if name not in self._ports:
             size = ctypes.c_int()
             address = self._library.core_port(self._session, name.encode(), ctypes.byref(size))

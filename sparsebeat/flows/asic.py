@@ -97,7 +97,8 @@ def _ram_library(shapes: set[tuple[int, int]]) -> str:
         value=_RAM_ACCESS_NS,
     )
     types = "".join(
-        f"type(bits{n}) {{ base_type: array; data_type: bit; bit_width: {n}; bit_from: {n - 1}; bit_to: 0; }}\n"
+        f"type(bits{n}) {{ base_type: array; data_type: bit; bit_width: {n}; "
+        f"bit_from: {n - 1}; bit_to: 0; }}\n"
         for n in sorted({n for words, width in shapes for n in (words.bit_length() - 1, width)})
     )
     cells = ""
@@ -117,7 +118,10 @@ def _ram_library(shapes: set[tuple[int, int]]) -> str:
     thresholds = "".join(
         f"{k}_threshold_pct_{edge}: {v};\n" for k, v in limits.items() for edge in ("rise", "fall")
     )
-    return f'library(rams) {{ time_unit: "1ns"; capacitive_load_unit(1,pf);\n{thresholds}{types}{cells}}}\n'
+    return (
+        f'library(rams) {{ time_unit: "1ns"; '
+        f"capacitive_load_unit(1,pf);\n{thresholds}{types}{cells}}}\n"
+    )
 
 
 def _check_timing(folder: Path, top: str, netlist: dict[str, Any]) -> list[str]:

@@ -127,10 +127,12 @@ def report(profile: str, folder: Path, netlist: dict[str, Any], library: Library
     )
 
     print(
-        "The gate-level runs below equal the golden model, and so the RTL, in every result and spectrum."
+        "The gate-level runs below equal the golden model, and so the RTL, in every result "
+        "and spectrum."
     )
     print(
-        f"Estimated power in µW at {library.volts} V; digital includes {leakage_uw:.1f} of leakage.\n"
+        f"Estimated power in µW at {library.volts} V; digital includes {leakage_uw:.1f} of "
+        "leakage.\n"
     )
     print(
         "| mode | CR | logic | RAM | digital | ungated | LED | front end | system |\n|---|--:|"

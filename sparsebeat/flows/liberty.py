@@ -104,7 +104,8 @@ def _storage(cell: Any) -> Storage | None:
 def read(path: Path) -> Library:
     if not path.is_file():
         raise InputError(
-            f"{path} does not exist: give LIBERTY=path, or install the Debian package qflow-tech-osu018"
+            f"{path} does not exist: give LIBERTY=path, or install the Debian package "
+            "qflow-tech-osu018"
         )
     try:
         group = parse_liberty(path.read_text(encoding="latin-1"))

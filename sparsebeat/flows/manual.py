@@ -53,8 +53,10 @@ def _registers() -> str:
         f"{_GENERATED.format('`spec/registers.rdl`')} {RDL.get_property('desc')}",
     ]
     parts.append(
-        'A write to a *setting* takes effect at the next 4 s boundary, or at the start. "From" names the smallest '
-        "profile that has a field; in a smaller one it keeps its reset value, and a missing register reads as 0."
+        "A write to a *setting* takes effect at the next 4 s boundary, or at the start. "
+        '"From" names the smallest '
+        "profile that has a field; in a smaller one it keeps its reset value, and a missing "
+        "register reads as 0."
     )
     for node in RDL.children():
         assert isinstance(node, RegNode | MemNode)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 _MISSING = {
     "",
@@ -29,13 +30,13 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,' ’]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.' ’]\d{3})+(?:,\d*)?"),
 }
-_LOOK_ALIKES = str.maketrans(
-    {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""}
-)
+_LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "\u200b": "", "\ufeff": ""})
+_UNIT_AFTER = re.compile(r"(?<=\d) ?(?:[muμn]?s|[muμ]?V|m?g|%)$")
 
 
 def clean(cell: str) -> str:
-    return cell.translate(_LOOK_ALIKES).strip().removeprefix("=").strip("'\" ")
+    plain = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_LOOK_ALIKES)
+    return plain.strip().removeprefix("=").strip("'\" ")
 
 
 def is_missing(cell: str) -> bool:
@@ -43,8 +44,8 @@ def is_missing(cell: str) -> bool:
 
 
 def number(cell: str, decimal: str = ".") -> float:
-    """Not a number unless the cell is a finite one, with or without thousands separators."""
-    text = clean(cell)
+    """Not a number unless the cell is a finite one, which may have thousands separators or a unit."""
+    text = _UNIT_AFTER.sub("", clean(cell))
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub(rf"[^-\d{decimal}]", "", text)
     elif "_" in text or (decimal == "," and "." in text):

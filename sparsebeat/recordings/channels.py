@@ -24,19 +24,23 @@ _FILLER = {
     "channel",
 }
 _NAMES = {
-    "time": r"t|(elapsed|unix|epoch|utc|local|sensor|phone|rel|sample|date)?(time|timer|times|timestamps?|ts)\w*|zeit"
+    "time": r"t|(elapsed|unix|epoch|utc|local|sensor|phone|rel|sample|date)?(time|timer"
+    r"|times|timestamps?|ts)\w*|zeit"
     r"|temps|tiempo|date|elapsed|epoch|seconds(elapsed)?|secs?|s|millis(econds)?|micros(econds)?|t?[mun]s|ts",
-    "counter": r"(sample|row|frame|packet|seq)?(n|no|nr|num|number|index|idx|id)?|i|samples|counter|unnamed0",
+    "counter": r"(sample|row|frame|packet|seq)?(n|no|nr|num|number|index|idx|id)?|i|samples"
+    r"|counter|unnamed0",
     "infrared": r"(ppg|pleth|led)?(ir|infrared)(ppg|pleth|led)?\d?",
     "red": r"(ppg|pleth|led)?red(ppg|pleth|led)?\d?",
     "ambient": r"(ppg)?(ambient|amb|dark)(light)?\d?",
-    "pulse": r"(finger|wrist|ear|spo2)?(ppg|pleth\w*|photopleth\w*|bvp|pulsewave\w*)(finger|wrist|ear|wave|g|green)?\d?"
+    "pulse": r"(finger|wrist|ear|spo2)?(ppg|pleth\w*|photopleth\w*|bvp|pulsewave\w*)(finger"
+    r"|wrist|ear|wave|g|green)?\d?"
     r"|(led)?green(ppg|led)?\d?|ledc?1",
     "ecg": r"(ecg|ekg)\w*",
     "lead_two": r"(lead|ml)?ii",
     "lead": r"(lead|ml)?(i|iii|v\d?|av[rlf]|mcl\d?)",
     "rate": r"hr|bpm|hrbpm|heartrate(bpm)?|pulse(rate)?|pr",
-    "other": r"resp\w*|temp\w*|spo2\w*|gyro?\w*|mag\w*|tag\w*|abp|eda|gsr|battery\w*|label|marker|event|status",
+    "other": r"resp\w*|temp\w*|spo2\w*|gyro?\w*|mag\w*|tag\w*|abp|eda|gsr|battery\w*|label"
+    r"|marker|event|status",
     **{
         axis: rf"(a|acc|accel|accelerometer|acceleration)?{axis}(axis)?|{axis}acc\w*"
         for axis in "xyz"

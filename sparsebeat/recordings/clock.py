@@ -43,11 +43,8 @@ def rises(column: Column) -> bool:
     """Whether it runs one way like a clock or a counter, which no signal does."""
     values = column.values[:5000]
     steps = np.diff(values[~np.isnan(values)])
-    return (
-        len(steps) > 2
-        and bool(abs(steps.sum()) > 0.8 * np.abs(steps).sum() > 0)
-        and np.count_nonzero(steps) > 2
-    )
+    moves = np.sign(steps[steps != 0])
+    return bool(len(moves) > 2 and abs(moves.mean()) > 0.9)
 
 
 def counts_rows(column: Column) -> bool:

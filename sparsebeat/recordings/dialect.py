@@ -106,6 +106,19 @@ def _is_data(row: Row, numeric: list[int], clocks: list[int], decimal: str) -> b
     )
 
 
+def _is_spoiled_data(above: list[Row], numeric: list[int], decimal: str) -> bool:
+    """Whether the last row is a sample with a cell missing or in words, and so no header."""
+    if all(map(cells.is_missing, above[-1])):
+        return True
+    counts = [
+        sum(not math.isnan(cells.number(_cell(row, index), decimal)) for index in numeric)
+        for row in above[-2:]
+    ]
+    # Half will do under a header, unless the row starts with a word, as "rate,64" does.
+    labelled = math.isnan(cells.number(_cell(above[-1], numeric[0]), decimal))
+    return 2 * counts[-1] > len(numeric) - (counts[0] == 0 and not labelled)
+
+
 def _header(above: list[Row], last_column: int) -> Row:
     """The nearest row above the data that reaches across it, joined with a row of units."""
     rows = [[cells.clean(cell).lstrip("#% ") for cell in row] for row in above]
@@ -128,7 +141,9 @@ def _try(lines: list[str], separator: str, decimal: str) -> Dialect | None:
     filled = [(line, row) for line, row in enumerate(rows) if any(map(cells.clean, row))]
     body = [row for _, row in filled[len(filled) // 2 :]]
     body = body[:: len(body) // 100 + 1]
-    numeric, clocks, values = [], [], 0
+    numeric: list[int] = []
+    clocks: list[int] = []
+    values = 0
     for index in range(median_low(map(len, body)) if body else 0):
         present = [cell for row in body if not cells.is_missing(cell := _cell(row, index))]
         numbers = sum(not math.isnan(cells.number(cell, decimal)) for cell in present)
@@ -142,6 +157,8 @@ def _try(lines: list[str], separator: str, decimal: str) -> Dialect | None:
     start = next((i for i in range(len(data)) if all(data[i : i + _RUN])), None)
     if start is None:
         return None
+    while start and _is_spoiled_data([row for _, row in filled[:start]], numeric, decimal):
+        start -= 1
     first_line = filled[start][0]
     above = [row[1:] if separator == " " and row[0] in "#%" else row for _, row in filled[:start]]
     return Dialect(

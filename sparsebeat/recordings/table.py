@@ -11,7 +11,7 @@ MOST_HOURS = 72
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8, 50_000
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     name: str
     """Empty if the file gives none."""

@@ -1,6 +1,7 @@
 """CSV, TSV and their relatives."""
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -65,9 +66,7 @@ def read(path: Path) -> Table:
         while rows := list(islice(split(lines, dialect.separator), _CHUNK_ROWS)):
             values, with_words = _chunk(rows, dialect)
             prose = [row for row in with_words if np.isnan(values[:, row]).all()]
-            wordy |= {
-                count + row - np.searchsorted(prose, row) for row in with_words if row not in prose
-            }
+            wordy |= {count + row - bisect(prose, row) for row in with_words if row not in prose}
             parts.append(np.delete(values, prose, axis=1))
             count += parts[-1].shape[1]
             check_size(count * len(indices))

@@ -140,10 +140,8 @@ def sequencer_in_time(limit=64):
         )
         for p in range(4)
     )
-    in_phase = Array([0, 0, shining(sequencer.phase) + 8, settings.integrate + 9, 8, 4, 0, 0])[
-        step.as_value()
-    ]
-    m.d.comb += Assert((step.as_value() < 7) & (sequencer.phase <= settings.last_phase))
+    in_phase = Array([0, 0, shining(sequencer.phase) + 8, settings.integrate + 9, 8, 4, 0, 0])[step]
+    m.d.comb += Assert((step < 7) & (sequencer.phase <= settings.last_phase))
     with m.If(step == Step.IDLE):
         m.d.comb += Assert((left == 0) & (sequencer.phase == 0))
     with m.Else():

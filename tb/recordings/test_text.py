@@ -115,3 +115,22 @@ def test_any_bytes_load_or_are_refused_with_the_files_name(tmp_path, content):
         assert load(tmp_path / "a.csv").duration_s > 0
     except InputError as error:
         assert "a.csv: " in str(error)
+
+
+@pytest.mark.parametrize("first", ["0,ERR", "0,NaN"])
+def test_a_spoiled_first_row_is_a_sample_and_not_the_header(tmp_path, first):
+    columns = {"time": TIME[1:], "ppg": LIGHT[1:]}
+    path = save(tmp_path / "a.csv", columns, header=False, above=f"time,ppg\n{first}\n")
+    loaded = load(path)
+    assert loaded.sources["ppg"] == "'ppg'"
+    assert np.array_equal(loaded.ppg.values[1:], LIGHT[1:])
+
+
+def test_units_in_cells(tmp_path):
+    path = save(tmp_path / "a.csv", {"time": [f"{1000 * t} ms" for t in TIME], "ppg": LIGHT})
+    assert load(path).ppg.rate_hz == RATE_HZ
+
+
+def test_a_signal_that_starts_far_below_its_level_is_not_a_clock(tmp_path):
+    path = save(tmp_path / "a.csv", {"red": np.r_[-1e6, LIGHT[1:]], "ir": LIGHT})
+    assert load(path, rate_hz=RATE_HZ).red is not None

@@ -1,0 +1,167 @@
+"""Decides which columns of a table are used, and how they are timed."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sparsebeat.errors import InputError
+from sparsebeat.recordings import channels, clock
+from sparsebeat.recordings.table import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Column, Table, check_size
+
+Choice = str | int | None
+
+FIRST_S = 4
+"""Units are guessed from this much of a recording."""
+
+
+class Selection(NamedTuple):
+    columns: dict[str, Column]
+    """By role: ppg, red, ambient, ecg, voltage."""
+    axes: list[Column]
+    timing: clock.Clock | None
+    """None if the columns have rates of their own."""
+    timed_by: str
+    rate_hz: float
+
+
+def _refuse_heart_rates(column: Column, rate_hz: float | None) -> None:
+    values = column.values[column.values > 0]
+    in_range = (
+        len(values) > 0 and np.percentile(values, 1) >= 25 and np.percentile(values, 99) <= 250
+    )
+    if in_range and (channels.named([column], "rate") or (rate_hz or math.inf) < LOWEST_RATE_HZ):
+        raise InputError(
+            f"{column.label} holds heart rates, not a waveform; export the sensor's raw signal, "
+            "or choose its column with --ppg"
+        )
+
+
+def _find_clock(
+    columns: list[Column], several: bool, rate_hz: float | None, notes: list[str]
+) -> tuple[clock.Clock | None, str]:
+    """Takes the time and counter columns out of the list."""
+    times = [c for c in columns if c.is_clock or channels.named([c], "time")]
+    monotonic = [c for c in columns if several and clock.rises(c)]
+    times = times or [c for c in monotonic if not channels.named([c], "counter")][:1]
+    columns[:] = [c for c in columns if c not in times + monotonic]
+    stated = clock.Clock(rate_hz) if rate_hz else None
+    times = [c for c in times if not clock.counts_rows(c)]
+    if not times or (columns and columns[0].rate_hz):
+        return stated, "--rate"
+    column = max(times, key=lambda c: len(np.unique(c.values[:5000])))
+    try:
+        found = clock.from_column(column)
+    except InputError:
+        if stated is None:
+            raise
+    else:
+        if stated is None or (
+            found.times_s is not None and abs(found.rate_hz / stated.rate_hz - 1) < 0.05
+        ):
+            return found, column.label
+        if abs(found.rate_hz / stated.rate_hz - 1) < 0.05:
+            return clock.Clock(stated.rate_hz, found.newest_first), "--rate"
+    notes.append(f"{column.label} does not agree with --rate and was ignored")
+    return stated, "--rate"
+
+
+def _find_pulse(columns: list[Column], has_red: bool, optional: bool) -> Column | None:
+    order = ("infrared", "pulse") if has_red else ("pulse", "infrared")
+    for role in (*order, "red"):
+        if found := channels.only(channels.named(columns, role), "the pulse", "--ppg"):
+            return found
+    if optional:
+        return None
+    roles = ("ambient", "ecg", "lead_two", "lead", "other", "x", "y", "z")
+    unknown = [c for c in columns if not any(channels.named([c], role) for role in roles)]
+    if len(unknown) > 1:
+        unknown = [
+            c
+            for c in unknown
+            if np.nanmax(c.values) > np.nanmin(c.values) and not channels.named([c], "rate")
+        ] or unknown
+    if found := channels.only(unknown, "the pulse", "--ppg"):
+        return found
+    if not columns:
+        raise InputError("it has a time column but no signal")
+    raise InputError(
+        f"no column is named like a pulse ({channels.listing(columns)}); "
+        "choose it with --ppg, or use --ecg for an ECG"
+    )
+
+
+def _find_ecg(columns: list[Column]) -> Column:
+    for role in ("ecg", "lead_two", "lead"):
+        if found := channels.named(columns, role):
+            return found[0]
+    if len(columns) == 1 and not channels.named(columns, "pulse"):
+        return columns[0]
+    raise InputError(
+        f"no column is named like an ECG ({channels.listing(columns)}); choose one with --ecg "
+        "NAME or NUMBER"
+    )
+
+
+def _find_axes(columns: list[Column], has_pulse: bool, samples: int) -> list[Column]:
+    axes = [found[0] for axis in "xyz" if (found := channels.named(columns, axis))]
+    if not axes:
+        return channels.unnamed_axes(columns[not has_pulse :], samples)
+    # A lone `x` or `y` is more likely a plot's axis than an accelerometer's.
+    return axes if len(axes) == 3 or any(len(axis.name) > 1 for axis in axes) else []
+
+
+def _checked_rate(main: Column, rate_hz: float | None) -> float:
+    _refuse_heart_rates(main, rate_hz)
+    if rate_hz is None:
+        raise InputError("it does not say its sample rate; give it with --rate HZ")
+    if not LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ:
+        problem = "too low to hold a pulse" if rate_hz < LOWEST_RATE_HZ else "too high"
+        raise InputError(
+            f"its sample rate, {rate_hz:.4g} Hz, is {problem}: the range is {LOWEST_RATE_HZ} to "
+            f"{HIGHEST_RATE_HZ:,} Hz; if the rate is wrong, give it with --rate"
+        )
+    check_size(seconds=len(main.values) / rate_hz)
+    return rate_hz
+
+
+def select(
+    table: Table,
+    rate_hz: float | None,
+    choices: Mapping[str, Choice | bool],
+    acc: Sequence[str | int] | None,
+) -> Selection:
+    """What the user chose comes first; the rest is found among the other columns."""
+    every = [column for column in table.columns if not np.isnan(column.values).all()]
+    if not every:
+        raise InputError("it has no samples")
+    picked = {
+        role: channels.chosen(every, choice, f"--{role}")
+        for role, choice in choices.items()
+        if choice is not None and not isinstance(choice, bool)
+    }
+    axes = [channels.chosen(every, choice, "--acc") for choice in acc or ()]
+
+    def unclaimed(columns: list[Column]) -> list[Column]:
+        return [column for column in columns if column not in (*picked.values(), *axes)]
+
+    free = unclaimed(every)
+    timing, timed_by = _find_clock(free, len(every) > 1, rate_hz, table.notes)
+    if choices["ecg"] is True:
+        picked["ecg"] = _find_ecg(free)
+    if acc is None:
+        samples = round(FIRST_S * (timing.rate_hz if timing else every[0].rate_hz or 100))
+        axes = _find_axes(unclaimed(free), "ppg" in picked, samples)
+    free = unclaimed(free)
+    has_red = "red" in picked or bool(channels.named(free, "red"))
+    if "ppg" not in picked and (pulse := _find_pulse(free, has_red, "ecg" in picked)):
+        picked["ppg"] = pulse
+    if "ppg" in picked and channels.named([picked["ppg"]], "infrared"):
+        for role in ("red", "ambient"):
+            if role not in picked and (found := channels.named(unclaimed(free), role)):
+                picked[role] = found[0]
+
+    main = picked.get("ppg") or picked["ecg"]
+    main_hz = _checked_rate(main, timing.rate_hz if timing else main.rate_hz)
+    return Selection(picked, axes, timing, timed_by if timing else "the file", main_hz)
