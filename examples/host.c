@@ -42,10 +42,11 @@ int main(void) {
     exchange(WRITE, ADDRESS(FEED), recorded_sample(slot));
   }
 
-  while (GET(read_register(ADDRESS(RESULT_STATE)), FIFO_STATE_R__WORDS)) {
+  while (GET(read_register(ADDRESS(RESULT_STATE)), SPARSEBEAT__RESULT_STATE__WORDS)) {
     const uint32_t result = read_register(ADDRESS(RESULT_FIFO));
-    if (GET(result, RESULT_R__VALID))
-      printf("%u s: %.0f bpm\n", 2 * (unsigned)GET(result, RESULT_R__STAMP) + 2, GET(result, RESULT_R__HR) / 16.0);
+    const unsigned end_s = 2 * GET(result, SPARSEBEAT__RESULT__STAMP) + 2;
+    if (GET(result, SPARSEBEAT__RESULT__VALID))
+      printf("%u s: %.0f bpm\n", end_s, GET(result, SPARSEBEAT__RESULT__HR) / 16.0);
   }
   return 0;
 }

@@ -91,7 +91,8 @@ class Core(wiring.Component):
         wiring.connect(m, acquisition.trim_update, host.trim_update)
         wiring.connect(m, feu.bank, acquisition.bank)
 
-        reading, raw = acquisition.reading, Signal(register_layout("SAMPLE_FIFO"))
+        reading = acquisition.reading
+        raw = Signal(register_layout("SAMPLE_FIFO"))
         m.d.comb += [
             self.irq.eq(host.irq),
             self.hr_done.eq(publisher.done),

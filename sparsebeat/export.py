@@ -42,5 +42,5 @@ def c_header() -> str:
         ) from None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "sparsebeat.h"
-        CHeaderExporter().export(RDL, str(path))
+        CHeaderExporter().export(RDL, str(path), reuse_typedefs=False)
         return path.read_text(encoding="utf-8")

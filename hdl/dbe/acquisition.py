@@ -147,7 +147,8 @@ class Acquisition(wiring.Component):
         leds = [("primary", settings.led_0, 1)]
         if profile == Profile.FULL:
             leds.append(("red", settings.led_1, settings.red))
-        currents, stepped = [], Signal(len(leds))
+        currents = []
+        stepped = Signal(len(leds))
         for index, (name, initial, used) in enumerate(leds):
             led = add(f"{name}_led", LedServo(settings, time, initial))
             m.d.comb += [

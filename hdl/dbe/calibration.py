@@ -42,7 +42,8 @@ class Calibration(wiring.Component):
             time.slot[: pair_bits + 1],
             time.slot[pair_bits + 1 : 8],
         )
-        total, below = Signal(signed(widths.CODE + pair_bits + 1)), Signal(TRIM)
+        total = Signal(signed(widths.CODE + pair_bits + 1))
+        below = Signal(TRIM)
         spoiled = Signal()
 
         swing = (conversion.code ^ servo.MIDSCALE).as_signed()

@@ -37,7 +37,8 @@ class Combiner(wiring.Component):
         primary, red, first, last = (
             Signal(LIGHT, name=n) for n in ("primary", "red", "first", "last")
         )
-        taken, has_ambient = Signal(), Signal()
+        taken = Signal()
+        has_ambient = Signal()
 
         def keep(light: data.View) -> None:
             m.d.sync += [light.value.eq(reading.value), light.bright.eq(reading.bright)]
@@ -66,7 +67,8 @@ class Combiner(wiring.Component):
                 flag.eq(0) for flag in (taken, has_ambient, sample.missing, sample.saturated)
             ]
 
-        ambient_value, ambient_level = Signal(WIDE), Signal(WIDE)
+        ambient_value = Signal(WIDE)
+        ambient_level = Signal(WIDE)
         with m.If(has_ambient):
             m.d.comb += ambient_value.eq(first.value + last.value >> 1)
             m.d.comb += ambient_level.eq(first.level + last.level >> 1)

@@ -32,8 +32,10 @@ class Controller(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        address, counter = Signal(range(PROGRAM_LENGTH)), Signal(4)
-        instruction, started = Signal(INSTRUCTION), Signal()
+        address = Signal(range(PROGRAM_LENGTH))
+        counter = Signal(4)
+        instruction = Signal(INSTRUCTION)
+        started = Signal()
         m.d.comb += instruction.eq(self.program[address])
 
         def jump() -> None:

@@ -39,7 +39,9 @@ class Differencer(wiring.Component):
         averaging = self.ratio == Ratio.CR1
         position = self._time.slot[:spare]
         first, last = ~averaging | (position == 0), ~averaging | position.all()
-        spoiled, was_spoiled, closing = Signal(), Signal(), Signal()
+        spoiled = Signal()
+        was_spoiled = Signal()
+        closing = Signal()
         bad = sample.saturated | sample.dark | sample.missing | self.stepped
 
         m.d.comb += self.awake.eq(self.sample.valid | closing | self.entry.valid)

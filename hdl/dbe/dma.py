@@ -46,7 +46,8 @@ class Dma(wiring.Component):
         settings, time, sample = self._settings, self._time, self.sample.payload
         growing = self.growing
         classic = settings.mode == Mode.CLASSIC
-        row, clipped = Signal(3), Signal(range(servo.SATURATED_SAMPLES))
+        row = Signal(3)
+        clipped = Signal(range(servo.SATURATED_SAMPLES))
         writing_rows = self.entry.valid | (row != 0)
 
         m.d.comb += [

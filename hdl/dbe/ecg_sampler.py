@@ -55,7 +55,8 @@ class EcgSampler(wiring.Component):
             running & (cycle == c) for c in (0, ECG_CYCLE - 1, ECG_RESET_CYCLE - 1)
         )
 
-        steep_ticks, fast_ticks = Signal(len(settings.attack)), Signal(len(settings.linger))
+        steep_ticks = Signal(len(settings.attack))
+        fast_ticks = Signal(len(settings.linger))
         steep = pins.ecg_rise | pins.ecg_fall
         triggered = steep & (steep_ticks >= settings.attack)
         due = deciding & (triggered | fast_ticks.any() | (tick == 0))
@@ -66,12 +67,11 @@ class EcgSampler(wiring.Component):
                 fast_ticks.eq(Mux(triggered, settings.linger, fast_ticks - fast_ticks.any())),
             ]
 
-        swing, swing_before, value = (
-            Signal(signed(widths.CODE)),
-            Signal(signed(widths.CODE)),
-            Signal(WIDE),
-        )
-        change, pending = Signal.like(sample.change), Signal()
+        swing = Signal(signed(widths.CODE))
+        swing_before = Signal(signed(widths.CODE))
+        value = Signal(WIDE)
+        change = Signal.like(sample.change)
+        pending = Signal()
         answered = self.conversion.valid & (conversion.channel >= Channel.ECG)
         is_ecg = conversion.channel == Channel.ECG
         near_rail = (swing >= servo.ECG_RESET) | (swing < -servo.ECG_RESET)

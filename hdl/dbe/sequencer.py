@@ -54,7 +54,8 @@ class Sequencer(wiring.Component):
         settings, pins = self._settings, self.pins
         step, left = self.step, self.left
 
-        primary, settle = Signal(), Signal.like(left)
+        primary = Signal()
+        settle = Signal.like(left)
         m.d.comb += [
             primary.eq((self.phase == settings.primary_phase) & ~settings.calibrate),
             self.red.eq(settings.red & (self.phase == settings.red_phase) & ~primary),

@@ -49,10 +49,13 @@ class RangeServo(wiring.Component):
         )
         states = [Signal(layout, name=f"phase{index}") for index in range(4 if self._full else 1)]
         words = Array(state.as_value() for state in states)
-        shown, now, following = Signal(layout), Signal(layout), Signal(layout)
+        shown = Signal(layout)
+        now = Signal(layout)
+        following = Signal(layout)
         phase = conversion.channel[:2] if self._full else 0
 
-        swing, residue = Signal(signed(widths.CODE)), Signal(signed(widths.CODE + 3))
+        swing = Signal(signed(widths.CODE))
+        residue = Signal(signed(widths.CODE + 3))
         m.d.comb += [
             shown.eq(words[self.phase if self._full else 0]),
             self.offset.eq(shown.offset),

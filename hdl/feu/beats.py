@@ -61,8 +61,12 @@ class BeatDetector(wiring.Component):
         position = time.slot[: len(slot.position)]
 
         # `stale`: the program still works on slots from before the last restart.
-        restarted, stale, lag = Signal(), Signal(), Signal(5)
-        skipped, pulse_due, pulse_waiting = Signal(LOOKAHEAD_SLOTS), Signal.like(position), Signal()
+        restarted = Signal()
+        stale = Signal()
+        lag = Signal(5)
+        skipped = Signal(LOOKAHEAD_SLOTS)
+        pulse_due = Signal.like(position)
+        pulse_waiting = Signal()
         m.d.comb += [
             queue.push.valid.eq(time.commit & running),
             entering.restart.eq(restarted),

@@ -36,7 +36,8 @@ class Divider(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         port, width = self.port, self._width
-        remainder, following = Signal(signed(width + 1)), Signal(signed(width + 1))
+        remainder = Signal(signed(width + 1))
+        following = Signal(signed(width + 1))
         steps = Signal(range(width + 1))
         subtract = ~remainder[-1]
         shifted = Cat(port.quotient[-1], remainder)

@@ -75,9 +75,13 @@ class Engine(wiring.Component):
         ram_bits = (RAM_WORDS - 1).bit_length()
 
         # The instruction that executes.
-        op, constant, field = Signal(Op), Signal(init=1), Signal(signed(OPERAND_BITS))
-        accumulator, operand = Signal(signed(self._width)), Signal(signed(self._width))
-        dividing, advance = Signal(), Signal()
+        op = Signal(Op)
+        constant = Signal(init=1)
+        field = Signal(signed(OPERAND_BITS))
+        accumulator = Signal(signed(self._width))
+        operand = Signal(signed(self._width))
+        dividing = Signal()
+        advance = Signal()
         stored = Mux(field[ram_bits:_ADDRESS_BITS].any(), self.outside, ram.read.data.as_signed())
         asleep = op.matches(Op.SLEEP) & ~self.wake
         computing = op.matches(Op.DIVIDE) & (~dividing | self.divider.busy)
@@ -99,9 +103,13 @@ class Engine(wiring.Component):
         self._alu(m, op, accumulator, operand)
 
         # The instruction after it.
-        primed, upcoming = Signal(), Signal(INSTRUCTION)
+        primed = Signal()
+        upcoming = Signal(INSTRUCTION)
         counter = Signal(len(rom.read.address), init=(1 << len(rom.read.address)) - 1)
-        link, index, count, index_now = Signal.like(counter), Signal(8), Signal(8), Signal(8)
+        link = Signal.like(counter)
+        index = Signal(8)
+        count = Signal(8)
+        index_now = Signal(8)
         address = Signal(signed(OPERAND_BITS))
         raised = (index_now + 1)[:8]
         kind = upcoming.op
@@ -159,7 +167,8 @@ class Engine(wiring.Component):
             m.d.comb += [self.multiplier.a.eq(factor), self.multiplier.b.eq(operand)]
 
         # One shifter serves the logarithm too: it brings the bits under the top one down.
-        exponent, shifted = Signal(range(self._width)), Signal.like(accumulator)
+        exponent = Signal(range(self._width))
+        shifted = Signal.like(accumulator)
         for bit in range(1, self._width - 1):
             with m.If(accumulator[bit]):
                 m.d.comb += exponent.eq(bit)

@@ -50,7 +50,8 @@ class Feu(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        header, halt = self.header, Signal()
+        header = self.header
+        halt = Signal()
         m.d.comb += halt.eq(self.clear | self.abort)
         divider = Divider(
             widths.ADC + 9 if self._profile == Profile.CLASSIC else widths.TRACKER_WORD
@@ -95,7 +96,8 @@ class Feu(wiring.Component):
 
         # Words that were never written read as 0, so that no unknown value reaches a pin.
         classic = header.mode == Mode.CLASSIC
-        shows_power, shows_sample = Signal(), Signal()
+        shows_power = Signal()
+        shows_sample = Signal()
         m.d.sync += [
             shows_power.eq(self.read_spectrum & progress.has_spectrum),
             shows_sample.eq(

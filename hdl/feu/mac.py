@@ -40,7 +40,8 @@ class MacArray(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        a, b = Signal(signed(widths.TERM)), Signal(signed(widths.TERM))
+        a = Signal(signed(widths.TERM))
+        b = Signal(signed(widths.TERM))
         m.d.comb += [
             a.eq(Mux(self.accumulate, self.sample, self.spare.a)),
             b.eq(Mux(self.accumulate, self.waves[0], self.spare.b)),

@@ -40,7 +40,8 @@ class Progress(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         header, start, estimate = self.header, self.start, self.estimate
-        has_mean, analysed = Signal(), Signal()
+        has_mean = Signal()
+        analysed = Signal()
         classic = header.mode == Mode.CLASSIC
         ready = Cat(classic, has_mean, analysed, ~classic & ~self.fresh)
 

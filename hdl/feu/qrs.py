@@ -48,8 +48,10 @@ class QrsDetector(wiring.Component):
         engine = add_own_engine(m, platform, QrsProgram().program)
         queue = add_queue(m, platform, engine, depth=32, width=_ENTRY.size)
         entering, entry = _ENTRY(queue.push.payload), _ENTRY(queue.data)
-        restarted, has_pulse = Signal(), Signal()
-        pulse_time, optical_hr = Signal(widths.BEAT_WORD), Signal.like(self.optical_hr)
+        restarted = Signal()
+        has_pulse = Signal()
+        pulse_time = Signal(widths.BEAT_WORD)
+        optical_hr = Signal.like(self.optical_hr)
 
         m.d.comb += [
             queue.push.valid.eq(self.sample.valid),

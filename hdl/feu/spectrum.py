@@ -25,7 +25,9 @@ class Spectrum(wiring.Component):
     """
 
     def __init__(self) -> None:
-        self.macs, self.walker, self.draining = MacArray(), Walker(), Signal()
+        self.macs = MacArray()
+        self.walker = Walker()
+        self.draining = Signal()
         super().__init__(
             {
                 "start": In(1),
@@ -54,7 +56,8 @@ class Spectrum(wiring.Component):
         )
 
         tracked, ratio = self.window.tracked, self.window.ratios[-1]
-        group, unit = Signal(range(BINS // LANES)), Signal(range(2 * LANES))
+        group = Signal(range(BINS // LANES))
+        unit = Signal(range(2 * LANES))
         draining = self.draining
         drained = draining & unit.all()
 

@@ -46,13 +46,16 @@ class Walker(wiring.Component):
         contents = [slot for hop in _HOPS for slot in (hop + (0,) * widths.ROW)[: widths.ROW]]
         m.submodules.instants = rom = Rom(contents=contents, width=8)
 
-        hop, entry, index = Signal(range(SPAN_HOPS)), Signal(range(widths.ROW)), self.visited
+        hop = Signal(range(SPAN_HOPS))
+        entry = Signal(range(widths.ROW))
+        index = self.visited
         ratio = window.ratios[Mux(window.tracked, hop, SPAN_HOPS - 1)]
         quarter = Signal.like(hop)
         which = Cat(quarter[0], ratio)
         hop_ends = entry == look_up(m, which, [len(hop) - 1 for hop in _HOPS], len(entry))
         every_slot = ~window.tracked & (ratio == Ratio.CR1)
-        visited_hop, visited_index = Signal.like(hop), Signal.like(index)
+        visited_hop = Signal.like(hop)
+        visited_index = Signal.like(index)
 
         m.d.comb += [
             quarter.eq(Mux(window.tracked, window.oldest + hop, hop)),

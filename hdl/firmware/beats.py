@@ -144,7 +144,7 @@ class BeatProgram:
             p.set(ports.PULSE, p.set(self._last, time))
             p.set(ports.event(Event.PULSE), (self._hop_end - time).at_most(0xFFFF))
             with p.when(interval >= LONGEST_INTERVAL):
-                p.clear(regular, self._settled)
+                p.clear(regular)
                 self._planner.unlock()
             with p.otherwise():
                 self._take_interval(interval, regular)

@@ -42,7 +42,10 @@ class Mailbox(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        request, request_seen, served, served_seen = Signal(), Signal(), Signal(), Signal()
+        request = Signal()
+        request_seen = Signal()
+        served = Signal()
+        served_seen = Signal()
         m.submodules.request_sync = cdc.FFSynchronizer(request, request_seen, reset_less=False)
         m.submodules.served_sync = cdc.FFSynchronizer(
             served, served_seen, o_domain="host", reset_less=False

@@ -107,7 +107,8 @@ class Host(wiring.Component):
             raised.watermark.eq(marked),
         ]
         count = len(REGISTERS["FLAGS"].fields)
-        flags, following = live.FLAGS.as_value()[:count], Signal(count)
+        flags = live.FLAGS.as_value()[:count]
+        following = Signal(count)
         m.d.comb += [
             following.eq(flags & ~(word & writing.FLAGS.replicate(count)) | raised.as_value()),
             flags.eq(hold("flags", following, following != flags)),

@@ -40,7 +40,8 @@ class RegisterFile(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         bus = self.bus
-        strobe, answering = Signal(), Signal()
+        strobe = Signal()
+        answering = Signal()
         in_spectrum = bus.address[6:] == MEMORIES["SPECTRUM"] >> 8
         in_samples = bus.address[9:] == MEMORIES["SAMPLES"] >> 11
         blocked = ~bus.write & (in_spectrum | in_samples) & self.memories_busy

@@ -35,7 +35,8 @@ class SpiTarget(wiring.Component):
         m.d.comb += [launch.clk.eq(pins.sck), launch.rst.eq(ResetSignal("frame"))]
         m.submodules.mailbox = mailbox = Mailbox()
 
-        position, accepted = Signal(range(_FRAME_BITS + 1)), Signal()
+        position = Signal(range(_FRAME_BITS + 1))
+        accepted = Signal()
         request = Signal(_REQUEST)
         shifted = _REQUEST(Cat(pins.mosi, request.as_value()[:-1]))
         shifting = accepted & (position != _FRAME_BITS)

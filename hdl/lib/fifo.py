@@ -17,7 +17,8 @@ class Fifo(wiring.Component):
 
     def __init__(self, *, depth: int, width: int) -> None:
         self._depth = depth
-        self.written, self.taken = Signal(range(depth + 1)), Signal(range(depth + 1))
+        self.written = Signal(range(depth + 1))
+        self.taken = Signal(range(depth + 1))
         super().__init__(
             {
                 "push": In(strobed(width)),

@@ -110,7 +110,8 @@ class Ram(wiring.Component):
             ]
         m.d.comb += read.data.eq(stored)
         if self._transparent:
-            collided, written = Signal(), Signal(self._width)
+            collided = Signal()
+            written = Signal(self._width)
             with m.If(read.enable):
                 m.d.sync += collided.eq(write.enable & (write.address == read.address))
                 m.d.sync += written.eq(write.data)
@@ -133,7 +134,7 @@ class Rom(wiring.Component):
             with m.If(read.enable):
                 m.d.sync += read.data.eq(word)
             return m
-        m.submodules.table = table = memory.Memory(
+        m.submodules.words = table = memory.Memory(
             shape=len(read.data), depth=len(self._contents), init=self._contents
         )
         port = table.read_port()

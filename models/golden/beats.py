@@ -135,7 +135,7 @@ class BeatEstimator:
             (Event.PULSE, min((now // _HOP_TIME + 1) * _HOP_TIME - beat.time, 0xFFFF))
         )
         if interval >= beats.LONGEST_INTERVAL:
-            self._was_regular = self._settled = False
+            self._was_regular = False
             self._planner.unlock()
             return
         error, change = abs(interval - self._period), abs(interval - self._interval)

@@ -3,73 +3,72 @@
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage
 
+from sparsebeat import simulation
 from sparsebeat.bench.section import Section, reference, table
-from sparsebeat.models import reference as floats
-from sparsebeat.models.golden.conditioning import Conditioner
+from sparsebeat.models.golden import spectrum
+from sparsebeat.models.golden.acquisition import Acquisition
 from sparsebeat.models.golden.dma import Bank
-from sparsebeat.models.scene import Floats
+from sparsebeat.models.golden.tracker import Tracker
 from sparsebeat.recordings import recording, stimulus
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.patterns import instants
-from sparsebeat.spec.rates import HOP_S, HOP_SLOTS, SLOT_HZ, SPAN_HOPS
+from sparsebeat.spec.rates import HOP_S, HOP_SLOTS
 from sparsebeat.workers import each
 
-_ENTRY_NA = 0.288
-_NEAR_BPM = 15
+
+class _PapersTracker(Tracker):
+    """Conditions the pulse in floating point: a Hampel filter, then the best line removed."""
+
+    def _powers(self, hops: list[ArrayLike]) -> list[int]:
+        if hops[0] is not self._hops[0].pulse:
+            return super()._powers(hops)
+        banks = [hop.bank for hop in self._hops]
+        slots = [
+            b.stamp * HOP_SLOTS + slot for b in banks for slot in instants(b.ratio, b.stamp % 2)
+        ]
+        values = np.cumsum([change for bank in banks for (change,) in bank.changes], dtype=float)
+        median = ndimage.median_filter(values, 7, mode="nearest")
+        windows = np.lib.stride_tricks.sliding_window_view(np.pad(values, 3, "edge"), 7)
+        deviation = 1.4826 * np.median(np.abs(windows - median[:, None]), axis=1)
+        values = np.where(np.abs(values - median) > 3 * deviation, median, values)
+        values -= np.polynomial.Polynomial.fit(slots, values, 1)(np.array(slots))
+        scaled = np.round(values * 128 / max(np.abs(values).mean(), 1)).astype(np.int64)
+        return spectrum.tracked([bank.ratio for bank in banks], banks[0].stamp, scaled)
 
 
-def _hampel_and_line(slots: Floats, values: Floats) -> Floats:
-    """Three neighbours a side and three deviations, then the best line removed."""
-    median = ndimage.median_filter(values, 7, mode="nearest")
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(values, 3, "edge"), 7)
-    deviation = 1.4826 * np.median(np.abs(windows - median[:, None]), axis=1)
-    cleaned = np.where(np.abs(values - median) > 3 * deviation, median, values)
-    return np.asarray(cleaned - np.polyval(np.polyfit(slots, cleaned, 1), slots))
-
-
-def _found(record: Path) -> list[float]:
-    """For each conditioning, the share of windows whose strongest bin is near the reference."""
-    light, truth = stimulus.normalised(recording.load(record).main), reference(record)
-    conditioner, hops, hits = Conditioner(), [], []
-    before = light.at(0) / _ENTRY_NA
-    for hop in range(int(len(light.values) / light.rate_hz / HOP_S)):
-        slots = np.array(instants(Ratio.CR10, hop % 2)) + hop * HOP_SLOTS
-        values = np.round([light.at(slot / SLOT_HZ) / _ENTRY_NA for slot in slots])
-        changes, before = np.diff(values, prepend=round(before)).clip(-2048, 2047), values[-1]
-        hops.append(
-            (
-                slots,
-                values,
-                conditioner.condition(Bank(Ratio.CR10, changes=[[int(c)] for c in changes])).pulse,
-            )
-        )
-        if len(hops) >= SPAN_HOPS and (true_bpm := truth.get((hop + 1) * HOP_S)):
-            slots, raw, ours = np.concatenate(hops[-SPAN_HOPS:], axis=1)
-            spectra = (
-                np.hypot(*floats.lomb_scargle_terms(slots, v))
-                for v in (raw, _hampel_and_line(slots, raw), ours)
-            )
-            hits.append(
-                [
-                    abs(60 * floats.BIN_HZ[spectrum.argmax()] - true_bpm) <= _NEAR_BPM
-                    for spectrum in spectra
-                ]
-            )
-    return list(100 * np.mean(hits, axis=0))
+def _errors(record: Path) -> list[float]:
+    setup, truth = (
+        simulation.prepare(stimulus.scene_for(recording.load(record))[0]),
+        reference(record),
+    )
+    acquisition = Acquisition(setup.settings, setup.sensors(), ())
+    trackers, errors = (_PapersTracker(setup.settings), Tracker(setup.settings)), []
+    for hop in range(setup.hops):
+        bank = Bank(Ratio.CR10, hop)
+        for slot in instants(bank.ratio, hop % 2):
+            acquisition.take(hop * HOP_SLOTS + slot, bank, boost=False)
+        rates = np.array([tracker.update(bank).hr / 16 for tracker in trackers])
+        if true_bpm := truth.get((hop + 1) * HOP_S):
+            errors.append(np.abs(rates - true_bpm))
+    return list(np.mean(errors, axis=0))
 
 
 def measure(data: Path) -> Section:
     section, rows = Section("conditioning", "Detrending and outliers"), []
     for name in ("rest", "spc01-12", "bami1"):
         if paths := section.found(data, name):
-            rows.append([name, *np.mean(each(_found, [(path,) for path in paths], name), axis=0)])
+            rows.append([name, *np.mean(each(_errors, [(path,) for path in paths], name), axis=0)])
     section.paragraphs += [
-        f"The share of 8 s windows at CR 10, in %, whose strongest bin lies within {_NEAR_BPM} "
-        "bpm of the reference. Only the "
-        "conditioning differs: the spectrum is a float Lomb-Scargle, with no mask, no tracker "
-        "and no front-end noise.",
-        table(("set", "mean removed", "Hampel filter and linear fit", "the core's"), rows),
+        "Mean absolute error in bpm at CR 10, with the same samples and the same tracker. The "
+        "Hampel "
+        "filter has three neighbours a side and a limit of three deviations. The tracker's "
+        "constants "
+        "were tuned with the core's own conditioning, which favours it. Its requests for more "
+        "light "
+        "are ignored here.",
+        table(("set", "Hampel filter and linear fit", "the core's"), rows),
     ]
     return section

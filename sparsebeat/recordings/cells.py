@@ -44,7 +44,7 @@ def is_missing(cell: str) -> bool:
 
 
 def number(cell: str, decimal: str = ".") -> float:
-    """Not a number unless the cell is a finite one, which may have thousands separators or a unit."""
+    """A finite number, which may have thousands separators or a unit; or else NaN."""
     text = _UNIT_AFTER.sub("", clean(cell))
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub(rf"[^-\d{decimal}]", "", text)

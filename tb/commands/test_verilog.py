@@ -16,7 +16,7 @@ def test_the_files_are_the_same_every_time_and_name_their_modules(command, tmp_p
     assert text == (tmp_path / "b/sparsebeat_hr.v").read_text()
     assert (
         "module sparsebeat_hr_core_feu_spectrum_macs(" in text
-        and "\\$" not in text
+        and "$auto" not in text
         and ".py" not in text
     )
     assert "SPARSEBEAT__CONTROL__RUN_bm" in (tmp_path / "a/sparsebeat.h").read_text()
