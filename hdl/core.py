@@ -131,7 +131,8 @@ class Core(wiring.Component):
             publisher.fresh.eq(feu.fresh),
             publisher.publish.eq(controller.publish),
             publisher.busy.eq(controller.busy),
-            host.memories_busy.eq(controller.busy | acquisition.handover),
+            # Not `controller.busy`: an endless program would then lock the host out.
+            host.memories_busy.eq(feu.waiting | acquisition.handover),
             host.memory_data.eq(feu.host_data),
             host.results.valid.eq(publisher.done),
             host.results.payload.eq(publisher.result),

@@ -18,9 +18,9 @@ def _choose(kind: str, name: object, known: dict[str, object]) -> str:
 
 
 def front_end(name: str | None, scene: Scene, mode: str) -> Design:
-    """The switched integrator, unless SpO2 needs two LEDs or the ECG brings its own chip."""
+    """By default Pamula's, unless SpO2 needs two LEDs or beat timing less noise."""
     if name is None:
-        return SHARMA if (scene.red or scene.ecg_mv) and mode != "classic" else PAMULA
+        return PAMULA if mode == "classic" or (mode == "tracked" and not scene.red) else SHARMA
     return DESIGNS[_choose("the front end", name, dict(DESIGNS))]
 
 

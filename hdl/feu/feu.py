@@ -21,7 +21,7 @@ from sparsebeat.spec.rates import BINS
 class Feu(wiring.Component):
     """Divider, spectrum, spectrum memory, peak search and tracker, and who gets to use them.
 
-    `abort` stops whatever runs. The host may read the memories only while the controller is idle.
+    `abort` stops whatever runs. The host may read the memories only while no unit is working.
     """
 
     def __init__(self, settings: wiring.PureInterface, profile: Profile) -> None:

@@ -42,7 +42,9 @@ def reading(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def add_core(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--afe", choices=DESIGNS, help="the front end (default: pamula, or sharma for SpO2 or ECG)"
+        "--afe",
+        choices=DESIGNS,
+        help="the front end (default: pamula, or sharma for SpO2 or beats)",
     )
     parser.add_argument("--seconds", type=float, metavar="N", help="use only the first N seconds")
     parser.add_argument(

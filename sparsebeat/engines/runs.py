@@ -1,7 +1,7 @@
 """One run from start-up to the last hop, on the RTL or on the golden model."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import zip_longest
 from typing import Protocol
 
@@ -149,7 +149,8 @@ def run(runner: Runner, setup: Setup, sensors: Sensors | None = None) -> Iterato
     """Calibrates the DAC where the core can, centres it where no servo does, and runs."""
     settings = setup.settings
     if settings.source == Source.ADC and settings.dac_max:
-        if setup.profile == Profile.FULL:
+        # Judged without the electrical channels, so that they cannot change an optical result.
+        if replace(setup, settings=settings.replace(ecg=0, voltage=0)).profile == Profile.FULL:
             runner.calibrate_dac(settings, setup.sensors())
         if not settings.range_servo:
             settings = driver.centred(

@@ -150,11 +150,9 @@ def test_ecg_beats_rate_and_arrival_time(polarity):
 
 def test_a_different_ecg_rate_is_flagged_and_never_feeds_the_optical_one():
     scene = synthetic.pulse(20, 72).scene
-    results = modelled(
-        replace(scene, ecg_mv=synthetic.pulse(20, 90, arrival_s=0).scene.ecg_mv), afe="pamula"
-    )
+    results = modelled(replace(scene, ecg_mv=synthetic.pulse(20, 90, arrival_s=0).scene.ecg_mv))
     assert results.ecg_flag[-1] == "differs"
-    assert results.hr_bpm == pytest.approx(modelled(scene).hr_bpm, abs=0.5)
+    assert np.array_equal(results.hr_bpm, modelled(scene).hr_bpm)
 
 
 @pytest.mark.parametrize(

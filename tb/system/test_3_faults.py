@@ -28,9 +28,9 @@ def test_a_ratio_changes_at_the_window_boundary_without_a_gap(new_board):
 )
 def test_another_setting_restarts_the_estimator_at_the_window_boundary(new_board, before, after):
     board = new_board()
-    host = start(board, setup_for(SCENE, before, **CENTRED))
+    host = start(board, setup_for(SCENE, before, afe="pamula", **CENTRED))
     run_to(board, 5)
-    host.configure(setup_for(SCENE, after).settings)
+    host.configure(setup_for(SCENE, after, afe="pamula").settings)
     run_to(board, 16)
     assert reasons(host)[-5:] == ["none", "starting", "starting", "starting", "none"]
     assert host.read("RESULT")["hr"] / 16 == pytest.approx(72, abs=1.5)
@@ -43,7 +43,7 @@ def test_another_setting_restarts_the_estimator_at_the_window_boundary(new_board
 )
 def test_a_silent_source_clears_valid_until_its_windows_have_passed(new_board, mode, source):
     board, at_s = new_board(), 4 if mode == "classic" else 8
-    host = start(board, setup_for(SCENE, mode, source=source, raw=0, **CENTRED))
+    host = start(board, setup_for(SCENE, mode, afe="pamula", source=source, raw=0, **CENTRED))
     run_to(board, at_s)
     assert host.results()[-1]["valid"] and host.read("RESULT")["valid"]
     sensors, board.sensors = board.sensors, None
@@ -74,6 +74,7 @@ def test_an_endless_program_is_an_overrun_from_which_the_core_recovers(new_board
     host = start(board, setup_for(SCENE, mode, raw=0, **CENTRED))
     run_to(board, 8)
     assert host.take_flags() == {"overrun"} and host.read("STATUS")["busy"]
+    assert any(host.spectrum()) == (mode == "classic")  # and the host is not locked out
     host.load_program(RESET_PROGRAM)
     run_to(board, 18)
     results = host.results()
