@@ -145,10 +145,9 @@ class Core(wiring.Component):
             host.status.hungry.eq(acquisition.hungry),
             host.status.busy_cycles.eq(publisher.busy_cycles),
             host.raised.done.eq(publisher.done),
-            host.raised.silent.eq(reading.valid & reading.payload.missing),
-            host.raised.overrun.eq(feu.abort),
             host.raised.calibrated.eq(acquisition.calibrated),
         ]
+        silent, overrun = reading.valid & reading.payload.missing, feu.abort
         if profile >= Profile.HR:
             taken = Signal()
             m.d.sync += [taken.eq(acquisition.take & settings.accel), self.acc_request.eq(taken)]
@@ -182,10 +181,8 @@ class Core(wiring.Component):
                     host.samples.valid.eq(settings.raw),
                     host.samples.payload.eq(vitals.raw.payload),
                 ]
-            with m.If(vitals.silent):
-                m.d.comb += host.raised.silent.eq(1)
-            with m.If(vitals.overrun):
-                m.d.comb += host.raised.overrun.eq(1)
+            silent, overrun = silent | vitals.silent, overrun | vitals.overrun
+        m.d.comb += [host.raised.silent.eq(silent), host.raised.overrun.eq(overrun)]
         return m
 
     def _expose(self, m: Module, pins: wiring.PureInterface, prefix: str = "") -> None:

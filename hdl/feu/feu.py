@@ -61,7 +61,7 @@ class Feu(wiring.Component):
         add_gated(m, platform, "progress", progress, progress.awake, clear=self.clear)
         add_gated(m, platform, "divider", divider, divider.awake, clear=halt)
         add_gated(m, platform, "spectrum", spectrum, spectrum.start | spectrum.busy, clear=halt)
-        add_gated(m, platform, "peak", peak, peak.bins.valid)
+        add_gated(m, platform, "peak_search", peak, peak.bins.valid)
         add_gated(m, platform, "powers", powers, powers.write.enable | powers.read.enable)
         wiring.connect(m, spectrum.bins, peak.bins)
 

@@ -35,7 +35,7 @@ class SettingsLatch(wiring.Component):
         primary = Mux(asked["primary_phase"] <= last_phase, asked["primary_phase"], 0)
         red_fits = (asked["red_phase"] <= last_phase) & (asked["red_phase"] != primary)
         resolved = asked | {
-            "mode": minimum(asked["mode"], best_mode),
+            "mode": minimum(asked["mode"], best_mode) if best_mode else best_mode,
             "source": source,
             "last_phase": last_phase,
             "primary_phase": primary,
