@@ -35,6 +35,10 @@ LEAST_WIDTH = 170
 
 LEAST_COVER = 16_384
 """A valid rate rests on at least 4 s of intervals."""
+TRUST = 80
+TRUST_MARGIN = 10
+"""Noise looks regular now and then, so confidence is at most this far above its running mean.
+That starts at `TRUST`, and does so again whenever something else explains a bad window."""
 SHAKE = 6
 """Mean distance of the three axes from their baselines, in 1/128 g, that counts as motion."""
 

@@ -186,6 +186,9 @@ class BeatProgram:
         confidence = p.let(
             (((span["regular"] << 7) // time).scale(400) - 100).at_least(0).at_most(100)
         )
+        trust = p.word()
+        p.set(trust, (confidence - trust >> 2) + trust)
+        p.set(confidence, (trust + beats.TRUST_MARGIN).at_most(confidence))
         reason = p.let(Reason.WEAK_PULSE)
         with p.when(
             span["ambient"] // span["samples"].at_least(1) <= height >> 3,
@@ -203,6 +206,7 @@ class BeatProgram:
         ):
             with p.when(test):
                 p.set(reason, cause)
+                p.set(trust, beats.TRUST)
         valid = p.let(self._valid)
         with p.when(reason):
             p.clear(valid)

@@ -27,7 +27,7 @@ class BeatEstimator:
         self._levels: tuple[int, ...] = (0, 0)
         self._group: list[list[int]] = []
         self._broken = self._group_broken = True
-        self._ambient = 0
+        self._ambient = self._trust = 0
         self._baselines: list[int] | None = None
         self._last = -beats.LONGEST_INTERVAL
         self._period = self._interval = 0
@@ -171,6 +171,8 @@ class BeatEstimator:
         time = max(span["time"], 1)
         hr = min((60 * 16 * beats.TIME_HZ * span["beats"] + time // 2) // time, 4095)
         confidence = min(max((span["regular"] << 7) // time * 200 // 128 - 100, 0), 100)
+        self._trust += confidence - self._trust >> 2
+        confidence = min(confidence, self._trust + beats.TRUST_MARGIN)
         calm = span["ambient"] // max(span["samples"], 1) <= self._finder.height >> 3
         plausible = (
             time >= beats.LEAST_COVER and hr <= 60 * 16 * beats.TIME_HZ // beats.SHORTEST_PERIOD
@@ -189,6 +191,8 @@ class BeatEstimator:
         else:
             reason = Reason.NONE
         valid = reason == Reason.NONE
+        if not valid and reason != Reason.WEAK_PULSE:
+            self._trust = beats.TRUST
 
         rmssd = oximetry.square_root(span["squares"] // max(span["pairs"], 1))
         self.events.append((Event.RMSSD, rmssd | beats.VALID * (valid and span["pairs"] > 0)))
