@@ -55,12 +55,14 @@ def every_engine_of_the_full_profile_equals_the_model(bench):
             REGISTERS[f"{fifo}_FIFO"].address for fifo in ("RESULT", "SAMPLE", "EVENT")
         )
     )
-    scene = everything(8)
+    scene = everything(8)  # through a front end without a DAC: polling a calibration is slow here
     assert (
-        fields(run_checked(bench, setup_for(scene, "tracked", 30, raw=0, ecg=0))[-1].result)["hr"]
+        fields(
+            run_checked(bench, setup_for(scene, "tracked", 30, "zhang", raw=0, ecg=0))[-1].result
+        )["hr"]
         > 0
     )
-    brief = setup_for(scene, "sparse", raw=0)
+    brief = setup_for(scene, "sparse", afe="zhang", raw=0)
     assert (
         len(run_checked(bench, replace(brief, scene=replace(scene, duration_s=2)))[0].events) >= 6
     )
