@@ -129,13 +129,15 @@ class VerilatedPins:
         inputs = (entry.split(":") for entry in lib.core_inputs().decode().split())
         self._masks = {port: (1 << int(width)) - 1 for port, width in inputs}
 
-        idle = {"rst_n": 1, "spi_cs_n": 1, **(held or {})}
+        idle = {"rst_n": 1, "spi_cs_n": 0, **(held or {})}
         for port in self._masks:
             self.set(port, idle.get(port, 0))
-        # Verilator needs an edge for an asynchronous reset, so let the reset's release settle
-        # first.
-        for level in (1, 0, 1):
-            self.set("rst_n", level)
+        # Verilator needs an edge for an asynchronous reset, where silicon takes the level. So both
+        # resets, the core's and the SPI frame's, are released before they are applied.
+        for levels in ({}, {"rst_n": 0, "spi_cs_n": 1}, {"rst_n": 1}):
+            for port, level in levels.items():
+                if port in self._masks:
+                    self.set(port, level)
             for _ in range(4):
                 self.run(1)
 

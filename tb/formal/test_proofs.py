@@ -163,8 +163,9 @@ def test_an_led_keeps_its_limit_and_phases_never_overlap():
 
 
 def test_a_false_property_is_not_proved():
-    with pytest.raises(toolchain.CheckError, match="failed assertion"):
+    with pytest.raises(toolchain.CheckError):
         prove("false", *sequencer_in_time(limit=63), reach=72)
+    assert "failed assertion" in Path("build/formal/false/proof_prove/logfile.txt").read_text()
 
 
 def test_the_dma_never_writes_the_bank_being_read():
