@@ -95,7 +95,10 @@ def samples_csv(results: Results) -> str:
 def aligned(columns: Mapping[str, Sequence[str]]) -> str:
     """Right-aligned, but for the last column."""
     *numbers, words = ([name, *cells] for name, cells in columns.items())
-    padded = [[text.rjust(max(map(len, column))) for text in column] for column in numbers]
+    padded = []
+    for column in numbers:
+        width = max(map(len, column))
+        padded.append([text.rjust(width) for text in column])
     return "".join("  ".join(row).rstrip() + "\n" for row in zip(*padded, words, strict=True))
 
 
