@@ -2,7 +2,7 @@
 
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.assembler import Program
-from sparsebeat.hdl.firmware.common import HOP_TIME, Span, publish, rate
+from sparsebeat.hdl.firmware.common import EPOCH, HOP_TIME, Span, publish, rate
 from sparsebeat.hdl.firmware.expressions import Word
 from sparsebeat.hdl.firmware.oximetry import Oximetry
 from sparsebeat.hdl.firmware.pulses import Planner, PulseFinder
@@ -35,8 +35,9 @@ class BeatProgram:
             with p.when(ports.RESTART):
                 p.clear_ram()
                 p.set(self._broken, p.set(self._group_broken, 1))
-                p.set(self._last, -LONGEST_INTERVAL)
-                p.set(self._hop_end, HOP_TIME)
+                p.set(self._finder.last_peak, p.set(self._now, EPOCH))
+                p.set(self._last, self._now - LONGEST_INTERVAL)
+                p.set(self._hop_end, self._now + HOP_TIME)
                 p.set(self._valid, beats.VALID)
             self._plan()
             with p.when(ports.TAKEN):

@@ -3,10 +3,13 @@
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.assembler import Program
 from sparsebeat.hdl.firmware.expressions import Expr, Operand, Word
+from sparsebeat.spec import widths
 from sparsebeat.spec.beats import SLOT_TIME
 from sparsebeat.spec.rates import HOP_SLOTS, SPAN_HOPS
 
 HOP_TIME = HOP_SLOTS * SLOT_TIME
+EPOCH = (1 << widths.BEAT_WORD - 1) - 3 * HOP_TIME
+"""Where time starts. It would wrap after six days from 0; from here every simulation sees it."""
 RECENT = (1 << SPAN_HOPS) - 1
 """Keeps one bit for each hop of a span."""
 

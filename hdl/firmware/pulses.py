@@ -15,7 +15,7 @@ class PulseFinder:
         self._times, self._volumes = p.table(beats.RING_POINTS), p.table(beats.RING_POINTS)
         self.length, self._top, self.height, self.beat_time, self.rises = p.words(5)
         self.valley_time, self.valley_volume = self._times[0], self._volumes[0]
-        self.peak_time, self.peak_volume = p.words(2)
+        self.peak_time, self.peak_volume, self.last_peak = p.words(3)
 
     def push(self, time: Word, volume: Word, on_beat: Callable[[], None]) -> None:
         p, length, top = self._p, self.length, self._top
@@ -48,14 +48,14 @@ class PulseFinder:
         p.set(self.rises, (self.rises + 1).at_most(255))
         rise = p.let(self.peak_volume - self.valley_volume)
         height = p.let(rise.at_most((1 << 19) - 1))
-        last_peak, (notched, early, due) = p.word(), beats.HEIGHT_SHARES
-        gap, share = p.let(self.peak_time - last_peak), p.let(due)
+        notched, early, due = beats.HEIGHT_SHARES
+        gap, share = p.let(self.peak_time - self.last_peak), p.let(due)
         with p.when(gap < self._period.scale(beats.EARLY)):
             p.set(share, early)
         with p.when(gap < beats.NOTCH_TIME):
             p.set(share, notched)
         with p.when(height >= self.height.scale(share)):
-            p.set(last_peak, self.peak_time)
+            p.set(self.last_peak, self.peak_time)
             with p.when(p.set(height, height - self.height) <= 0):
                 p.set(height, height >> 1)
             p.set(self.height, (height >> 1) + self.height)

@@ -2,7 +2,7 @@
 
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.assembler import Label, Program
-from sparsebeat.hdl.firmware.common import HOP_TIME, Span, rate
+from sparsebeat.hdl.firmware.common import EPOCH, HOP_TIME, Span, rate
 from sparsebeat.hdl.firmware.expressions import Expr, Word
 from sparsebeat.spec import beats, qrs
 from sparsebeat.spec.codes import Event
@@ -29,7 +29,9 @@ class QrsProgram:
             p.set(ports.POP, 0)
             with p.when(ports.RESTART):
                 p.clear_ram()
-                p.set(self._before_last, p.set(self._last_time, -qrs.LONGEST_INTERVAL))
+                p.set(self._extreme_time, p.set(self._hop_start, EPOCH))
+                p.set(self._last_time, self._hop_start - qrs.LONGEST_INTERVAL)
+                p.set(self._before_last, self._last_time)
                 p.set(self._mean_interval, qrs.FIRST_INTERVAL)
                 p.set(self._unrest, qrs.FIRST_UNREST)
                 p.set(leak, slow)

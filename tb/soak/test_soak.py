@@ -1,4 +1,4 @@
-"""24 simulated hours, far past the wrap of the slot counter, the stamps and the FIFO pointers."""
+"""24 simulated hours, past every wrap: of slots, stamps, FIFO pointers and the engines' time."""
 
 import os
 from dataclasses import replace
@@ -17,10 +17,10 @@ HOURS = float(os.environ.get("SOAK_HOURS", "24"))
 LOOP_S = 300
 
 
-def looped(scene):
+def looped(scene, hours):
     def repeat(wave):
         return wave and Waveform(
-            np.tile(wave.values[: round(LOOP_S * wave.rate_hz)], int(HOURS * 3600 / LOOP_S) + 1),
+            np.tile(wave.values[: round(LOOP_S * wave.rate_hz)], int(hours * 3600 / LOOP_S) + 1),
             wave.rate_hz,
         )
 
@@ -29,18 +29,24 @@ def looped(scene):
     }
     return replace(
         scene,
-        duration_s=HOURS * 3600,
+        duration_s=hours * 3600,
         acceleration_g=tuple(map(repeat, scene.acceleration_g)),
         **lights,
     )
 
 
-@pytest.mark.parametrize("profile", ["hr", "full"])
-def test_equals_the_model_throughout(new_board, profile):
+@pytest.mark.parametrize(
+    ("profile", "raw", "hours"),
+    # Reading every conversion of `full` is slow, and its FIFO's pointers wrap within a minute.
+    [("full", 0, HOURS), ("hr", 1, HOURS), ("full", 1, min(HOURS, 0.25))],
+    ids=["full", "hr", "raw"],
+)
+def test_equals_the_model_throughout(new_board, profile, raw, hours):
     scene = everything(LOOP_S) if profile == "full" else synthetic.pulse(LOOP_S, 100).scene
-    scene = looped(hazards.lifted(running(scene, from_s=250), 100, 110))
-    setup = setup_for(scene, "sparse") if profile == "full" else setup_for(scene, cr="auto")
+    scene = looped(hazards.lifted(running(scene, from_s=250), 100, 110), hours)
+    mode, cr = ("sparse", 10) if profile == "full" else ("tracked", "auto")
+    setup = setup_for(scene, mode, cr, raw=raw)
     outputs = runs.checked(runs.run(runs.RtlRunner(new_board(setup.profile)), setup), setup)
     valid = [fields(output.result)["valid"] for output in outputs]
-    assert len(valid) == int(HOURS * 1800)
+    assert setup.profile.name.lower() == profile and len(valid) == int(hours * 1800)
     assert np.mean(valid[-LOOP_S // 2 :]) > 0.6
