@@ -156,7 +156,10 @@ class Driver:
         self._wait("FLAGS", "calibrated")
         self.stop()
         self.configure(settings)
-        return [signed(self.read(f"DAC_TRIM{bit}")["trim"], 18) for bit in range(servo.DAC_BITS)]
+        return [
+            signed(self.read(f"DAC_TRIM{bit}")["trim"], widths.TRIM)
+            for bit in range(servo.DAC_BITS)
+        ]
 
     def wanted_slot(self) -> int:
         """With the source `HOST`: waits until the core asks, and returns the slot in its 4

@@ -5,6 +5,8 @@ CODE = 14
 """A conversion inside the core. A 12-bit ADC fills the upper bits."""
 WIDE = 21
 """A conversion recombined with its gain and offset code; signed."""
+TRIM = 18
+"""What a bit of the offset DAC weighs beyond its nominal weight; signed."""
 DIGITAL = 16
 """A sample from a digital sensor or from the host."""
 ACCEL = 10

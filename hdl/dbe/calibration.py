@@ -6,10 +6,12 @@ from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.dbe.servo import TRIM
 from sparsebeat.hdl.layouts import CONVERSION, strobed
+from sparsebeat.hdl.lib.arithmetic import saturate
 from sparsebeat.spec import servo, widths
 from sparsebeat.spec.codes import Channel
 
 TRIM_UPDATE = data.StructLayout({"bit": range(servo.DAC_BITS), "trim": TRIM})
+_PAIR_BITS = (servo.CALIBRATION_PAIRS - 1).bit_length()
 
 
 class Calibration(wiring.Component):
@@ -17,11 +19,13 @@ class Calibration(wiring.Component):
 
     `test` makes the front end swap the photodiode for a steady current of about 2**bit steps, whose
     exact size cancels. Codes 2**bit - 1 and 2**bit alternate; their readings differ by the weight
-    of the bit less all the weights below it.
+    of the bit less all the weights below it. A trim that does not fit saturates.
     """
 
     def __init__(self, settings: wiring.PureInterface, time: wiring.PureInterface) -> None:
         self._settings, self._time = settings, time
+        self.total = Signal(signed(widths.CODE + _PAIR_BITS + 1), name="total")
+        self.below = Signal(signed(TRIM.width + (servo.DAC_BITS - 1).bit_length()), name="below")
         super().__init__(
             {
                 "conversion": In(strobed(CONVERSION)),
@@ -36,18 +40,16 @@ class Calibration(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         settings, time, conversion = self._settings, self._time, self.conversion.payload
-        pair_bits = (servo.CALIBRATION_PAIRS - 1).bit_length()
         upper, position, bit = (
             time.slot[0],
-            time.slot[: pair_bits + 1],
-            time.slot[pair_bits + 1 : 8],
+            time.slot[: _PAIR_BITS + 1],
+            time.slot[_PAIR_BITS + 1 : 8],
         )
-        total = Signal(signed(widths.CODE + pair_bits + 1))
-        below = Signal(TRIM)
+        total, below = self.total, self.below
         spoiled = Signal()
 
         swing = (conversion.code ^ servo.MIDSCALE).as_signed()
-        carry = total >> pair_bits - servo.CALIBRATION_GAIN
+        carry = total >> _PAIR_BITS - servo.CALIBRATION_GAIN
         bit_done = settings.calibrate & time.commit & position.all()
         measured = settings.calibrate & self.conversion.valid & (conversion.channel < Channel.ECG)
         m.d.comb += [
@@ -58,8 +60,9 @@ class Calibration(wiring.Component):
             self.finished.eq(self.update.valid & bit.all()),
             self.awake.eq(measured | bit_done),
         ]
+        trim = saturate(m, carry - settings.dac_step + below, TRIM)
         with m.If((1 << bit) <= settings.dac_max):
-            m.d.comb += self.update.payload.trim.eq(carry - settings.dac_step + below)
+            m.d.comb += self.update.payload.trim.eq(trim)
 
         with m.If(measured):
             m.d.sync += total.eq(Mux(upper, total - swing, total + swing))

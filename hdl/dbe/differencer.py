@@ -10,6 +10,8 @@ from sparsebeat.spec import widths
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.rates import DECIMATION
 
+_SPARE = (DECIMATION - 1).bit_length()
+
 
 class Differencer(wiring.Component):
     """Gives the change of each light from one entry to the next, two cycles after the sample.
@@ -21,6 +23,8 @@ class Differencer(wiring.Component):
 
     def __init__(self, settings: wiring.PureInterface, time: wiring.PureInterface) -> None:
         self._settings, self._time = settings, time
+        self.first = Signal()  # this sample starts a sum
+        self.totals = [Signal(signed(widths.WIDE + _SPARE), name="total") for _ in range(2)]
         super().__init__(
             {
                 "sample": In(strobed(SAMPLE)),
@@ -34,16 +38,16 @@ class Differencer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         sample, entry = self.sample.payload, self.entry.payload
-        spare = (DECIMATION - 1).bit_length()
         dropped = widths.CODE - widths.ADC
         averaging = self.ratio == Ratio.CR1
-        position = self._time.slot[:spare]
-        first, last = ~averaging | (position == 0), ~averaging | position.all()
+        position = self._time.slot[:_SPARE]
+        first, last = self.first, ~averaging | position.all()
         spoiled = Signal()
         was_spoiled = Signal()
         closing = Signal()
         bad = sample.saturated | sample.dark | sample.missing | self.stepped
 
+        m.d.comb += first.eq(~averaging | (position == 0))
         m.d.comb += self.awake.eq(self.sample.valid | closing | self.entry.valid)
         m.d.sync += [closing.eq(self.sample.valid & last), self.entry.valid.eq(closing)]
         with m.If(self.sample.valid):
@@ -51,15 +55,15 @@ class Differencer(wiring.Component):
         with m.If(closing):
             m.d.sync += was_spoiled.eq(spoiled)
 
-        for light, change in ((sample.primary, entry.primary), (sample.red, entry.red)):
-            total = Signal(signed(widths.WIDE + spare))
+        for name, total in zip(("primary", "red"), self.totals, strict=True):
+            light, change = sample[name], entry[name]
             before, mean = (
                 Signal(signed(widths.WIDE - dropped), name=n) for n in ("before", "mean")
             )
             with m.If(self.sample.valid):
                 m.d.sync += total.eq(Mux(first, 0, total) + light.value)
             m.d.comb += mean.eq(
-                Mux(averaging, total >> spare, total) >> dropped >> self._settings.coarse
+                Mux(averaging, total >> _SPARE, total) >> dropped >> self._settings.coarse
             )
             difference = saturate(m, mean - before, change.shape())
             with m.If(closing):

@@ -9,7 +9,7 @@ from sparsebeat.hdl.lib.arithmetic import minimum, saturate, weighted_sum
 from sparsebeat.spec import servo, widths
 from sparsebeat.spec.codes import Channel, Profile
 
-TRIM = signed(18)
+TRIM = signed(widths.TRIM)
 
 
 class RangeServo(wiring.Component):

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from sparsebeat.spec import servo
-from sparsebeat.spec.registers import signed
+from sparsebeat.models.golden.arithmetic import saturate
+from sparsebeat.spec import servo, widths
 from sparsebeat.spec.settings import Settings
 
 SLOTS_PER_BIT = 2 * servo.CALIBRATION_PAIRS
@@ -24,5 +24,6 @@ def trims(settings: Settings, codes: Sequence[int]) -> list[int]:
             sum(pairs[::2]) - sum(pairs[1::2]) << servo.CALIBRATION_GAIN
         ) // servo.CALIBRATION_PAIRS
         exists = 1 << bit <= settings.dac_max
-        found.append(signed(carry - settings.dac_step + sum(found), 18) if exists else 0)
+        trim = saturate(carry - settings.dac_step + sum(found), widths.TRIM)
+        found.append(trim if exists else 0)
     return found

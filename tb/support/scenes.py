@@ -21,10 +21,10 @@ def everything(seconds, bpm=72, **options):
     return replace(scene, voltage_v=Waveform(np.sin(np.arange(10 * seconds)), 10))
 
 
-def running(scene, from_s=0):
+def running(scene, from_s=0, until_s=np.inf):
     """Adds arm swing to the accelerometer and to the light."""
     time_s = np.arange(round(50 * scene.duration_s)) / 50
-    swing = (time_s > from_s) * np.sin(2 * np.pi * 2.6 * time_s)
+    swing = ((time_s > from_s) & (time_s < until_s)) * np.sin(2 * np.pi * 2.6 * time_s)
     axes = tuple(
         Waveform(share * swing + rest, 50) for share, rest in ((1.5, -0.3), (0.4, 0.1), (-0.7, 1))
     )

@@ -1,5 +1,4 @@
-"""The files here are numbered from quick to slow, because `make mutate` stops at the first
-failure."""
+"""The files here are numbered from quick to slow, so that `make mutate` kills most faults early."""
 
 import random
 
@@ -7,6 +6,7 @@ import pytest
 from scenes import everything, run_to, setup_for, start
 
 from sparsebeat.models import synthetic
+from sparsebeat.models.golden.core import GoldenCore
 from sparsebeat.models.golden.sequencer import sequence
 from sparsebeat.models.golden.settings import resolve
 from sparsebeat.spec.codes import Profile
@@ -155,3 +155,12 @@ def test_calibration_finds_the_true_weights_of_the_offset_dac(new_board):
         for bit, (trim, weight) in enumerate(zip(trims, true, strict=True))
     )
     assert board.pins.led_pulses() == 0
+
+
+def test_trims_saturate_when_the_dac_is_nothing_like_its_setting(new_board):
+    board, setup = new_board(), setup_for(synthetic.pulse(8).scene, afe="sharma", dac_step=8191)
+    board.sensors = setup.sensors()
+    trims = board.driver.calibrate_dac(setup.settings)
+    model = GoldenCore(setup.settings.replace(calibrate=1), setup.sensors())
+    assert trims == model.acquisition.calibrate()
+    assert trims[0] == pytest.approx(2048 - 8191, abs=100) and trims[5:] == [-(1 << 17)] * 3

@@ -10,8 +10,9 @@ from scenes import everything, fields, run_checked, running, setup_for, wild
 from sparsebeat.engines import runs
 from sparsebeat.errors import CheckError
 from sparsebeat.models import hazards, synthetic
+from sparsebeat.models.afe.electrical import CODE_MV
 from sparsebeat.models.scene import Scene, Waveform
-from sparsebeat.spec.codes import Ratio, Source
+from sparsebeat.spec.codes import Ratio, Reason, Source
 from sparsebeat.spec.patterns import PATTERNS
 
 
@@ -56,6 +57,26 @@ def test_wild_signals_under_odd_settings(new_board, seed, mode, cr, afe):
     ]
 
 
+@pytest.mark.parametrize(("mode", "hertz"), [("tracked", 2), ("continuous", 16)])
+def test_full_scale_square_waves_overflow_no_sum(new_board, mode, hertz):
+    """The model's integers have no width, so a sum that wrapped in an engine would differ."""
+
+    def square(low, high, hertz):
+        return Waveform(np.where(np.arange(10 * 512) * hertz // 256 % 2, high, low), 512)
+
+    scene = Scene(
+        10,
+        primary=square(0.1, 4095, hertz),
+        acceleration_g=(square(-4, 4, hertz),) * 3,
+        ecg_mv=square(0, 6000 * CODE_MV, 16),
+    )
+    setup = setup_for(scene, mode, 1, source=Source.STREAM, dark_level=0)
+    outputs = run_checked(new_board(), setup)
+    values = [word % (1 << 21) for word in outputs[-1].samples if word >> 21 & 7 == 0]
+    assert max(values) - min(values) > 0.999 * 4 * 0xFFFF
+    assert fields(outputs[-1].result)["reason"] in (Reason.NONE, Reason.MOTION, Reason.WEAK_PULSE)
+
+
 @pytest.mark.parametrize("cr", [1, 8, 10, 30])
 def test_classic_in_its_cycle_budget_with_its_samples_readable(new_board, cr):
     setup = setup_for(synthetic.pulse(4, 150, pulse_na=700).scene, "classic", cr)
@@ -95,6 +116,13 @@ def test_auto_and_motion_in_their_cycle_budgets(new_board):
         ]
         assert limit / 2 < max(runner.busy_cycles) <= limit
     assert Ratio.CR30 in ratios and ratios[-1] == Ratio.CR10
+
+
+def test_auto_spares_the_light_again_once_the_motion_has_long_passed(new_board):
+    setup = setup_for(running(synthetic.pulse(56, 90).scene, until_s=6), cr="auto", raw=0)
+    outputs = run_checked(new_board(setup.profile), setup)
+    ratios = [fields(output.result)["used_cr"] for output in outputs]
+    assert set(ratios[:20]) == {Ratio.CR10} and ratios[-1] == Ratio.CR30
 
 
 def test_a_weak_dim_finger_that_is_lifted(new_board):
