@@ -42,7 +42,8 @@ def new_board(compiler):
 
         def open_board(profile=Profile.FULL):
             if mutants := os.environ.get("SPARSEBEAT_MUTANTS"):
-                profile, held = Profile.FULL, {"mutant": int(os.environ["SPARSEBEAT_MUTANT"])}
+                profile = Profile.FULL
+                held = dict.fromkeys(os.environ["SPARSEBEAT_SWITCHES"].split(), 1)
                 pins = verilated.VerilatedPins(Path(mutants), held=held)
             else:
                 pins = verilated.VerilatedPins(verilated.library(profile.name.lower()))

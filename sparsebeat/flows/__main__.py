@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from sparsebeat.errors import guarded
-from sparsebeat.flows import fpga, manual, mutate
+from sparsebeat.flows import fpga, manual
 from sparsebeat.outputs import write_all
 
 _LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
@@ -31,6 +31,8 @@ def _run() -> None:
     elif arguments.flow == "docs":
         write_all(Path("docs"), manual.pages())
     else:
+        from sparsebeat.flows import mutate  # pytest is in an extra
+
         mutate.score(arguments.count, arguments.seed, out)
 
 

@@ -1,93 +1,101 @@
-"""Measures the tests: how many seeded faults in the Verilog do they catch?"""
+"""Measures the tests: how many seeded faults in the Verilog do they catch?
 
-import os
-import re
-import subprocess
-import sys
-from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-
-from tqdm import tqdm
-
-from sparsebeat.engines import verilated
-from sparsebeat.errors import CheckError
-from sparsebeat.export import top_name, verilog_files
-from sparsebeat.flows import tools
-
-_TARGET_SHARE = 0.9
-_TIMEOUT_S = 900
-
-# Constants and unused bits are removed first: a fault in logic that is not built means nothing.
-_PREPARE = """
-read_verilog {top}.v
-hierarchy -top {top}
-proc
-flatten
-opt -full
-wreduce
-opt -full
-memory -nomap
-opt_clean
+Each test first meets all living mutants at once, and then halves of any group that fails it. So the
+survivors cost one run between them. Only a mutant that fails a test on its own counts as killed:
+faults that hide each other can lower the score, but never raise it.
 """
 
+import multiprocessing
+import os
+import resource
+import sys
+from collections.abc import Sequence
+from pathlib import Path
 
-def _survives(library: Path, number: int) -> bool:
-    """Runs the system tests on one mutant; 0 is the sound core."""
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "tb/system",
-        "-x",
-        "-q",
-        "-p",
-        "no:cacheprovider",
-        "-m",
-        "not data",
-    ]
-    environment = os.environ | {
-        "SPARSEBEAT_MUTANTS": str(library),
-        "SPARSEBEAT_MUTANT": str(number),
-    }
-    try:
-        done = subprocess.run(
-            command, env=environment, capture_output=True, timeout=_TIMEOUT_S, check=False
-        )
-    except subprocess.TimeoutExpired:
-        return False  # a core that never answers
-    library.with_name(f"mutant{number}.log").write_bytes(done.stdout)
-    return done.returncode == 0
+import pytest
+
+from sparsebeat.errors import CheckError, InputError
+from sparsebeat.flows import mutants
+
+_TARGET_SHARE = 0.9
+_TESTS = ("tb/system", "-m", "not data")
+_PATIENCE = 10
+_SLACK_S = 10
+"""A mutant hangs if a test needs so many times the sound core's processor time, and this more."""
+
+
+class Hunt:
+    """A pytest plug-in that runs every test against the mutants that are still alive."""
+
+    def __init__(self, library: Path, numbers: Sequence[int]) -> None:
+        self._library = library
+        self.alive = list(numbers)
+        self.broken: str | None = None
+        """The test that failed on the sound core, if one did."""
+
+    def pytest_runtestloop(self, session: pytest.Session) -> bool:
+        for item in session.items:
+            before_s = os.times().children_user
+            if self._failing(item, [[]], resource.getrlimit(resource.RLIMIT_CPU)[1]):
+                self.broken = item.nodeid
+                break
+            limit_s = round(_PATIENCE * (os.times().children_user - before_s)) + _SLACK_S
+            groups = [list(self.alive)] * bool(self.alive)
+            while failing := self._failing(item, groups, limit_s):
+                groups = []
+                for group in failing:
+                    if half := len(group) // 2:
+                        groups += [group[:half], group[half:]]
+                    else:
+                        self.alive.remove(group[0])
+                        print(f"{group[0]} is killed by {item.nodeid}", flush=True)
+        return True
+
+    def _failing(self, item: pytest.Item, groups: list[list[int]], limit_s: int) -> list[list[int]]:
+        """The groups that fail the test. Each runs in a process of its own, since it may hang."""
+        failing, cores = [], os.cpu_count() or 1
+        for first in range(0, len(groups), cores):
+            batch = groups[first : first + cores]
+            runs = [
+                multiprocessing.get_context("fork").Process(
+                    target=self._run, args=(item, group, limit_s), daemon=True
+                )
+                for group in batch
+            ]
+            for run in runs:
+                run.start()
+            for run, group in zip(runs, batch, strict=True):
+                run.join()
+                if run.exitcode:
+                    failing.append(group)
+        return failing
+
+    def _run(self, item: pytest.Item, group: list[int], limit_s: int) -> None:
+        resource.setrlimit(resource.RLIMIT_CPU, (limit_s, limit_s))
+        os.environ["SPARSEBEAT_MUTANTS"] = str(self._library)
+        os.environ["SPARSEBEAT_SWITCHES"] = " ".join(f"mutant{number}" for number in group)
+        item.ihook.pytest_runtest_protocol(item=item, nextitem=None)
+        sys.exit(item.session.testsfailed)
+
+
+def survivors(library: Path, numbers: Sequence[int], tests: Sequence[str] = _TESTS) -> list[int]:
+    hunt = Hunt(library, numbers)
+    quiet = ["-p", "no:terminal", "-p", "no:cacheprovider", "-o", "addopts=", "--capture=no"]
+    if pytest.main([*tests, *quiet, "--import-mode=importlib"], plugins=[hunt]):
+        raise CheckError("the tests cannot be collected: `make test` shows why")
+    if hunt.broken:
+        raise CheckError(f"{hunt.broken} fails without any mutation")
+    return hunt.alive
 
 
 def score(count: int, seed: int, out: Path) -> None:
-    top = top_name("full")
-    folder = tools.workspace(out, verilog_files("full"))
-    listing = f"mutate -list {count} -seed {seed} -ctrl mutant 16 1 -o mutations.ys\n"
-    script = (
-        _PREPARE.format(top=top)
-        + listing
-        + "script mutations.ys\nopt_clean\nwrite_verilog -noattr mutants.v\n"
-    )
-    tools.yosys(script, folder)
-    files = {"mutants.v": (folder / "mutants.v").read_text(encoding="utf-8")}
-    library = verilated.compile_library(tools.workspace(folder / "simulation", {}), files, top)
-    mutations = (folder / "mutations.ys").read_text(encoding="utf-8").splitlines()
-
-    numbers = range(len(mutations) + 1)
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        outcomes = pool.map(lambda number: _survives(library, number), numbers)
-        sound, *survived = tqdm(outcomes, total=len(numbers), unit="mutant", disable=None)
-    if not sound:
-        raise CheckError(
-            f"the tests fail without any mutation: see {library.with_name('mutant0.log')}"
-        )
-    for number, mutation in enumerate(mutations, 1):
-        if survived[number - 1]:
-            print(
-                f"survivor {number}:",
-                re.sub(r"mutate -ctrl \S+ \d+ \d+ | -module \S+| -src \S+", "", mutation),
-            )
-    killed = survived.count(False)
-    print(f"The system tests kill {killed} of {len(mutations)} mutants.")
-    if killed < _TARGET_SHARE * len(mutations):
+    if count < 1:
+        raise InputError("--count must be 1 or more")
+    built = mutants.build(count, seed, out)
+    alive = survivors(built.library, list(built.faults))
+    for number in alive:
+        print(f"{number} survives: {built.faults[number]}")
+    total = len(built.faults)
+    print(f"The system tests kill {total - len(alive)} of {total} mutants.")
+    if total - len(alive) < _TARGET_SHARE * total:
         raise CheckError(f"that is under the target of {_TARGET_SHARE:.0%}")

@@ -1,0 +1,50 @@
+"""The counting behind `make mutate`, on a suite whose faults are known."""
+
+import subprocess
+import sys
+
+SUITE = """
+import os
+
+def on():
+    return {int(name[6:]) for name in os.environ["SPARSEBEAT_SWITCHES"].split()}
+
+def test_sees_two_faults():
+    assert not on() & {2, 7}
+
+def test_sees_only_a_pair():
+    assert not on() >= {3, 4}
+
+def test_hangs():
+    while on() in ({1, 3, 4, 5, 6}, {1, 3}, {1}):
+        pass
+"""
+
+HUNT = """
+from pathlib import Path
+from sparsebeat.flows import mutate
+mutate._SLACK_S = 1
+print(mutate.survivors(Path(), range(1, 8), ["suite.py"]))
+"""
+
+
+def hunt(folder, suite):
+    (folder / "suite.py").write_text(suite)
+    return subprocess.run(
+        [sys.executable, "-c", HUNT], cwd=folder, capture_output=True, text=True, check=False
+    )
+
+
+def test_only_a_mutant_that_fails_or_hangs_on_its_own_is_killed(tmp_path):
+    *kills, alive = hunt(tmp_path, SUITE).stdout.splitlines()
+    assert alive == "[3, 4, 5, 6]"
+    assert sorted(kills) == [
+        "1 is killed by suite.py::test_hangs",
+        "2 is killed by suite.py::test_sees_two_faults",
+        "7 is killed by suite.py::test_sees_two_faults",
+    ]
+
+
+def test_a_test_that_always_fails_kills_nothing(tmp_path):
+    done = hunt(tmp_path, "def test_broken():\n    assert False\n")
+    assert not done.stdout and "test_broken fails without any mutation" in done.stderr
