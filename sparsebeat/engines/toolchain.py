@@ -118,7 +118,7 @@ def link(
     slow = [path for path in generated if "Slow" in path.name]
     library = [include / f"verilated{part}.cpp" for part in ("", "_threads", *runtime)]
     units = {
-        "fast": ("-O1", [*(p for p in generated if p not in slow), *sources]),
+        "fast": ("-O2", [*(p for p in generated if p not in slow), *sources]),
         "slow": ("-O0", library + slow),
     }
     defines = [flag for flag in flags if flag.startswith(("-D", "-I"))]

@@ -102,6 +102,7 @@ def library(
         *design_sources(),
         _harness(),
         Path(__file__).read_bytes(),
+        Path(toolchain.__file__).read_bytes(),
         *options,
     ]
     return toolchain.cached(f"{profile}.so", inputs, build)
