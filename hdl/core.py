@@ -186,8 +186,7 @@ class Core(wiring.Component):
         return m
 
     def _expose(self, m: Module, pins: wiring.PureInterface, prefix: str = "") -> None:
-        """Connects the members of an interface to the ports of the same name that this
-        build has."""
+        """Connects the members of an interface to this build's ports of the same name."""
         for name in pins.signature.members:
             if prefix + name in self.signature.members:
                 inner, outer = getattr(pins, name), getattr(self, prefix + name)

@@ -46,8 +46,7 @@ def fit(ratios: Floats, percents: Floats, degree: int) -> Curve:
     if polynomial.polyfit(ratios, percents, 1)[1] > 0:
         raise InputError(
             "the ratio rises with SpO2, where it must fall, so red and infrared seem to be "
-            "swapped; "
-            "name them with --ppg (infrared) and --red"
+            "swapped; name them with --ppg (infrared) and --red"
         )
     a, b, c = (*polynomial.polyfit(ratios, percents, degree), 0.0)[:3]
     if max(abs(a), abs(b), abs(c)) >= 512:

@@ -33,8 +33,7 @@ class _Writable(wiring.Component):
 
 
 class Host(wiring.Component):
-    """Registers, flags, the interrupt and the FIFOs, which keep their words until the next
-    start."""
+    """Registers, flags, the interrupt and the FIFOs. A FIFO keeps its words until a start."""
 
     def __init__(self, profile: Profile) -> None:
         self._profile = profile

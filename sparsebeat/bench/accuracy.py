@@ -167,15 +167,13 @@ def measure(data: Path) -> Section:
         for package in next(iter(others.values()), {})
     ]
     section.paragraphs += [
-        "Mean absolute error in bpm over every window with a reference, valid or not, then "
-        "over records; in brackets, "
-        "the share of valid windows and their error. The model engine, through the front-end "
-        "model, with seed 0.",
+        "Mean absolute error in bpm over every window with a reference, valid or not, then over "
+        "records; in brackets, the share of valid windows and their error. The model engine, "
+        "through the front-end model, with seed 0.",
         table(("method", *runs), rows),
         "HeartPy runs on each window after a 0.7 to 3.5 Hz band-pass, NeuroKit2 on the whole "
-        "record with its default "
-        "method, both without the front end's noise. Published: TROIKA reaches 2.34 on "
-        "spc01-12 from every sample."
+        "record with its default method, both without the front end's noise. Published: TROIKA "
+        "reaches 2.34 on spc01-12 from every sample."
         if others
         else baselines.MISSING,
     ]

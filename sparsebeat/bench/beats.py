@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import wfdb
@@ -46,9 +47,8 @@ def _compare(bpm: int, shape: str, snr_db: int) -> tuple[float, float, float]:
     fired = modelled(
         hazards.knocked(replace(scene, duration_s=60), 30, 33, bpm), mode="sparse", afe="alamouti"
     ).led_times_s
-    unbroken = fired[1:][
-        np.diff(fired) < 1.5 / 128
-    ]  # only the continuous fallback fires in neighbouring slots
+    # Only the continuous fallback fires in neighbouring slots.
+    unbroken = fired[1:][np.diff(fired) < 1.5 / 128]
     return (
         100 * (1 - sparse.led_pulses.sum() / dense.led_pulses.sum()),
         float(difference),
@@ -59,8 +59,7 @@ def _compare(bpm: int, shape: str, snr_db: int) -> tuple[float, float, float]:
 def interval_errors_ms(found_s: Floats, beats_s: Floats) -> Floats:
     """For each interval of the reference, against the found interval whose middle is nearest.
 
-    The found beats are first moved by their median delay. So a missed or an extra beat counts in
-    full.
+    The found beats are first moved by their median delay. A missed or an extra beat counts in full.
     """
     if len(found_s) < 3:
         return np.diff(beats_s) * 1000
@@ -73,29 +72,34 @@ def interval_errors_ms(found_s: Floats, beats_s: Floats) -> Floats:
     return np.asarray(np.abs(np.diff(found_s)[covering] - np.diff(beats_s))[inside] * 1000)
 
 
-def _recorded(record: Path) -> dict[str, list[float]]:
+class Figures(NamedTuple):
+    mean_ms: float
+    median_ms: float
+    """Of the interval errors."""
+    error_bpm: float = math.nan
+    valid_percent: float = math.nan
+    pulses_hz: float = math.nan
+
+
+def _recorded(record: Path) -> dict[str, Figures]:
     pulse = recording.load(record).main
     beats_s = wfdb.rdann(str(record.with_suffix("")), "qrs").sample / pulse.rate_hz
 
-    def timing(found_s: Floats) -> list[float]:
+    def timing(found_s: Floats) -> Figures:
         errors = interval_errors_ms(found_s, beats_s)
-        return [float(errors.mean()), float(np.median(errors))]
+        return Figures(float(errors.mean()), float(np.median(errors)))
 
     figures = {}
     for mode in _MODES:
         results = replayed(record, mode=mode)
         score = scoring.score(results, reference(record))
-        figures[mode] = [
-            *timing(results.ppg_beats.time_s),
-            score.error_bpm,
-            100 * score.valid_share,
-            score.pulses_hz,
-        ]
+        figures[mode] = timing(results.ppg_beats.time_s)._replace(
+            error_bpm=score.error_bpm,
+            valid_percent=100 * score.valid_share,
+            pulses_hz=score.pulses_hz,
+        )
     if baselines.available():
-        figures["NeuroKit2"] = [
-            *timing(baselines.neurokit_pulses_s(pulse.values, pulse.rate_hz)),
-            *[math.nan] * 3,
-        ]
+        figures["NeuroKit2"] = timing(baselines.neurokit_pulses_s(pulse.values, pulse.rate_hz))
     return figures
 
 
@@ -113,26 +117,27 @@ def measure(data: Path) -> Section:
     )
     section.at_most("synthetic: sparse for good after a 3 s knock, worst (s)", delays.max(), 10)
     section.paragraphs.append(
-        f"Synthetic: {_SECONDS} s each, learning included, of sines and finger pulses from 30 "
-        "to 180 bpm, at an SNR of 30 dB "
-        "(sines also 50), through the `alamouti` front end."
+        f"Synthetic: {_SECONDS} s each, learning included, of sines and finger pulses from 30 to "
+        "180 bpm, at an SNR of 30 dB (sines also 50), through the `alamouti` front end."
     )
     if not (rest := section.found(data, "rest")):
         return section
 
     found = each(_recorded, [(record,) for record in rest], "rest")
-    means = {name: np.mean([figures[name] for figures in found], axis=0) for name in found[0]}
+    means = {
+        name: Figures(*np.mean([figures[name] for figures in found], axis=0)) for name in found[0]
+    }
     section.at_least(
         "rest, sparse: fewer LED pulses (%)",
-        100 * (1 - means["sparse"][4] / means["continuous"][4]),
+        100 * (1 - means["sparse"].pulses_hz / means["continuous"].pulses_hz),
         60,
     )
-    section.at_most("rest, sparse: error (bpm)", means["sparse"][2], 1.5)
+    section.at_most("rest, sparse: error (bpm)", means["sparse"].error_bpm, 1.5)
     if "NeuroKit2" in means:
         section.at_most(
             "rest, continuous: mean interval error, against NeuroKit2's (ms)",
-            means["continuous"][0],
-            means["NeuroKit2"][0],
+            means["continuous"].mean_ms,
+            means["NeuroKit2"].mean_ms,
         )
     header = (
         "rest",
@@ -143,10 +148,9 @@ def measure(data: Path) -> Section:
         "LED pulses a second",
     )
     section.paragraphs += [
-        "Each interval of the `.qrs` reference is compared with the found interval that "
-        "covers its middle, so missed "
-        "and extra beats count in full. Figures are means over records. NeuroKit2 sees no "
-        "front-end noise."
+        "Each interval of the `.qrs` reference is compared with the found interval that covers "
+        "its middle, so missed and extra beats count in full. Figures are means over records. "
+        "NeuroKit2 sees no front-end noise."
         if "NeuroKit2" in means
         else baselines.MISSING,
         table(

@@ -35,9 +35,9 @@ def measure(data: Path) -> Section:
     section = Section("classic", "Classic mode")
     frequencies = np.linspace(0.5, 3.4, 146)
     section.paragraphs.append(
-        f"Sines: {len(frequencies)} frequencies from 0.5 to 3.4 Hz at {_PHASES} phases each, "
-        "20 nA peak to peak, "
-        "through the front end. Pamula et al. publish a worst error of 10 bpm at CR 30."
+        f"Sines: {len(frequencies)} frequencies from 0.5 to 3.4 Hz at {_PHASES} phases each, 20 "
+        "nA peak to peak, through the front end. Pamula et al. publish a worst error of 10 bpm at "
+        "CR 30."
     )
     for cr in (1, 8, 10, 30):
         worst = max(

@@ -63,12 +63,9 @@ def measure(data: Path) -> Section:
             rows.append([name, *np.mean(each(_errors, [(path,) for path in paths], name), axis=0)])
     section.paragraphs += [
         "Mean absolute error in bpm at CR 10, with the same samples and the same tracker. The "
-        "Hampel "
-        "filter has three neighbours a side and a limit of three deviations. The tracker's "
-        "constants "
-        "were tuned with the core's own conditioning, which favours it. Its requests for more "
-        "light "
-        "are ignored here.",
+        "Hampel filter has three neighbours a side and a limit of three deviations. The tracker's "
+        "constants were tuned with the core's own conditioning, which favours it. Its requests "
+        "for more light are ignored here.",
         table(("set", "Hampel filter and linear fit", "the core's"), rows),
     ]
     return section

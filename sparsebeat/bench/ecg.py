@@ -140,10 +140,9 @@ def measure(data: Path) -> Section:
             0.5,
         )
         section.paragraphs += [
-            "Beats match the cardiologists' labels within 150 ms. Nothing is left out: "
-            "detections during ventricular "
-            "flutter count as invented. The waveform is rebuilt with straight lines, and "
-            "compared within 50 ms of each label.",
+            "Beats match the cardiologists' labels within 150 ms. Nothing is left out: detections "
+            "during ventricular flutter count as invented. The waveform is rebuilt with straight "
+            "lines, and compared within 50 ms of each label.",
             table(("detector", "sensitivity (%)", "predictivity (%)", "missed", "invented"), rows),
         ]
 

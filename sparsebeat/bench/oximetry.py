@@ -127,11 +127,9 @@ def measure(data: Path) -> Section:
     ]
     section.paragraphs += [
         "Synthetic signals have 70 to 100 % SpO2 and 1 % perfusion, and use the reset curve; "
-        "`tracked` runs at CR 10. "
-        "A recorded ratio is the median of the record's windows, valid or not, through the "
-        "`sharma` front end. "
-        "The last three columns give the share of windows that stay valid under a lamp; the "
-        "rest are flagged.",
+        "`tracked` runs at CR 10. A recorded ratio is the median of the record's windows, valid "
+        "or not, through the `sharma` front end. The last three columns give the share of windows "
+        "that stay valid under a lamp; the rest are flagged.",
         table(
             (
                 "front end",

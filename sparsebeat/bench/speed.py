@@ -120,8 +120,7 @@ def measure(data: Path) -> Section:
     )
     section.paragraphs += [
         f"Cycles are counted in the RTL. Times are from {os.cpu_count()} {platform.machine()} "
-        "cores, and both RTL engines "
-        "include the check against the golden model.",
+        "cores, and both RTL engines include the check against the golden model.",
         table(
             ("engine", "mode", "times real time"),
             ((*case, speed) for case, speed in speeds.items()),

@@ -86,9 +86,9 @@ class _Input:
 
 def _synthetic(arguments: argparse.Namespace) -> _Input:
     reading = options.reading(arguments)
-    if any(value is not None for name, value in reading.items() if name != "ecg") or reading[
-        "ecg"
-    ] not in (None, True):
+    if reading["ecg"] is True:  # without a column, it asks for a synthetic ECG
+        del reading["ecg"]
+    if any(value is not None for value in reading.values()):
         raise InputError(
             "a rate or a column was given, but no recording; put the recording before the options"
         )
@@ -151,6 +151,7 @@ def _program(text: str | None) -> list[int] | None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.raw and not arguments.out:
         raise InputError("--raw needs --out DIR, to write samples.csv into")
+    program = _program(arguments.program)
     given = _recorded(arguments) if arguments.recording else _synthetic(arguments)
     engine, scene = arguments.engine or "verilator", given.scene
     if arguments.engine is None and (missing := toolchain.missing_tool()):
@@ -159,9 +160,8 @@ def run(arguments: argparse.Namespace) -> None:
             simulation.trimmed(scene, arguments.seconds or simulation.span_s(arguments.mode)),
         )
         given.notes.append(
-            f"{missing} was found, so only {scene.duration_s:g} s run, on Amaranth's "
-            "simulator, which takes "
-            "a minute or two; install g++, or use --engine model"
+            f"{missing} was found, so only {scene.duration_s:g} s run, on Amaranth's simulator, "
+            "which takes a minute or two; install g++, or use --engine model"
         )
     fields = options.fields(arguments) | {"raw": arguments.raw}
     if arguments.source != "adc" and scene.primary:
@@ -175,9 +175,8 @@ def run(arguments: argparse.Namespace) -> None:
         seed=arguments.seed,
         settings=fields,
     )
-    targets = [arguments.out / name for name in _FILES if arguments.out] + [
-        arguments.waveform
-    ] * bool(arguments.waveform)
+    targets = [arguments.out / name for name in _FILES if arguments.out]
+    targets += [arguments.waveform] if arguments.waveform else []
     outputs.check_targets(targets, [*given.files, arguments.settings])
 
     for line in (given.summary, *(f"note: {note}" for note in given.notes)):
@@ -200,7 +199,7 @@ def run(arguments: argparse.Namespace) -> None:
             setup,
             engine,
             waveform=waveform,
-            program=_program(arguments.program),
+            program=program,
             progress=bar.update,
         )
 

@@ -180,7 +180,6 @@ def checked(outputs: Iterator[Output], setup: Setup) -> Iterator[Output]:
             if ours != theirs and not (field.name == "spectrum" and ours is None):
                 raise CheckError(
                     "the RTL differs from the golden model in the hop that ends at "
-                    f"{(hop + 1) * HOP_S} s: "
-                    f"{field.name}{_difference(ours, theirs)}"
+                    f"{(hop + 1) * HOP_S} s: {field.name}{_difference(ours, theirs)}"
                 )
         yield got

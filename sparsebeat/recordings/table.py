@@ -44,7 +44,6 @@ def check_size(values: int = 0, seconds: float = 0) -> None:
         raise InputError(f"it has more than {MOST_VALUES:,} values, which is the limit; split it")
     if seconds > MOST_HOURS * 3600:
         raise InputError(
-            f"it lasts {seconds / 3600:,.0f} hours, and the limit is {MOST_HOURS}; split it, "
-            "or if that "
-            "is not its length, give the true sample rate with --rate"
+            f"it lasts {seconds / 3600:,.0f} hours, and the limit is {MOST_HOURS}; split it, or "
+            "if that is not its length, give the true sample rate with --rate"
         )
