@@ -162,8 +162,7 @@ class Driver:
         ]
 
     def wanted_slot(self) -> int:
-        """With the source `HOST`: waits until the core asks, and returns the slot in its 4
-        s window."""
+        """With the source `HOST`: waits until the core asks, and returns its slot in the window."""
         return self._wait("STATUS", "hungry")["slot"]
 
     def feed(self, sample: int, acceleration: Sequence[int] = ()) -> None:

@@ -43,8 +43,7 @@ SHAKE = 6
 """Mean distance of the three axes from their baselines, in 1/128 g, that counts as motion."""
 
 SWING_LEAK = 44
-"""SpO2 compares the two lights after a high-pass filter that loses this many 1/256 a point:
-1 Hz."""
+"""SpO2 compares the lights after a 1 Hz high-pass filter, which loses this many 1/256 a point."""
 RATIO_FRACTION = 12
 RATIO_LIMIT = 16_383
 FULL_SATURATION = 6400

@@ -2,8 +2,7 @@
 
 TICK_TIME = 8
 BASELINE_SHIFTS = (3, 7)
-"""The baseline follows quickly between beats, and hardly at 512 Hz, where it would move the
-peak."""
+"""The baseline follows quickly between beats, but hardly at 512 Hz: it would move the peak."""
 EXTREME_MEMORY = 720
 INTEGRATION_SLOTS = 16
 HOLD = 832

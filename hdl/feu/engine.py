@@ -1,5 +1,4 @@
-"""The micro-engine: one ALU, one RAM and a ROM, instead of an adder and a register for each
-step."""
+"""The micro-engine: one ALU, a RAM and a ROM, in place of an adder and a register a step."""
 
 from collections.abc import Mapping
 

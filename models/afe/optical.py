@@ -43,8 +43,7 @@ def _high_pass(light: Waveform | None) -> Waveform | None:
 
 
 class OpticalFrontEnd:
-    """Photodiode, offset DACs, amplifier and ADC of one `Design`, with errors drawn from
-    the seed."""
+    """Photodiode, offset DACs, amplifier and ADC of one `Design`, with seeded errors."""
 
     def __init__(self, design: Design, scene: Scene, seed: int) -> None:
         self._design, self._scene, self._seed = design, scene, seed

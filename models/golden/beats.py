@@ -108,8 +108,7 @@ class BeatEstimator:
         self._group, self._group_broken = [], False
 
     def _measure_swings(self, volumes: list[int]) -> None:
-        """Both lights are rectified by the sign of the primary, so noise in the red
-        averages out."""
+        """The primary's sign rectifies both lights, so noise in the red averages out."""
         primary, red = swings = [
             volume - base for volume, base in zip(volumes, self._bases, strict=True)
         ]
@@ -144,9 +143,8 @@ class BeatEstimator:
         )
         if regular:
             self._period += interval - self._period >> 2
-            if not (
-                self._settled or self._was_regular
-            ):  # what came before was the detector finding its feet
+            if not (self._settled or self._was_regular):
+                # What came before was the detector finding its feet.
                 for hop in (*self._hops, self._hop):
                     hop["beats"] = hop["time"] = hop["regular"] = 0
             self._settled = self._settled or self._was_regular

@@ -35,8 +35,7 @@ Row = list[str]
 
 
 def open_text(path: Path) -> TextIO:
-    """Digits are the same in every code page, so a wrong guess among those can only spoil a
-    name."""
+    """Code pages agree on digits, so a wrong guess among them can only spoil a name."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     encoding = next((name for marks, name in _BYTE_ORDER_MARKS if head.startswith(marks)), None)

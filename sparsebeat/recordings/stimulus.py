@@ -47,8 +47,7 @@ def _polarity(values: Floats, rate_hz: float) -> float:
 
 
 def normalised(light: Waveform) -> Waveform:
-    """Gives a signal of any scale, offset and polarity the DC level and pulse of a typical
-    finger."""
+    """Gives a signal of any scale, offset and polarity a typical finger's DC level and pulse."""
     values, rate_hz = _settled(light), light.rate_hz
     edges = [
         math.ceil(s * rate_hz - 1e-9)

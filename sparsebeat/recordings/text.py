@@ -34,8 +34,7 @@ def _numbers(texts: Sequence[str], decimal: str) -> Floats:
 
 
 def _chunk(rows: list[Row], dialect: Dialect) -> tuple[Floats, list[int]]:
-    """The values, one column to a row of the array, and which rows hold text in place of a
-    value."""
+    """The values, one column to a row of the array, and which rows hold text instead."""
     texts = list(zip_longest(*rows, fillvalue=""))
     texts += [("",) * len(rows)] * (max(dialect.numeric + dialect.clocks) + 1 - len(texts))
     values = np.array(
