@@ -14,6 +14,7 @@ from sparsebeat.models.afe.electrical import CODE_MV
 from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.spec.codes import Ratio, Reason, Source
 from sparsebeat.spec.patterns import PATTERNS
+from sparsebeat.spec.registers import signed
 
 
 def last_result(new_board, setup):
@@ -91,6 +92,14 @@ def test_classic_in_its_cycle_budget_with_its_samples_readable(new_board, cr):
     assert 16 * count < runner.busy_cycles[0] <= 16 * count + 512
 
 
+def test_classic_ignores_the_other_phases_of_its_slots(new_board):
+    lamp_na = 5 + 5 * np.sin(np.arange(8 * 64))
+    scene = replace(synthetic.pulse(8, spo2_percent=95).scene, ambient=Waveform(lamp_na, 64))
+    phases = {"last_phase": 3, "primary_phase": 1, "red_phase": 2, "red": 1}
+    result = last_result(new_board, setup_for(scene, "classic", 8, afe="sharma", **phases))
+    assert result["hr"] / 16 == pytest.approx(72, abs=4)
+
+
 @pytest.mark.parametrize(("cr", "bpm"), [(1, 210), (8, 30), (10, 100), (30, 60)])
 def test_tracked_at_each_ratio_and_both_edges(new_board, cr, bpm):
     result = last_result(new_board, setup_for(synthetic.pulse(10, bpm, variability=0).scene, cr=cr))
@@ -146,6 +155,28 @@ def test_ecg_alone_with_a_weak_beat_a_pause_and_loose_leads(new_board):
     outputs = run_checked(new_board(), setup_for(Scene(20, ecg_mv=Waveform(ecg, 512), hum_mv=0.02)))
     assert sum(output.led_pulses for output in outputs) == 0
     assert sum(len(output.events) for output in outputs) > 35
+
+
+def test_an_ecg_in_noise_where_every_decision_is_close(new_board):
+    """Only beat times leave the detector, so its low bits show only in decisions like these."""
+    ecg = synthetic.pulse(16, 110, arrival_s=0).scene.ecg_mv.values
+    noise_mv = 0.03 * np.random.default_rng(0).standard_normal(len(ecg))
+    scene = Scene(16, ecg_mv=Waveform(0.15 * ecg + noise_mv, 512))
+    outputs = run_checked(new_board(), setup_for(scene, afe="sharma"))
+    assert sum(len(output.events) for output in outputs) > 20
+
+
+@pytest.mark.parametrize("mode", ["tracked", "continuous"])
+def test_both_lights_sweep_the_top_bits_of_a_reading(new_board, mode):
+    """An overstated DAC step stretches the readings to their limit."""
+    scene = synthetic.pulse(10, spo2_percent=95).scene
+    sweep_na = 8000 - 8000 * np.cos(np.arange(len(scene.red.values)) / 512)
+    lights = {
+        name: Waveform(getattr(scene, name).values + sweep_na, 512) for name in ("primary", "red")
+    }
+    setup = setup_for(replace(scene, **lights), mode, 1, afe="sharma", dac_step=8191, led_servo=0)
+    words = [word for output in run_checked(new_board(), setup) for word in output.samples]
+    assert max(signed(word, 21) for word in words) == (1 << 20) - 1
 
 
 @pytest.mark.parametrize("source", [Source.STREAM, Source.HOST])
