@@ -92,6 +92,7 @@ def score(count: int, seed: int, out: Path) -> None:
     if count < 1:
         raise InputError("--count must be 1 or more")
     built = mutants.build(count, seed, out)
+    print(f"{built.replaced} mutations changed nothing in the netlist, and were drawn again.")
     alive = survivors(built.library, list(built.faults))
     for number in alive:
         print(f"{number} survives: {built.faults[number]}")

@@ -1,7 +1,12 @@
 """The counting behind `make mutate`, on a suite whose faults are known."""
 
+import json
 import subprocess
 import sys
+
+import pytest
+
+from sparsebeat.flows import mutants
 
 SUITE = """
 import os
@@ -48,3 +53,24 @@ def test_only_a_mutant_that_fails_or_hangs_on_its_own_is_killed(tmp_path):
 def test_a_test_that_always_fails_kills_nothing(tmp_path):
     done = hunt(tmp_path, "def test_broken():\n    assert False\n")
     assert not done.stdout and "test_broken fails without any mutation" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("mode", "port", "bit", "changes"),
+    [
+        ("const0", "B", 0, False),
+        ("const1", "B", 1, False),
+        ("inv", "Y", 1, False),
+        ("const1", "B", 0, True),
+        ("inv", "B", 0, True),
+        ("const0", "A", 0, True),
+        ("const0", "Y", 0, True),
+    ],
+)
+def test_only_mutations_that_change_nothing_are_drawn_again(tmp_path, mode, port, bit, changes):
+    """An adder of an input and the constant 2, whose upper output bit is left open."""
+    adder = {"connections": {"A": [2], "B": ["0", "1"], "Y": [3, 4]}}
+    module = {"ports": {"a": {"bits": [2]}, "y": {"bits": [3]}}, "cells": {"$add": adder}}
+    (tmp_path / "top.json").write_text(json.dumps({"modules": {"top": module}}))
+    command = f"mutate -mode {mode} -module top -cell $add -port {port} -portbit {bit}"
+    assert mutants.changes_circuit(tmp_path / "top.json")(command) == changes
