@@ -113,8 +113,9 @@ def _is_spoiled_data(above: list[Row], numeric: list[int], decimal: str) -> bool
         sum(not math.isnan(cells.number(_cell(row, index), decimal)) for index in numeric)
         for row in above[-2:]
     ]
-    # Half will do under a header, unless the row starts with a word, as "rate,64" does.
-    labelled = math.isnan(cells.number(_cell(above[-1], numeric[0]), decimal))
+    # Half will do under a header, unless the row starts with words alone, as "rate,64" does.
+    first = _cell(above[-1], numeric[0])
+    labelled = all(math.isnan(cells.number(part, decimal)) for part in (first, *first.split()))
     return 2 * counts[-1] > len(numeric) - (counts[0] == 0 and not labelled)
 
 

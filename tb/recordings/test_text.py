@@ -117,7 +117,7 @@ def test_any_bytes_load_or_are_refused_with_the_files_name(tmp_path, content):
         assert "a.csv: " in str(error)
 
 
-@pytest.mark.parametrize("first", ["0,ERR", "0,NaN"])
+@pytest.mark.parametrize("first", ["0,ERR", "0,NaN", "about 0,1000"])
 def test_a_spoiled_first_row_is_a_sample_and_not_the_header(tmp_path, first):
     columns = {"time": TIME[1:], "ppg": LIGHT[1:]}
     path = save(tmp_path / "a.csv", columns, header=False, above=f"time,ppg\n{first}\n")
