@@ -89,10 +89,10 @@ def build(count: int, seed: int, out: Path) -> Mutants:
         r"reg switch\1; always @(posedge clk) switch\1 <= mutant\1;",
         (folder / "mutants.v").read_text(encoding="utf-8"),
     )
+    # Only a test may kill, not Verilator's own check that the cases of a multiplexer are exclusive.
+    simulation = tools.workspace(folder / "simulation", {})
     return Mutants(
-        verilated.compile_library(
-            tools.workspace(folder / "simulation", {}), {"mutants.v": text}, top
-        ),
+        verilated.compile_library(simulation, {"mutants.v": text}, top, ["--no-assert"]),
         {number: _described(command) for number, command in commands.items()},
         count - len(drawn),
     )
