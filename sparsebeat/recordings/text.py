@@ -79,9 +79,8 @@ def read(path: Path) -> Table:
             count -= 1
             notes.append("the last row is cut short and was left out")
     if spoiled := sum(row < count for row in wordy):
-        notes.append(
-            f"{spoiled:,} rows have text in place of a number; those samples count as missing"
-        )
+        rows_have = "1 row has" if spoiled == 1 else f"{spoiled:,} rows have"
+        notes.append(f"{rows_have} text in place of a number; those samples count as missing")
     if count == 0:
         raise InputError("it has no rows of numbers")
 
