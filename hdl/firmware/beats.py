@@ -109,7 +109,8 @@ class BeatProgram:
         primary, red = swings = p.words(2)
         for total, swing in zip(self._sums, swings, strict=True):
             base = p.word()
-            p.set(base, p.set(swing, total - base).scale(beats.SWING_LEAK) + base)
+            p.set(swing, (total - base) * 1)  # the multiplier saturates it, and the base follows
+            p.set(base, swing.scale(beats.SWING_LEAK - 256) + total)
         with p.when(primary < 0):
             p.set(red, -red)
         self._spans["primary"].add(abs(primary))

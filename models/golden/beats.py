@@ -110,11 +110,11 @@ class BeatEstimator:
     def _measure_swings(self, volumes: list[int]) -> None:
         """The primary's sign rectifies both lights, so noise in the red averages out."""
         primary, red = swings = [
-            volume - base for volume, base in zip(volumes, self._bases, strict=True)
+            saturate(volume - base, 20) for volume, base in zip(volumes, self._bases, strict=True)
         ]
         self._bases = [
-            base + (saturate(swing, 20) * beats.SWING_LEAK >> 8)
-            for base, swing in zip(self._bases, swings, strict=True)
+            volume - swing + (swing * beats.SWING_LEAK >> 8)
+            for volume, swing in zip(volumes, swings, strict=True)
         ]
         self._hop.update(primary=abs(primary), red=-red if primary < 0 else red)
 

@@ -12,9 +12,10 @@ from sparsebeat.errors import CheckError
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.afe.electrical import CODE_MV
 from sparsebeat.models.scene import Scene, Waveform
-from sparsebeat.spec.codes import Ratio, Reason, Source
+from sparsebeat.spec.beats import VALID
+from sparsebeat.spec.codes import Event, Ratio, Reason, Source
 from sparsebeat.spec.patterns import PATTERNS
-from sparsebeat.spec.registers import signed
+from sparsebeat.spec.registers import REGISTERS, signed
 
 
 def last_result(new_board, setup):
@@ -76,6 +77,20 @@ def test_full_scale_square_waves_overflow_no_sum(new_board, mode, hertz):
     values = [word % (1 << 21) for word in outputs[-1].samples if word >> 21 & 7 == 0]
     assert max(values) - min(values) > 0.999 * 4 * 0xFFFF
     assert fields(outputs[-1].result)["reason"] in (Reason.NONE, Reason.MOTION, Reason.WEAK_PULSE)
+
+
+def test_a_sawtooth_whose_falls_saturate_overflows_no_sum_and_is_soon_forgotten(new_board):
+    """Saturated samples are left out, so this light only ever seems to rise."""
+    scene = synthetic.pulse(22, spo2_percent=90).scene
+    time_s = np.arange(len(scene.red.values)) / 512
+    sawtooth = 1 + 9 * (8 * time_s % 1) * (time_s < 8)
+    lights = {
+        name: Waveform(getattr(scene, name).values * sawtooth, 512) for name in ("primary", "red")
+    }
+    setup = setup_for(replace(scene, **lights), "continuous", afe="sharma", led_servo=0, raw=0)
+    events = map(REGISTERS["EVENT_FIFO"].unpack, run_checked(new_board(), setup)[-1].events)
+    (spo2,) = (event["payload"] for event in events if event["kind"] == Event.SPO2)
+    assert (spo2 - VALID) / 64 == pytest.approx(90, abs=1.5)
 
 
 @pytest.mark.parametrize("cr", [1, 8, 10, 30])
