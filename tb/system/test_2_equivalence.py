@@ -18,6 +18,11 @@ from sparsebeat.spec.patterns import PATTERNS
 from sparsebeat.spec.registers import REGISTERS, signed
 
 
+def payloads(outputs, kind):
+    events = (REGISTERS["EVENT_FIFO"].unpack(word) for output in outputs for word in output.events)
+    return [event["payload"] for event in events if event["kind"] == kind]
+
+
 def last_result(new_board, setup):
     return fields(run_checked(new_board(setup.profile), setup)[-1].result)
 
@@ -88,8 +93,7 @@ def test_a_sawtooth_whose_falls_saturate_overflows_no_sum_and_is_soon_forgotten(
         name: Waveform(getattr(scene, name).values * sawtooth, 512) for name in ("primary", "red")
     }
     setup = setup_for(replace(scene, **lights), "continuous", afe="sharma", led_servo=0, raw=0)
-    events = map(REGISTERS["EVENT_FIFO"].unpack, run_checked(new_board(), setup)[-1].events)
-    (spo2,) = (event["payload"] for event in events if event["kind"] == Event.SPO2)
+    spo2 = payloads(run_checked(new_board(), setup), Event.SPO2)[-1]
     assert (spo2 - VALID) / 64 == pytest.approx(90, abs=1.5)
 
 
@@ -179,6 +183,25 @@ def test_an_ecg_in_noise_where_every_decision_is_close(new_board):
     scene = Scene(16, ecg_mv=Waveform(0.15 * ecg + noise_mv, 512))
     outputs = run_checked(new_board(), setup_for(scene, afe="sharma"))
     assert sum(len(output.events) for output in outputs) > 20
+
+
+def test_an_ecg_that_comes_back_weaker_than_its_old_t_waves(new_board):
+    """While the leads are off, the signal level fades to under the noise level."""
+    ecg = synthetic.pulse(26, 60, arrival_s=0).scene.ecg_mv.values
+    time_s = np.arange(len(ecg)) / 512
+    share = np.select([time_s < 10.5, time_s < 16.5], [3, np.nan], 0.16)
+    outputs = run_checked(new_board(), setup_for(Scene(26, ecg_mv=Waveform(share * ecg, 512))))
+    assert payloads(outputs, Event.ECG_RATE)[-1] - VALID == pytest.approx(16 * 60, abs=48)
+
+
+def test_spo2_is_valid_only_while_the_ambient_light_is_calm(new_board):
+    """The lamp hovers at the limit, so that the low bits of its measure decide."""
+    scene = synthetic.pulse(40, spo2_percent=95, pulse_na=10).scene
+    lamp_na = 50 + 1.75 * np.random.default_rng(0).standard_normal(40 * 64)
+    setup = setup_for(replace(scene, ambient=Waveform(lamp_na, 64)), cr=1, afe="sharma", raw=0)
+    outputs = run_checked(new_board(), setup)[3:]
+    assert all(fields(output.result)["confidence"] >= 60 for output in outputs)
+    assert 0.2 < np.mean([spo2 >= VALID for spo2 in payloads(outputs, Event.SPO2)]) < 0.8
 
 
 @pytest.mark.parametrize("mode", ["tracked", "continuous"])

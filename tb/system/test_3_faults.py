@@ -3,7 +3,9 @@ from scenes import everything, run_to, setup_for, start
 
 from sparsebeat.models import synthetic
 from sparsebeat.spec.codes import Profile, Ratio, Reason, Source
+from sparsebeat.spec.patterns import PATTERNS
 from sparsebeat.spec.program import RESET_PROGRAM, Opcode, Unit, assemble
+from sparsebeat.spec.registers import REGISTERS
 
 SCENE = synthetic.pulse(40).scene
 CENTRED = {"offset_0": 5}
@@ -35,6 +37,20 @@ def test_another_setting_restarts_the_estimator_at_the_window_boundary(new_board
     assert reasons(host)[-5:] == ["none", "starting", "starting", "starting", "none"]
     assert host.read("RESULT")["hr"] / 16 == pytest.approx(72, abs=1.5)
     assert not host.take_flags() & {"silent", "overrun"}
+
+
+def test_a_write_to_any_setting_but_the_rate_restarts_once(new_board):
+    """A restart shows as the offset DAC going back to its setting, from where the servo took it."""
+    board = new_board()
+    host = start(board, setup_for(SCENE, cr=30, afe="pamula", raw=0, offset_0=2))
+    settings = [register for register in REGISTERS.values() if register.latched]
+    rate, restarted = REGISTERS["RATE"], []
+    for window, register in enumerate([*settings, rate], 1):
+        host.bus.write(register.address, *host.bus.read([register.address]))
+        board.advance_to(window * 4 * 32_768 + 256 * (PATTERNS[Ratio.CR30][0] + 1))
+        if board.pins.get("offset_dac") == 2:
+            restarted.append(register)
+    assert restarted == [register for register in settings if register != rate]
 
 
 @pytest.mark.parametrize(
