@@ -56,11 +56,13 @@ def test_every_other_address_reads_zero_and_ignores_writes(new_board):
     assert all(host.bus.read([r.address]) == [r.pack()] for r in REGISTERS.values() if r.stored)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(36))
 def test_every_pin_of_a_slot_follows_any_settings(new_board, seed):
     rng, board = random.Random(seed), new_board()
     asked = Settings(**{name: rng.randint(0, field.mask) for name, field in SETTING_FIELDS.items()})
     asked = asked.replace(cr=0, source=0, calibrate=0, range_servo=0, led_servo=0, ambient_servo=0)
+    if seed >= 30:  # ask for more light than an LED may give
+        asked = asked.replace(settle=63)
     settings, pins = resolve(asked), board.pins
     model = sequence(settings)
     board.driver.configure(asked)
@@ -155,6 +157,13 @@ def test_calibration_finds_the_true_weights_of_the_offset_dac(new_board):
         for bit, (trim, weight) in enumerate(zip(trims, true, strict=True))
     )
     assert board.pins.led_pulses() == 0
+
+
+def test_calibration_zeroes_the_trims_of_bits_that_the_dac_lacks(new_board):
+    board, setup = new_board(), setup_for(synthetic.pulse(8).scene, afe="sharma", dac_max=31)
+    board.sensors = setup.sensors()
+    trims = board.driver.calibrate_dac(setup.settings)
+    assert all(trims[2:5]) and not any(trims[5:])
 
 
 def test_trims_saturate_when_the_dac_is_nothing_like_its_setting(new_board):

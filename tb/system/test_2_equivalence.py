@@ -15,6 +15,7 @@ from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.spec.beats import VALID
 from sparsebeat.spec.codes import Event, Ratio, Reason, Source
 from sparsebeat.spec.patterns import PATTERNS
+from sparsebeat.spec.rates import STEPS_PER_HZ, bin_steps
 from sparsebeat.spec.registers import REGISTERS, signed
 
 
@@ -28,11 +29,18 @@ def last_result(new_board, setup):
 
 
 @pytest.mark.parametrize(
-    ("mode", "afe"), [("tracked", "sharma"), ("continuous", "alamouti"), ("sparse", "zhang")]
+    ("mode", "cr", "afe", "bpm"),
+    [
+        ("tracked", 10, "sharma", 72),
+        ("continuous", 1, "alamouti", 72),
+        ("sparse", 1, "zhang", 72),
+        ("tracked", 1, "zhang", 110),
+        ("continuous", 1, "sharma", 170),
+    ],
 )
-def test_every_channel_at_once(new_board, mode, afe):
-    result = last_result(new_board, setup_for(everything(12), mode, afe=afe))
-    assert result["valid"] and result["hr"] / 16 == pytest.approx(72, abs=1.5)
+def test_every_channel_at_once(new_board, mode, cr, afe, bpm):
+    result = last_result(new_board, setup_for(everything(12, bpm), mode, cr, afe))
+    assert result["valid"] and result["hr"] / 16 == pytest.approx(bpm, abs=1.5)
 
 
 @pytest.mark.parametrize(
@@ -109,6 +117,18 @@ def test_classic_in_its_cycle_budget_with_its_samples_readable(new_board, cr):
     assert len({value - 4 * code for value, code in zip(raw, codes, strict=False)}) == 1
     assert codes[count:] in ([], [0])
     assert 16 * count < runner.busy_cycles[0] <= 16 * count + 512
+
+
+def test_classic_finds_and_rounds_rates_across_its_range(new_board):
+    """These bins meet every remainder of the rounding to whole beats a minute."""
+    bins = np.array([4 * step + step // 4 for step in range(16)])
+    rates = 60 * bin_steps(bins) / STEPS_PER_HZ
+    time_s = np.arange(4 * 512) / 512
+    light_na = 2000 + 1000 * np.sin(2 * np.pi * np.outer(rates / 60, time_s)).ravel()
+    scene = Scene(4 * len(bins), primary=Waveform(light_na, 512))
+    setup = setup_for(scene, "classic", 8, source=Source.STREAM, raw=0)
+    outputs = run_checked(new_board(setup.profile), setup)[1::2]
+    assert [fields(output.result)["hr"] / 16 for output in outputs] == pytest.approx(rates, abs=3.4)
 
 
 def test_classic_ignores_the_other_phases_of_its_slots(new_board):

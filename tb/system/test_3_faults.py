@@ -1,7 +1,11 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from scenes import everything, run_to, setup_for, start
 
 from sparsebeat.models import synthetic
+from sparsebeat.models.scene import Waveform
 from sparsebeat.spec.codes import Profile, Ratio, Reason, Source
 from sparsebeat.spec.patterns import PATTERNS
 from sparsebeat.spec.program import RESET_PROGRAM, Opcode, Unit, assemble
@@ -51,6 +55,48 @@ def test_a_write_to_any_setting_but_the_rate_restarts_once(new_board):
         if board.pins.get("offset_dac") == 2:
             restarted.append(register)
     assert restarted == [register for register in settings if register != rate]
+
+
+def test_a_restart_forgets_the_advice_to_spare_the_light(new_board):
+    board = new_board(Profile.HR)
+    host = start(board, setup_for(SCENE, cr="auto", raw=0))
+    run_to(board, 14)
+    assert host.results()[-1]["used_cr"] == Ratio.CR30
+    host.write("LIGHT", **host.read("LIGHT"))
+    run_to(board, 22)
+    assert [result["used_cr"] for result in host.results()] == [Ratio.CR30] + [Ratio.CR10] * 3
+
+
+@pytest.mark.parametrize(("cycle", "in_time"), [(239, True), (240, False)])
+def test_a_digital_sensor_has_until_cycle_239(new_board, cycle, in_time):
+    board = new_board(Profile.CLASSIC)
+    host, pins = board.driver, board.pins
+    host.configure(setup_for(SCENE, "classic", 1, source=Source.STREAM).settings)
+    host.start()
+    board.advance_to(cycle)
+    assert pins.get("sample_ready") == in_time
+    pins.set("sample_data", 1234)
+    pins.set("sample_valid", 1)
+    board.advance(1)
+    assert ("silent" not in host.take_flags()) == in_time
+
+
+@pytest.mark.parametrize(("cycle", "in_time"), [(239, True), (241, False)])
+def test_an_acceleration_counts_until_the_slot_commits(new_board, cycle, in_time):
+    """Every eighth slot is shaken, and stilled again in this cycle."""
+    board = new_board()
+    host, pins = board.driver, board.pins
+    still = replace(SCENE, acceleration_g=(Waveform(np.zeros(2), 1),) * 3)
+    start(board, setup_for(still, "continuous", afe="pamula", raw=0))
+    for slot in range(3, 8 * 128, 8):
+        for moment, code in ((100, 500), (cycle, 0)):
+            board.advance_to(256 * slot + moment)
+            pins.set("acc_x", code)
+            pins.set("acc_valid", 1)
+            board.advance(1)
+            pins.set("acc_valid", 0)
+    run_to(board, 8)
+    assert reasons(host)[-1] == ("none" if in_time else "motion")
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,9 @@ def test_full_fifos_keep_their_oldest_words_and_count_the_rest(new_board):
     setup = setup_for(everything(134, 140), "sparse", ecg=0, range_servo=0, dac_max=0, level_1=3)
     board = new_board()
     host = start(board, setup)
-    run_to(board, 134)
+    for hop in range(1, 68):
+        run_to(board, 2 * hop)
+        assert host.read("RESULT_STATE")["words"] == min(hop, 64)
     host.stop()
     expected = list(runs.run(runs.ModelRunner(), setup))
     assert host.read("RESULT_STATE") == {"words": 64, "drops": 3}
