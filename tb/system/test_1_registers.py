@@ -109,6 +109,17 @@ def test_a_stop_turns_the_led_off_at_once(new_board):
     assert not any(host.read("STATUS").values())
 
 
+def test_status_answers_while_busy_and_counts_the_cycles_to_the_result(new_board):
+    board = new_board(Profile.CLASSIC)
+    host = start(board, setup_for(synthetic.pulse(8).scene, "classic", 1, raw=0))
+    board.advance_to(4 * 32_768 + 100)
+    assert host.read("STATUS")["busy"] and not board.published
+    while not board.published:
+        board.advance(1)
+    elapsed = board.cycle - 4 * 32_768
+    assert host.read("STATUS")["busy_cycles"] == pytest.approx(elapsed, abs=2)
+
+
 def test_the_interrupt_follows_the_enabled_flags(new_board):
     board = new_board()
     board.driver.write("WATERMARK", sample_mark=3)

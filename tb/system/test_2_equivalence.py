@@ -214,6 +214,24 @@ def test_an_ecg_that_comes_back_weaker_than_its_old_t_waves(new_board):
     assert payloads(outputs, Event.ECG_RATE)[-1] - VALID == pytest.approx(16 * 60, abs=48)
 
 
+@pytest.mark.parametrize("mode", ["tracked", "continuous"])
+def test_spo2_is_valid_only_inside_its_calibrated_range(new_board, mode):
+    """The saturation falls through the whole range, on a bright finger."""
+    high, low = (
+        synthetic.pulse(30, spo2_percent=percent, dc_na=4000, pulse_na=120).scene
+        for percent in (98, 75)
+    )
+    share = np.interp(np.linspace(0, 1, len(low.red.values)), [0.2, 0.8], [0, 1])
+    red = Waveform(high.red.values + share * (low.red.values - high.red.values), 512)
+    limits = {"ratio_min": 0xAAA, "ratio_max": 0xF55, "raw": 0}
+    outputs = run_checked(
+        new_board(), setup_for(replace(low, red=red), mode, afe="zhang", **limits)
+    )
+    inside = [0xAAA <= ratio <= 0xF55 for ratio in payloads(outputs[4:], Event.RATIO)]
+    assert [spo2 >= VALID for spo2 in payloads(outputs[4:], Event.SPO2)] == inside
+    assert any(inside) and not inside[0] and not inside[-1]
+
+
 def test_spo2_is_valid_only_while_the_ambient_light_is_calm(new_board):
     """The lamp hovers at the limit, so that the low bits of its measure decide."""
     scene = synthetic.pulse(40, spo2_percent=95, pulse_na=10).scene

@@ -14,6 +14,13 @@ def test_a_host_can_sleep_for_30_s_and_lose_nothing(new_board):
     assert len(host.samples()) >= 30 * 16
 
 
+def test_each_dropped_sample_is_counted(new_board):
+    board = new_board()
+    host = start(board, setup_for(everything(20), "continuous", afe="zhang", ecg=0, voltage=0))
+    board.advance_to((8192 // 4 + 5) * 256 - 20)  # four phases a slot
+    assert host.read("SAMPLE_STATE") == {"words": 8192, "drops": 4 * 5}
+
+
 def test_full_fifos_keep_their_oldest_words_and_count_the_rest(new_board):
     setup = setup_for(everything(134, 140), "sparse", ecg=0, range_servo=0, dac_max=0, level_1=3)
     board = new_board()
