@@ -171,6 +171,8 @@ def test_ctrl_c_and_a_closed_pipe_end_quietly():
         [*COMMAND, "sim", "--engine", "model", "--cr", "1", "--seconds", "5000"],
         stderr=subprocess.PIPE,
         text=True,
+        # A suite that a script starts in the background inherits an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         process.stderr.readline()
         process.send_signal(signal.SIGINT)
