@@ -109,6 +109,16 @@ def test_a_stop_turns_the_led_off_at_once(new_board):
     assert not any(host.read("STATUS").values())
 
 
+def test_a_new_run_does_not_show_the_spectrum_of_the_last(new_board):
+    board = new_board(Profile.CLASSIC)
+    host = start(board, setup_for(synthetic.pulse(8).scene, "classic", raw=0, offset_0=5))
+    run_to(board, 4)
+    assert any(host.spectrum())
+    host.stop()
+    host.start()
+    assert not any(host.spectrum())
+
+
 def test_status_answers_while_busy_and_counts_the_cycles_to_the_result(new_board):
     board = new_board(Profile.CLASSIC)
     host = start(board, setup_for(synthetic.pulse(8).scene, "classic", 1, raw=0))

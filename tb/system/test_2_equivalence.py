@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scenes import everything, fields, run_checked, running, setup_for, wild
+from scenes import everything, fields, run_checked, running, setup_for, start, wild
 
 from sparsebeat.engines import runs
 from sparsebeat.errors import CheckError
@@ -13,7 +13,7 @@ from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.afe.electrical import CODE_MV
 from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.spec.beats import VALID
-from sparsebeat.spec.codes import Event, Ratio, Reason, Source
+from sparsebeat.spec.codes import Event, Profile, Ratio, Reason, Source
 from sparsebeat.spec.patterns import PATTERNS
 from sparsebeat.spec.rates import STEPS_PER_HZ, bin_steps
 from sparsebeat.spec.registers import REGISTERS, signed
@@ -232,6 +232,35 @@ def test_spo2_is_valid_only_inside_its_calibrated_range(new_board, mode):
     assert any(inside) and not inside[0] and not inside[-1]
 
 
+@pytest.mark.parametrize(
+    ("percent", "curve"), [(94, (0x1555, -0x556, 0x155)), (81, (0x1AAA, -0xAAB, 0x2AA))]
+)
+def test_spo2_follows_the_given_curve_whose_range_includes_both_ends(new_board, percent, curve):
+    """The two cases differ in most bits of the curve and of the ratio."""
+    scene = synthetic.pulse(8, spo2_percent=percent).scene
+    terms = dict(zip(("curve_a", "curve_b", "curve_c"), curve, strict=True))
+
+    def last(kind, **limits):
+        setup = setup_for(scene, afe="sharma", raw=0, **terms, **limits)
+        return payloads(run_checked(new_board(), setup), kind)[-1]
+
+    ratio = last(Event.RATIO)
+    expected = np.polyval(curve[::-1], ratio / 4096)
+    spo2 = last(Event.SPO2, ratio_min=ratio, ratio_max=ratio)
+    assert spo2 - VALID == pytest.approx(expected, abs=2)
+    assert last(Event.SPO2, ratio_min=ratio + 1) < VALID
+    assert last(Event.SPO2, ratio_max=ratio - 1) < VALID
+
+
+def test_arrival_times_while_the_pulse_drifts_against_the_ecg(new_board):
+    """The pulse meets every delay, also those too short to belong to the last R peak."""
+    scene = synthetic.pulse(30, 170, variability=0).scene
+    ecg_mv = synthetic.pulse(30, 155, arrival_s=0).scene.ecg_mv
+    setup = setup_for(replace(scene, ecg_mv=ecg_mv), "continuous", afe="pamula", raw=0)
+    delays = payloads(run_checked(new_board(), setup), Event.ARRIVAL)
+    assert np.ptp(delays) > 0.3 * 4096
+
+
 def test_spo2_is_valid_only_while_the_ambient_light_is_calm(new_board):
     """The lamp hovers at the limit, so that the low bits of its measure decide."""
     scene = synthetic.pulse(40, spo2_percent=95, pulse_na=10).scene
@@ -263,6 +292,20 @@ def test_digital_samples(new_board, source, mode):
     assert last_result(new_board, setup_for(scene, mode, source=source))[
         "hr"
     ] / 16 == pytest.approx(100, abs=3)
+
+
+@pytest.mark.parametrize(
+    ("code", "saturated"), [(0, True), (1, False), (0xFFFE, False), (0xFFFF, True)]
+)
+def test_a_digital_sample_is_saturated_only_at_a_rail(new_board, code, saturated):
+    board = new_board(Profile.CLASSIC)
+    setup = setup_for(synthetic.pulse(4).scene, "classic", 30, source=Source.HOST, dark_level=0)
+    host = start(board, setup)
+    while not board.published:
+        if host.read("STATUS")["hungry"]:
+            host.feed(code)
+        board.advance(4096)
+    assert (host.read("RESULT")["reason"] == Reason.SATURATED) == saturated
 
 
 def test_the_check_itself_notices_a_difference(new_board):
