@@ -9,9 +9,9 @@ from sparsebeat.models import synthetic
 from sparsebeat.models.golden.core import GoldenCore
 from sparsebeat.models.golden.sequencer import sequence
 from sparsebeat.models.golden.settings import resolve
-from sparsebeat.spec.codes import Profile
+from sparsebeat.spec.codes import Profile, Source
 from sparsebeat.spec.pins import TIMING_PINS, Timing
-from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS
+from sparsebeat.spec.registers import MEMORIES, REGISTERS, SETTING_FIELDS
 from sparsebeat.spec.settings import Settings
 
 
@@ -109,6 +109,22 @@ def test_a_stop_turns_the_led_off_at_once(new_board):
     assert not any(host.read("STATUS").values())
 
 
+@pytest.mark.parametrize("source", [Source.STREAM, Source.HOST])
+def test_a_stop_withdraws_the_request_for_a_sample(new_board, source):
+    board = new_board(Profile.CLASSIC)
+    host = board.driver
+    host.configure(setup_for(synthetic.pulse(4).scene, "classic", 1, source=source).settings)
+    host.start()
+
+    def asking():
+        return board.pins.get("sample_ready") or host.read("STATUS")["hungry"]
+
+    board.advance_to(100)
+    assert asking()
+    host.stop()
+    assert not asking()
+
+
 def test_a_new_run_does_not_show_the_spectrum_of_the_last(new_board):
     board = new_board(Profile.CLASSIC)
     host = start(board, setup_for(synthetic.pulse(8).scene, "classic", raw=0, offset_0=5))
@@ -128,6 +144,20 @@ def test_status_answers_while_busy_and_counts_the_cycles_to_the_result(new_board
         board.advance(1)
     elapsed = board.cycle - 4 * 32_768
     assert host.read("STATUS")["busy_cycles"] == pytest.approx(elapsed, abs=2)
+
+
+@pytest.mark.parametrize("memory", ["SPECTRUM", "SAMPLES"])
+def test_a_read_of_a_busy_memory_waits_and_disturbs_nothing(new_board, memory):
+    setup = setup_for(synthetic.pulse(8).scene, "classic", 1, raw=0, offset_0=5)
+    board = new_board(Profile.CLASSIC)
+    host = start(board, setup)
+    board.advance_to(4 * 32_768 + 100)
+    assert not board.published
+    early = host.bus.read([MEMORIES[memory] + 4 * 63])
+    assert board.published and early == host.bus.read([MEMORIES[memory] + 4 * 63]) != [0]
+    model = GoldenCore(setup.settings, setup.sensors())
+    model.hop()
+    assert host.spectrum() == model.hop().spectrum
 
 
 def test_the_interrupt_follows_the_enabled_flags(new_board):
@@ -194,3 +224,21 @@ def test_trims_saturate_when_the_dac_is_nothing_like_its_setting(new_board):
     model = GoldenCore(setup.settings.replace(calibrate=1), setup.sensors())
     assert trims == model.acquisition.calibrate()
     assert trims[0] == pytest.approx(2048 - 8191, abs=100) and trims[5:] == [-(1 << 17)] * 3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_trims_from_the_host_weigh_any_offsets(new_board, seed):
+    rng, board = random.Random(seed), new_board()
+    trims = [rng.randrange(-1 << 17, 1 << 17) for _ in range(8)]
+    for bit, trim in enumerate(trims):
+        board.driver.write(f"DAC_TRIM{bit}", trim=trim)
+    scene = everything(8)
+    for _ in range(12):
+        chosen = {f"offset_{phase}": rng.randrange(256) for phase in range(4)}
+        chosen |= {"dac_step": rng.randrange(8192), "dac_max": 255, "ecg": 0, "voltage": 0}
+        setup = setup_for(scene, cr=1, afe="sharma", **chosen)
+        host = start(board, setup)
+        board.advance_to(256)
+        host.stop()
+        expected = GoldenCore(setup.settings, setup.sensors(), trims).hop(slots=1).samples
+        assert len(expected) == 4 and host.words("SAMPLE", 4) == expected

@@ -284,6 +284,32 @@ def test_both_lights_sweep_the_top_bits_of_a_reading(new_board, mode):
     assert max(signed(word, 21) for word in words) == (1 << 20) - 1
 
 
+def test_a_split_front_ends_levels_saturate(new_board):
+    """An overstated DC step takes the infrared level to its limit, and the ratio shows it."""
+    scene = synthetic.pulse(10, spo2_percent=80, dc_na=4000, pulse_na=120).scene
+    scene = replace(scene, red=Waveform(scene.red.values / 12, 512))
+
+    def ratio(step):
+        setup = setup_for(scene, afe="zhang", raw=0, led_servo=0, dac_step=step)
+        return payloads(run_checked(new_board(), setup), Event.RATIO)[-1]
+
+    assert ratio(8191) < 0.9 * ratio(4000)
+
+
+def test_a_beat_mode_flags_motion_where_all_axes_hover_at_the_limit(new_board):
+    """The tremor is near the limit, so that the low bits of each axis decide."""
+    rng = np.random.default_rng(0)
+    axes = tuple(
+        Waveform(rest + 0.025 * rng.standard_normal(30 * 32), 32) for rest in (-0.5, 0.25, 1)
+    )
+    scene = replace(synthetic.pulse(30).scene, acceleration_g=axes)
+    outputs = run_checked(new_board(), setup_for(scene, "continuous", afe="pamula", raw=0))
+    assert {fields(output.result)["reason"] for output in outputs[3:]} == {
+        Reason.NONE,
+        Reason.MOTION,
+    }
+
+
 @pytest.mark.parametrize("source", [Source.STREAM, Source.HOST])
 @pytest.mark.parametrize("mode", ["classic", "tracked"])
 def test_digital_samples(new_board, source, mode):

@@ -39,3 +39,16 @@ def test_full_fifos_keep_their_oldest_words_and_count_the_rest(new_board):
     assert host.read("RESULT")["valid"] == 0 and "dropped" in host.take_flags()
     host.start()
     assert host.read("RESULT_STATE") == {"words": 0, "drops": 0}
+
+
+def test_a_host_that_overslept_gets_every_later_result_as_the_fifo_wraps(new_board):
+    setup = setup_for(synthetic.pulse(300).scene, cr=30, raw=0)
+    board = new_board(Profile.HR)
+    host = start(board, setup)
+    expected = [output.result for output in runs.run(runs.ModelRunner(), setup)]
+    run_to(board, 2 * 79)
+    assert host.read("RESULT_STATE") == {"words": 64, "drops": 15}
+    assert host.words("RESULT") == expected[:64]
+    for hop in range(79, 149, 5):
+        run_to(board, 2 * (hop + 5))
+        assert host.words("RESULT") == expected[hop : hop + 5]
