@@ -46,8 +46,9 @@ def test_a_host_that_overslept_gets_every_later_result_as_the_fifo_wraps(new_boa
     board = new_board(Profile.HR)
     host = start(board, setup)
     expected = [output.result for output in runs.run(runs.ModelRunner(), setup)]
-    run_to(board, 2 * 79)
-    assert host.read("RESULT_STATE") == {"words": 64, "drops": 15}
+    for hop in range(64, 80):
+        run_to(board, 2 * hop)
+        assert host.read("RESULT_STATE") == {"words": 64, "drops": hop - 64}
     assert host.words("RESULT") == expected[:64]
     for hop in range(79, 149, 5):
         run_to(board, 2 * (hop + 5))
