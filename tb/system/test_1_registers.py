@@ -56,6 +56,14 @@ def test_every_other_address_reads_zero_and_ignores_writes(new_board):
     assert all(host.bus.read([r.address]) == [r.pack()] for r in REGISTERS.values() if r.stored)
 
 
+def test_miso_is_driven_only_while_the_core_is_selected(new_board):
+    board = new_board()
+    for selected in (0, 1, 0):
+        board.pins.set("spi_cs_n", 1 - selected)
+        board.advance(1)
+        assert board.pins.get("spi_miso_oe") == selected
+
+
 @pytest.mark.parametrize("seed", range(36))
 def test_every_pin_of_a_slot_follows_any_settings(new_board, seed):
     rng, board = random.Random(seed), new_board()

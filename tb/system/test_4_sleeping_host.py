@@ -21,6 +21,17 @@ def test_each_dropped_sample_is_counted(new_board):
     assert host.read("SAMPLE_STATE") == {"words": 8192, "drops": 4 * 5}
 
 
+def test_each_dropped_event_is_counted(new_board):
+    setup = setup_for(everything(66, 190), "continuous", afe="pamula", raw=0, voltage=0)
+    board = new_board()
+    host = start(board, setup)
+    board.advance_to(66 * 32_768 + 8 * 256)
+    host.stop()
+    made = sum(len(output.events) for output in runs.run(runs.ModelRunner(), setup))
+    assert 1024 < made < 1024 + 255
+    assert host.read("EVENT_STATE") == {"words": 1024, "drops": made - 1024}
+
+
 def test_full_fifos_keep_their_oldest_words_and_count_the_rest(new_board):
     setup = setup_for(everything(134, 140), "sparse", ecg=0, range_servo=0, dac_max=0, level_1=3)
     board = new_board()
