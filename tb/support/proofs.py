@@ -18,6 +18,7 @@ from sparsebeat.hdl.host.settings import SettingsLatch
 from sparsebeat.hdl.lib.technology import add_gated
 from sparsebeat.spec.codes import Profile
 
+# The wheel of Z3 comes from its makers. Debian's Z3 4.8 is too slow for these proofs.
 _SBY = """
 [tasks]
 prove
@@ -28,7 +29,7 @@ prove: depth {depth}
 cover: mode cover
 cover: depth {reach}
 [engines]
-smtbmc yices
+smtbmc --unroll z3
 [script]
 read_rtlil design.il
 prep -flatten -top top
