@@ -17,6 +17,11 @@ class Mode(IntEnum):
     CONTINUOUS = 2
     SPARSE = 3
 
+    @property
+    def times_beats(self) -> bool:
+        """It finds each beat in the time domain, and has no spectrum."""
+        return self in (Mode.CONTINUOUS, Mode.SPARSE)
+
 
 class Ratio(IntEnum):
     """The compression ratio."""

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from sparsebeat.spec import servo, widths
+from sparsebeat.spec import patterns, schedule, servo, widths
 from sparsebeat.spec.codes import Profile
 from sparsebeat.spec.parts import SENSORS, light_part
+from sparsebeat.spec.rates import HOP_CYCLES
 from sparsebeat.spec.steps import WARM_UP_CYCLES, Part
 from sparsebeat.spec.weights import Weights
 
@@ -46,6 +47,10 @@ class Config:
     """A digital light sensor, which with an ADXL362 takes the place of the analog front end."""
     self_start: bool = False
     """With `sensor`: the core runs from its reset, and has its results on ports too."""
+    pattern: patterns.Slots | None = None
+    """The slots of a window that are sampled in place of CR 10's."""
+    macs: int = 8
+    """Multiply-accumulate units: 2, 4 or 8. Fewer take longer, with the same results."""
 
     def __post_init__(self) -> None:
         for feature in ("oximetry", "beats", "weights", "sensor"):
@@ -61,6 +66,23 @@ class Config:
             raise ValueError(f"the host port is one of {', '.join(HOSTS)}, not {self.host!r}")
         self._check_clock()
         self._check_sensor()
+        self._check_macs()
+        if self.pattern is not None:
+            object.__setattr__(self, "pattern", patterns.checked(self.pattern))
+
+    def _check_macs(self) -> None:
+        if type(self.macs) is not int or self.macs not in schedule.MACS:
+            raise ValueError(f"a build has 2, 4 or 8 MACs, not {self.macs!r}")
+        if self.tracker and self.hop_cycles >= HOP_CYCLES:
+            raise ValueError(
+                f"with {self.macs} MACs this build may need {self.hop_cycles:,} cycles for a hop, "
+                f"which has {HOP_CYCLES:,}: give it more MACs or fewer features"
+            )
+
+    @property
+    def hop_cycles(self) -> int:
+        """The most that a tracked estimate can take."""
+        return schedule.hop_cycles(self.macs, oximetry=self.oximetry)
 
     def _check_sensor(self) -> None:
         if self.sensor is None:

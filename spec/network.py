@@ -1,7 +1,7 @@
 """The shape of the tracker's network. `docs/tracker.md` explains it; `weights.py` fills it.
 
 A *plane* holds a value for each bin, and a *word* one value. Both have named groups of channels.
-A layer sums its taps and a bias into at most eight channels, one for each MAC. A group that is
+A layer sums its taps and a bias into at most eight channels. A group that is
 read before it is written in a hop still holds the values of the hop before, and at first zeros.
 """
 

@@ -34,8 +34,6 @@ VOLTAGE_CYCLE = 236
 """The cycle of a slot in which the general voltage channel is converted."""
 
 BINS = 64
-LANES = 4
-"""Bins computed at once, each by a cosine and a sine MAC."""
 FIRST_BIN_STEPS = 32
 BIN_STEPS = 3
 STEPS_PER_HZ = 64

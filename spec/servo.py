@@ -18,6 +18,9 @@ PATIENCE = 8
 DAC_SHIFT = 12
 """The DAC moves by residue / 2**12 codes, which converges for steps of 2,000 to 6,000 units."""
 
+BRIGHT_DC = 3584
+"""A second ADC's code from which the light is too bright."""
+
 SATURATED_SAMPLES = 4
 """A bank with this many is saturated.
 

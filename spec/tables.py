@@ -1,12 +1,13 @@
 """The contents of the coefficient ROMs, computed from the patterns."""
 
+import math
 from functools import cache
 
 import numpy as np
 
 from sparsebeat.spec import widths
 from sparsebeat.spec.codes import Ratio
-from sparsebeat.spec.patterns import PATTERNS
+from sparsebeat.spec.patterns import Slots, slots_of
 from sparsebeat.spec.rates import BINS, bin_steps
 
 ANGLES = 1 << widths.ANGLE
@@ -20,13 +21,13 @@ QUARTER_SINE = tuple(
 
 
 @cache
-def lomb_scargle(ratio: Ratio) -> tuple[tuple[int, int, int], ...]:
+def lomb_scargle(ratio: Ratio, own: Slots | None = None) -> tuple[tuple[int, int, int], ...]:
     """For each bin: ωτ as an angle, and the norms of the cosine and the sine sum.
 
     ωτ matters only modulo a quarter turn, which swaps the two sums. A norm is 1/√(Σcos²)
     relative to its value under uniform sampling, so it stays near `NORM_ONE`.
     """
-    slots = np.array(PATTERNS[ratio])
+    slots = np.array(slots_of(ratio, own))
     table = []
     for index in range(BINS):
         phase = 2 * np.pi * bin_steps(index) * slots / (1 << widths.PHASE_TURN)
@@ -35,8 +36,8 @@ def lomb_scargle(ratio: Ratio) -> tuple[tuple[int, int, int], ...]:
         tau = round(float(np.angle(doubled)) / 2 / (2 * np.pi) * ANGLES) % (ANGLES // 4)
         shifted = phase - 2 * np.pi * tau / ANGLES
         cosine, sine = (
-            round(widths.NORM_ONE / float(np.sqrt(2 * np.mean(wave(shifted) ** 2))))
-            for wave in (np.cos, np.sin)
+            min(round(widths.NORM_ONE / math.sqrt(2 * power + 1e-12)), widths.LARGEST_NORM)
+            for power in (np.mean(wave(shifted) ** 2) for wave in (np.cos, np.sin))
         )
         table.append((tau, cosine, sine))
     return tuple(table)

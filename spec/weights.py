@@ -47,7 +47,7 @@ class Weights:
         return "{\n" + ",\n".join([*fields, ' "layers": {\n' + ",\n".join(layers)]) + "\n }\n}\n"
 
 
-def loads(text: bytes) -> Weights:
+def loads(text: bytes | str) -> Weights:
     """Raises a `ValueError` that names what is wrong."""
     try:
         document = json.loads(text)

@@ -101,7 +101,7 @@ class Acquisition(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         settings, time, config = self._settings, self._time, self._config
-        pattern = self._add(m, platform, "pattern", Pattern(settings, time))
+        pattern = self._add(m, platform, "pattern", Pattern(settings, time, config.pattern))
         feed = self._add(m, platform, "feed", Feed(settings, time))
         combiner = self._add(m, platform, "combiner", Combiner(settings, time, config))
         dma = self._add(m, platform, "dma", Dma(settings, time, config))

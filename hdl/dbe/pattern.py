@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.layouts import ADVICE
 from sparsebeat.spec.codes import Mode, Ratio, Source
-from sparsebeat.spec.patterns import PATTERNS
+from sparsebeat.spec.patterns import PATTERNS, Slots, slots_of
 from sparsebeat.spec.rates import WINDOW_SLOTS
 
 
@@ -16,8 +16,10 @@ class Pattern(wiring.Component):
     The tracker's advice is adopted at the end of a hop, so when it was given does not matter.
     """
 
-    def __init__(self, settings: wiring.PureInterface, time: wiring.PureInterface) -> None:
-        self._settings, self._time = settings, time
+    def __init__(
+        self, settings: wiring.PureInterface, time: wiring.PureInterface, own: Slots | None = None
+    ) -> None:
+        self._settings, self._time, self._own = settings, time, own
         super().__init__(
             {
                 "advice": In(ADVICE),
@@ -53,7 +55,8 @@ class Pattern(wiring.Component):
             m.d.comb += self.ratio.eq(Mux(sparse, Ratio.CR30, Ratio.CR10))
 
         tables = [
-            Const(sum(1 << slot for slot in slots), WINDOW_SLOTS) for slots in PATTERNS.values()
+            Const(sum(1 << slot for slot in slots_of(ratio, self._own)), WINDOW_SLOTS)
+            for ratio in PATTERNS
         ]
         marked = Cat(table.bit_select(time.slot, 1) for table in tables).bit_select(self.ratio, 1)
         chosen = Mux(settings.mode == Mode.SPARSE, self.wanted, marked)

@@ -7,10 +7,7 @@ from amaranth.lib.wiring import In, Out
 from sparsebeat.hdl.lib.arithmetic import weighted_sum
 from sparsebeat.hdl.lib.technology import Rom, look_up
 from sparsebeat.spec import tables, widths
-from sparsebeat.spec.rates import BIN_STEPS, BINS, FIRST_BIN_STEPS, LANES
-
-TAUS = data.ArrayLayout(widths.ANGLE - 2, LANES)
-COEFFICIENTS = data.ArrayLayout(signed(widths.COEFFICIENT), 2 * LANES)
+from sparsebeat.spec.rates import BIN_STEPS, BINS, FIRST_BIN_STEPS
 
 _PAIR = data.ArrayLayout(signed(widths.COEFFICIENT), 2)
 _HALF_WAVE = tables.QUARTER_SINE + tables.QUARTER_SINE[::-1]
@@ -21,40 +18,48 @@ _WAVES = [
 ]
 
 
+def taus_layout(macs: int) -> data.ArrayLayout:
+    return data.ArrayLayout(widths.ANGLE - 2, macs // 2)
+
+
+def factors_layout(macs: int) -> data.ArrayLayout:
+    return data.ArrayLayout(signed(widths.COEFFICIENT), macs)
+
+
 class Coefficients(wiring.Component):
-    """Gives cos ω(t - τ) and sin ω(t - τ) for four neighbouring bins, a cycle after `enable`.
+    """Gives cos ω(t - τ) and sin ω(t - τ) for a bin to each two MACs, a cycle after `enable`.
 
     The phase is an integer product and only one wave is stored, on an ASIC a quarter of one: full
     matrices for every pattern would need 1.3 Mbit. Even outputs are cosines, odd ones sines.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, macs: int = 8) -> None:
         super().__init__(
             {
                 "enable": In(1),
                 "slot": In(10),
-                "group": In(range(BINS // LANES)),
-                "taus": In(TAUS),
-                "waves": Out(COEFFICIENTS),
+                "group": In(range(2 * BINS // macs)),
+                "taus": In(taus_layout(macs)),
+                "waves": Out(factors_layout(macs)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
-        m = Module()
+        m, lanes = Module(), len(self.taus)
         per_bin = Signal(widths.PHASE_TURN)
         m.d.comb += per_bin.eq(weighted_sum(Const(BIN_STEPS), [self.slot, self.slot << 1]))
         group_weights = [
-            per_bin << bit + (LANES - 1).bit_length() for bit in range(len(self.group))
+            per_bin << bit + (lanes - 1).bit_length() for bit in range(len(self.group))
         ]
         phase = (self.slot << FIRST_BIN_STEPS.bit_length() - 1) + weighted_sum(
             self.group, group_weights
         )
 
-        turns = [Signal(widths.PHASE_TURN, name=f"phase{lane}") for lane in range(LANES)]
+        turns = [Signal(widths.PHASE_TURN, name=f"phase{lane}") for lane in range(lanes)]
         m.d.comb += turns[0].eq(phase)
         # Not a chain: its second adder would get the low bits of `per_bin` on both inputs, on which
         # nextpnr's iCE40 router can loop for ever.
-        for lane in range(1, LANES):
+        for lane in range(1, lanes):
             top_bit = lane.bit_length() - 1
             m.d.comb += turns[lane].eq(turns[lane - 2**top_bit] + (per_bin << top_bit))
 

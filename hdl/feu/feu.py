@@ -76,7 +76,8 @@ class Feu(wiring.Component):
         lent = Signal()  # the engine and the divider, to the beat detector
         m.d.comb += halt.eq(self.clear | self.abort)
         divider = Divider(len(self._engine.result) if self._config.tracker else len(header.total))
-        macs, spectrum, peak, progress = MacArray(), Spectrum(), PeakSearch(), Progress()
+        macs, peak, progress = MacArray(self._config.macs), PeakSearch(), Progress()
+        spectrum = Spectrum(self._config.macs, self._config.pattern)
         aside = Signal()
         add_gated(m, platform, "macs", macs, macs.awake)
         add_gated(m, platform, "progress", progress, progress.awake, clear=self.clear)

@@ -1,25 +1,25 @@
-"""The eight multiply-accumulate units."""
+"""The multiply-accumulate units."""
 
 from amaranth import Array, Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from sparsebeat.hdl.feu.coefficients import COEFFICIENTS
+from sparsebeat.hdl.feu.coefficients import factors_layout
 from sparsebeat.spec import widths
 
-UNITS = COEFFICIENTS.length
 
-ACCUMULATION = wiring.Signature(
-    {
-        "clear": Out(1),
-        "accumulate": Out(1),
-        "sample": Out(signed(widths.BANK + 1)),
-        "factors": Out(COEFFICIENTS),
-        "unit": Out(range(UNITS)),
-        "total": In(signed(widths.ACCUMULATOR)),  # the sum of `unit`
-    }
-)
-"""From the side of a client: the spectrum or the network."""
+def accumulation(macs: int) -> wiring.Signature:
+    """From the side of a client: the spectrum or the network."""
+    return wiring.Signature(
+        {
+            "clear": Out(1),
+            "accumulate": Out(1),
+            "sample": Out(signed(widths.BANK + 1)),
+            "factors": Out(factors_layout(macs)),
+            "unit": Out(range(macs)),
+            "total": In(signed(widths.ACCUMULATOR)),  # the sum of `unit`
+        }
+    )
 
 
 def multiplication(width: int) -> wiring.Signature:
@@ -30,7 +30,7 @@ def multiplication(width: int) -> wiring.Signature:
 
 
 class MacArray(wiring.Component):
-    """Adds one sample times eight factors to eight sums in each cycle of `accumulate`.
+    """Adds one sample times each unit's factor to that unit's sum, in each cycle of `accumulate`.
 
     In any other cycle the first unit's multiplier serves `spare`. The UP5K has exactly eight
     multipliers, so norms, squares and the tracker all borrow this one.
@@ -39,12 +39,16 @@ class MacArray(wiring.Component):
     multiplier blocks.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, macs: int = 8) -> None:
         product, total = signed(widths.BANK + 1 + widths.COEFFICIENT), signed(widths.ACCUMULATOR)
-        self.products = [Signal(product, name=f"product{unit}") for unit in range(UNITS)]
-        self.sums = [Signal(total, name=f"sum{unit}", reset_less=True) for unit in range(UNITS)]
+        self.products = [Signal(product, name=f"product{unit}") for unit in range(macs)]
+        self.sums = [Signal(total, name=f"sum{unit}", reset_less=True) for unit in range(macs)]
         super().__init__(
-            {"port": In(ACCUMULATION), "spare": In(multiplication(widths.TERM)), "awake": Out(1)}
+            {
+                "port": In(accumulation(macs)),
+                "spare": In(multiplication(widths.TERM)),
+                "awake": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:

@@ -1,20 +1,19 @@
 """The tracker's network, on the MAC array."""
 
-from itertools import accumulate
-
 from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, enum, wiring
 from amaranth.lib.wiring import In, Out
 
-from sparsebeat.hdl.feu.coefficients import COEFFICIENTS
-from sparsebeat.hdl.feu.mac import ACCUMULATION, UNITS
+from sparsebeat.hdl.feu.coefficients import factors_layout
+from sparsebeat.hdl.feu.mac import accumulation
 from sparsebeat.hdl.firmware import activations
 from sparsebeat.hdl.lib.arithmetic import saturate
 from sparsebeat.hdl.lib.technology import Rom, look_up, read_port, write_port
 from sparsebeat.spec import network
-from sparsebeat.spec.network import LAYERS, WORDS, Relative, Scope, Tap
+from sparsebeat.spec.network import LAYERS, Relative, Scope, Tap, Taps
 from sparsebeat.spec.rates import BINS
-from sparsebeat.spec.weights import Weights
+from sparsebeat.spec.schedule import Pass, passes
+from sparsebeat.spec.weights import Rows, Weights
 
 _BIN_BITS = (BINS - 1).bit_length()
 
@@ -48,22 +47,11 @@ _STEP = data.StructLayout(
         "last": 1,
     }
 )
-_STEPS = [len(layer.taps) + 1 for layer in LAYERS]
-_LAYER = data.StructLayout(
-    {
-        "first_step": range(sum(_STEPS)),
-        "destination": range(activations.DEPTH),
-        "last_unit": range(UNITS),
-        "rectified": 1,
-        "every_bin": 1,
-        "ends_scope": 1,
-    }
-)
 
 
 def _step(tap: Tap, *, last: bool) -> int:
     plane, word = divmod(activations.address(tap.group, tap.channel), BINS)
-    if tap.group in WORDS:
+    if tap.group in activations.WORDS:
         origin, adds_bin, offset = _Origin.ZERO, False, word
     elif isinstance(tap.at, Relative):
         (origin, adds_bin), offset = _RELATIVES[tap.at], tap.at.offset
@@ -73,39 +61,62 @@ def _step(tap: Tap, *, last: bool) -> int:
     return int(_STEP.const(fields | {"plane": plane, "last": last}).as_bits())
 
 
-def _steps() -> list[int]:
-    """Each layer's bias, which reads nothing, and then its taps."""
-    return [
-        word
-        for layer in LAYERS
-        for word in (0, *(_step(tap, last=tap == layer.taps[-1]) for tap in layer.taps))
-    ]
+def _rows(each: Pass, weights: Weights) -> Rows:
+    """For each unit: the weight of each tap, and then the bias."""
+    if each.copies:
+        one, count = 1 << network.WEIGHT_SHIFT, len(each.taps)
+        return tuple(
+            tuple(one * (tap == unit) for tap in range(count + 1)) for unit in range(count)
+        )
+    return weights.layers[LAYERS.index(each.layer)][each.channels.start : each.channels.stop]
 
 
-def _factors(weights: Weights) -> list[int]:
-    """For each step, the weight of each unit."""
-    return [
-        COEFFICIENTS.const([row[column] for row in rows]).as_bits()
-        for rows in weights.layers
-        for column in range(-1, len(rows[0]) - 1)
-    ]
+class _Tables:
+    """The ROMs. A pass has a word for its bias and one for each tap; passes share equal steps."""
 
-
-def _layers() -> list[int]:
-    following = [*LAYERS[1:], LAYERS[0]]
-    return [
-        _LAYER.const(
+    def __init__(self, weights: Weights, macs: int) -> None:
+        order = passes(macs)
+        self.steps: list[int] = []
+        self.factors: list[int] = []
+        first_steps: dict[Taps, int] = {}
+        firsts, lags = [], []
+        for each in order:
+            if each.taps not in first_steps:
+                first_steps[each.taps] = len(self.steps)
+                self.steps += [0, *(_step(tap, last=tap == each.taps[-1]) for tap in each.taps)]
+            firsts.append(len(self.factors))
+            lags.append(len(self.factors) - first_steps[each.taps])
+            self.factors += [
+                factors_layout(macs).const([row[column] for row in _rows(each, weights)]).as_bits()
+                for column in range(-1, len(each.taps))
+            ]
+        self.layout = data.StructLayout(
             {
-                "first_step": first,
-                "destination": activations.address(layer.name),
-                "last_unit": layer.channels - 1,
-                "rectified": layer.rectified,
-                "every_bin": layer.scope == Scope.EVERY_BIN,
-                "ends_scope": layer.scope != after.scope,
+                "first": range(len(self.factors)),
+                "lag": range(max(lags) + 1),  # of its steps' addresses behind its factors'
+                "next_lag": range(max(lags) + 1),
+                "destination": range(activations.DEPTH),
+                "last_unit": range(macs),
+                "rectified": 1,
+                "every_bin": 1,
+                "ends_scope": 1,
             }
-        ).as_bits()
-        for layer, after, first in zip(LAYERS, following, accumulate([0, *_STEPS]), strict=False)
-    ]
+        )
+        self.passes = [
+            self.layout.const(
+                {
+                    "first": firsts[number],
+                    "lag": lags[number],
+                    "next_lag": lags[(number + 1) % len(order)],
+                    "destination": activations.address(each.group, each.channels.start),
+                    "last_unit": len(each.channels) - 1,
+                    "rectified": each.layer.rectified,
+                    "every_bin": each.layer.scope == Scope.EVERY_BIN,
+                    "ends_scope": each.layer.scope != order[(number + 1) % len(order)].layer.scope,
+                }
+            ).as_bits()
+            for number, each in enumerate(order)
+        ]
 
 
 class Network(wiring.Component):
@@ -114,12 +125,13 @@ class Network(wiring.Component):
     A step reads one input, and a cycle later the MACs multiply it by a weight for each channel.
     Then one sum a cycle is written, while the next bin's bias is already on its way. So a bin of a
     layer takes a cycle for each tap and each channel, and one more. No cycle both reads and writes.
+    With fewer MACs than channels, a layer takes several such passes.
 
     A layer has under 64 steps, each of at most 2**11 · 2**7, so its sums need 25 of their 29 bits.
     """
 
-    def __init__(self, weights: Weights) -> None:
-        self._weights = weights
+    def __init__(self, weights: Weights, macs: int = 8) -> None:
+        self._tables = _Tables(weights, macs)
         super().__init__(
             {
                 "start": In(1),
@@ -127,21 +139,21 @@ class Network(wiring.Component):
                 "busy": Out(1),
                 "read": Out(read_port(activations.DEPTH, network.ACTIVATION_BITS)),
                 "write": Out(write_port(activations.DEPTH, network.ACTIVATION_BITS)),
-                "macs": Out(ACCUMULATION),
+                "macs": Out(accumulation(macs)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
-        m = Module()
-        m.submodules.steps = steps = Rom(contents=_steps(), width=_STEP.size)
+        m, macs, tables = Module(), self.macs, self._tables
+        m.submodules.steps = steps = Rom(contents=tables.steps, width=_STEP.size)
         m.submodules.factors = factors = Rom(
-            contents=_factors(self._weights), width=COEFFICIENTS.size
+            contents=tables.factors, width=macs.factors.shape().size
         )
-        macs, step = self.macs, _STEP(steps.read.data)
-        number = Signal(range(len(LAYERS)))
-        layer = _LAYER(look_up(m, number, _layers(), _LAYER.size))
+        step = _STEP(steps.read.data)
+        number = Signal(range(len(tables.passes)))
+        layer = tables.layout(look_up(m, number, tables.passes, tables.layout.size))
         index = Signal(range(BINS))
-        counter = Signal(range(sum(_STEPS)))
+        counter = Signal(range(len(tables.factors)))
         reading = Signal()
         draining = Signal()
         was_bias = Signal()
@@ -155,8 +167,8 @@ class Network(wiring.Component):
         following = Signal.like(counter)
         m.d.comb += following.eq(counter + 1)
         with m.If(last & ~layer_ends):
-            m.d.comb += following.eq(layer.first_step)
-        with m.Elif(counter == sum(_STEPS) - 1):
+            m.d.comb += following.eq(layer.first)
+        with m.Elif(counter == len(tables.factors) - 1):
             m.d.comb += following.eq(0)
 
         position = Signal(signed(_BIN_BITS + 4))
@@ -165,7 +177,7 @@ class Network(wiring.Component):
         m.d.comb += [
             self.busy.eq(reading | macs.accumulate | draining),
             steps.read.enable.eq(stepping),
-            steps.read.address.eq(following),
+            steps.read.address.eq(following - Mux(drained & layer_ends, layer.next_lag, layer.lag)),
             factors.read.enable.eq(stepping),
             factors.read.address.eq(counter),
             position.eq(
@@ -200,7 +212,7 @@ class Network(wiring.Component):
         with m.If(drained):
             m.d.sync += index.eq(index + layer.every_bin)
             with m.If(layer_ends):
-                m.d.sync += number.eq(Mux(number == len(LAYERS) - 1, 0, number + 1))
+                m.d.sync += number.eq(Mux(number == len(tables.passes) - 1, 0, number + 1))
         return m
 
 

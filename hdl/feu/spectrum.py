@@ -4,29 +4,30 @@ from amaranth import Cat, Module, Mux, Signal, signed, unsigned
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from sparsebeat.hdl.feu.coefficients import TAUS, Coefficients
-from sparsebeat.hdl.feu.mac import ACCUMULATION, multiplication
+from sparsebeat.hdl.feu.coefficients import Coefficients, taus_layout
+from sparsebeat.hdl.feu.mac import accumulation, multiplication
 from sparsebeat.hdl.feu.walker import WINDOW, Walker
 from sparsebeat.hdl.layouts import PEAK, strobed
 from sparsebeat.hdl.lib.arithmetic import saturate
 from sparsebeat.hdl.lib.technology import Rom
 from sparsebeat.spec import tables, widths
 from sparsebeat.spec.codes import Ratio
-from sparsebeat.spec.patterns import PATTERNS
-from sparsebeat.spec.rates import BINS, LANES
+from sparsebeat.spec.patterns import PATTERNS, Slots, slots_of
+from sparsebeat.spec.rates import BINS
 
 
 class Spectrum(wiring.Component):
-    """Computes 64 bins, four at a time, in 16·(M + 10) cycles for M samples.
+    """Computes 64 bins, one for each two MACs at a time, in `schedule.spectrum_cycles`.
 
     A pass reads every sample once (`sample` answers `address` a cycle later), then drains the
-    eight sums through the spare multiplier. A classic bin is |C|·norm + |S|·norm. A tracked bin is
-    C² + S², for which τ makes no difference and is left out. A start begins with the group of four
-    that holds `bin`, and if it is `narrow` also ends there.
+    sums through the spare multiplier. A classic bin is |C|·norm + |S|·norm. A tracked bin is
+    C² + S², for which τ makes no difference and is left out. A start begins with the pass that
+    holds `bin`, and if it is `narrow` also ends there.
     """
 
-    def __init__(self) -> None:
-        self.walker = Walker()
+    def __init__(self, macs: int = 8, own: Slots | None = None) -> None:
+        self._macs, self._own = macs, own
+        self.walker = Walker(own)
         self.walking = Signal()
         self.draining = Signal()
         super().__init__(
@@ -40,7 +41,7 @@ class Spectrum(wiring.Component):
                 "address": Out(range(widths.BANK_DEPTH)),
                 "sample": In(signed(widths.BANK + 1)),
                 "bins": Out(strobed(PEAK)),
-                "macs": Out(ACCUMULATION),
+                "macs": Out(accumulation(macs)),
                 "multiplier": Out(multiplication(widths.TERM)),
             }
         )
@@ -48,18 +49,19 @@ class Spectrum(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.walker = walker = self.walker
-        m.submodules.coefficients = coefficients = Coefficients()
-        rows = [row for ratio in PATTERNS for row in tables.lomb_scargle(ratio)]
-        groups = [[row[0] for row in rows[i : i + LANES]] for i in range(0, len(rows), LANES)]
+        m.submodules.coefficients = coefficients = Coefficients(self._macs)
+        lanes, layout = self._macs // 2, taus_layout(self._macs)
+        rows = [row for ratio in PATTERNS for row in tables.lomb_scargle(ratio, self._own)]
+        groups = [[row[0] for row in rows[i : i + lanes]] for i in range(0, len(rows), lanes)]
         m.submodules.taus = taus = Rom(
-            contents=[TAUS.const(group).as_bits() for group in groups], width=TAUS.size
+            contents=[layout.const(group).as_bits() for group in groups], width=layout.size
         )
         m.submodules.norms = norms = Rom(
             contents=[norm for row in rows for norm in row[1:]], width=widths.NORM
         )
 
         tracked, ratio = self.window.tracked, self.window.ratios[-1]
-        group = Signal(range(BINS // LANES))
+        group = Signal(range(BINS // lanes))
         macs, walking, draining = self.macs, self.walking, self.draining
         unit, total = macs.unit, macs.total
         narrow = Signal()
@@ -98,11 +100,14 @@ class Spectrum(wiring.Component):
             macs.factors.eq(coefficients.waves),
         ]
 
-        dense, sparse = (widths.classic_shift(len(PATTERNS[r])) for r in (Ratio.CR1, Ratio.CR8))
-        classic_term = Mux(ratio == Ratio.CR1, total >> dense, total >> sparse)
+        shifts = {r: widths.classic_shift(len(slots_of(r, self._own))) for r in PATTERNS}
+        few = ratio.matches(*(r for r, shift in shifts.items() if shift == widths.TRACKED_SHIFT))
+        classic_term = Mux(
+            ratio == Ratio.CR1, total >> shifts[Ratio.CR1], total >> shifts[Ratio.CR8]
+        )
         term = saturate(
             m,
-            Mux(tracked | (ratio == Ratio.CR30), total >> widths.TRACKED_SHIFT, classic_term),
+            Mux(tracked | few, total >> widths.TRACKED_SHIFT, classic_term),
             signed(widths.TERM),
         )
         # Giving the norm the term's sign makes the product a magnitude.

@@ -5,14 +5,14 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.feu.engine import Engine
-from sparsebeat.hdl.feu.mac import ACCUMULATION
+from sparsebeat.hdl.feu.mac import accumulation
 from sparsebeat.hdl.feu.network import Network
 from sparsebeat.hdl.firmware import activations, ports
 from sparsebeat.hdl.firmware.language.expressions import Word
 from sparsebeat.hdl.firmware.language.isa import SHARED_WORDS
 from sparsebeat.hdl.layouts import ADVICE, HEADER, strobed
 from sparsebeat.hdl.lib.technology import Ram, add_gated, look_up, read_port
-from sparsebeat.spec import tracking, widths
+from sparsebeat.spec import patterns, widths
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.network import ACTIVATION_BITS
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
@@ -47,7 +47,7 @@ class Tracker(wiring.Component):
                 "window": In(read_port(_CHANNEL_WORDS, widths.BANK)),
                 "spectrum": Out(read_port(2 * BINS, widths.POWER)),
                 "peak_power": In(widths.POWER),
-                "macs": Out(ACCUMULATION),
+                "macs": Out(accumulation(config.macs)),
                 "inferring": Out(1),
                 "from_memory": Out(strobed(signed(widths.TRACKER_WORD))),  # the engine's operand
                 "advice": Out(ADVICE),
@@ -109,12 +109,13 @@ class Tracker(wiring.Component):
     def readable(self, m: Module) -> dict[Word, Value]:
         """What the microprogram reads, beside the memories."""
         header = self.header
+        leaks = [patterns.leak(ratio, self._config.pattern) for ratio in patterns.PATTERNS]
         words = {
             ports.ACCEL: header.accel,
             ports.DARK: header.dark,
             ports.SATURATED: header.saturated,
             ports.COUNT: header.count[:6],
-            ports.LEAK: look_up(m, header.ratio, tracking.LEAK, 8),
+            ports.LEAK: look_up(m, header.ratio, leaks, 8),
             ports.PEAK_POWER: self.peak_power,
         }
         if self._config.oximetry:
@@ -129,7 +130,7 @@ class Tracker(wiring.Component):
 
     def _add_network(self, m: Module, platform: object, engine: Engine) -> Value:
         """Returns the activation that was last read."""
-        network = Network(self._config.weights or shipped())
+        network = Network(self._config.weights or shipped(), self._config.macs)
         ram = Ram(depth=activations.DEPTH, width=ACTIVATION_BITS, one_port=True, style="large")
         add_gated(m, platform, "network", network, network.start | network.busy, clear=self.clear)
         add_gated(m, platform, "activations", ram, ram.write.enable | ram.read.enable)

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from sparsebeat.hdl.lib.technology import Rom, look_up
 from sparsebeat.spec import widths
 from sparsebeat.spec.codes import Ratio
-from sparsebeat.spec.patterns import PATTERNS, instants
+from sparsebeat.spec.patterns import PATTERNS, Slots, instants
 from sparsebeat.spec.rates import SPAN_HOPS
 
 WINDOW = data.StructLayout(
@@ -18,8 +18,6 @@ WINDOW = data.StructLayout(
     }
 )
 
-_HOPS = [instants(ratio, half) for ratio in PATTERNS for half in range(2)]
-
 
 class Walker(wiring.Component):
     """Gives one sample's address and slot a cycle after each cycle of `step`.
@@ -28,7 +26,8 @@ class Walker(wiring.Component):
     and its own quarter of the window memory. After `last` the walk starts again.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, own: Slots | None = None) -> None:
+        self._hops = [instants(ratio, half, own) for ratio in PATTERNS for half in range(2)]
         self.visited = Signal(range(widths.BANK_DEPTH))
         super().__init__(
             {
@@ -43,7 +42,7 @@ class Walker(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         window = self.window
-        contents = [slot for hop in _HOPS for slot in (hop + (0,) * widths.ROW)[: widths.ROW]]
+        contents = [slot for hop in self._hops for slot in (hop + (0,) * widths.ROW)[: widths.ROW]]
         m.submodules.instants = rom = Rom(contents=contents, width=8)
 
         hop = Signal(range(SPAN_HOPS))
@@ -52,7 +51,7 @@ class Walker(wiring.Component):
         ratio = window.ratios[Mux(window.tracked, hop, SPAN_HOPS - 1)]
         quarter = Signal.like(hop)
         which = Cat(quarter[0], ratio)
-        hop_ends = entry == look_up(m, which, [len(hop) - 1 for hop in _HOPS], len(entry))
+        hop_ends = entry == look_up(m, which, [len(hop) - 1 for hop in self._hops], len(entry))
         every_slot = ~window.tracked & (ratio == Ratio.CR1)
         visited_hop = Signal.like(hop)
 

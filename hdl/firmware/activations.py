@@ -4,10 +4,12 @@ from itertools import accumulate
 
 from sparsebeat.hdl.firmware.language.expressions import Table, Word
 from sparsebeat.hdl.firmware.language.isa import SHARED, SHARED_WORDS
-from sparsebeat.spec.network import ACTIVATION_BITS, INPUT_PLANES, PLANES, WORDS
+from sparsebeat.spec import network, schedule
+from sparsebeat.spec.network import ACTIVATION_BITS, INPUT_PLANES, PLANES
 from sparsebeat.spec.rates import BINS
 
 DEPTH = 2048
+WORDS = network.WORDS | {schedule.SCRATCH: max(network.WORDS.values())}
 
 # The words fill the first plane. The planes that the microprogram touches come next.
 _ORDER = (*INPUT_PLANES, "evidence", "peaks", "edges", "harmonics")

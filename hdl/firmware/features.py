@@ -40,10 +40,11 @@ class Features:
                     p.clear(axis)
                 p.set(ports.ANALYSE, axis + AXES[0])
                 p.sleep()
-            # The axis is described while the MACs work on the pulse.
+            # The axis is described while the MACs work on the pulse, which replaces the peak.
+            axis_peak = p.let(ports.PEAK_POWER.log())
             p.set(ports.ANALYSE, PULSE)
             with p.when(ports.ACCEL):
-                self._describe_axis()
+                self._describe_axis(axis_peak)
             p.sleep()
             self._describe_pulse()
 
@@ -82,12 +83,11 @@ class Features:
         p.set(last_loudness, loudness)
 
     @step
-    def _describe_axis(self) -> None:
+    def _describe_axis(self, peak: Word) -> None:
         p = self.p
         last_shake, last_two_shakes = p.table(BINS).at(), p.table(BINS).at()
         floor = p.let((self._length + tracking.SHAKE_FLOOR).at_least(0))
-        # The peak search still holds the axis's peak: the pulse's first bin is 30 cycles away.
-        cut = p.let((ports.PEAK_POWER.log() - floor - tracking.MASK_DEPTH).at_least(0))
+        cut = p.let((peak - floor - tracking.MASK_DEPTH).at_least(0))
         p.clear(self.motion)
         with p.repeat(BINS):
             fresh = p.let((SIDE_SPECTRUM.at().log() - floor).at_least(0))

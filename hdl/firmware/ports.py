@@ -24,7 +24,7 @@ def row(index: int) -> Table:
 
 
 def one_bin(index: Expr, channel: int) -> Expr:
-    """For `ANALYSE`, instead of a channel alone: only this bin and three beside it."""
+    """For `ANALYSE`, instead of a channel alone: only this bin and those of its pass."""
     return (index << _BIN_SHIFT) | (_NARROW | channel)
 
 

@@ -52,6 +52,8 @@ def _described(config: Config) -> int:
     return REGISTERS["BUILD"].pack(
         **{f"has_{feature}": 1 for feature in FEATURES if feature in config.features},
         own_weights=(config.weights or shipped()).layers != shipped().layers,
+        own_pattern=config.pattern is not None,
+        mac_halvings=(8, 4, 2).index(config.macs),
         result_bits=config.result_depth.bit_length() - 1,
         sample_bits=config.sample_depth.bit_length() - 1,
         event_bits=(config.event_depth.bit_length() - 1) * config.has_events,

@@ -11,7 +11,7 @@ import numpy as np
 from sparsebeat.models.golden.arithmetic import Integers, clamp
 from sparsebeat.models.golden.canceller import Canceller
 from sparsebeat.models.golden.dma import Bank
-from sparsebeat.spec import tracking, widths
+from sparsebeat.spec import patterns, tracking, widths
 
 _FACTOR_LIMIT = 1 << widths.TERM - 1
 
@@ -61,9 +61,10 @@ class Conditioner:
     def _high_pass(self, bank: Bank, light: int) -> Integers:
         outputs, output = [], self._outputs[light]
         held: Any = np.clip if np.ndim(bank.changes[0][light]) else clamp
+        leak = patterns.leak(bank.ratio, bank.own)
         for changes in bank.changes:
             total = held(output + 16 * changes[light], -_FACTOR_LIMIT, _FACTOR_LIMIT - 1)
-            outputs.append(output := total * tracking.LEAK[bank.ratio] >> 8)
+            outputs.append(output := total * leak >> 8)
         self._outputs[light] = output
         return np.array(outputs)
 

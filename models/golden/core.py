@@ -18,12 +18,10 @@ from sparsebeat.models.golden.settings import resolve
 from sparsebeat.models.golden.tracker import Tracker
 from sparsebeat.spec import beats, rates, servo, widths
 from sparsebeat.spec.codes import Channel, Mode, Ratio, Reason, Source
-from sparsebeat.spec.patterns import PATTERNS
+from sparsebeat.spec.patterns import PATTERNS, Slots, slots_of
 from sparsebeat.spec.registers import REGISTERS
 from sparsebeat.spec.settings import Settings
 from sparsebeat.spec.weights import Weights, shipped
-
-_PATTERNS = {ratio: frozenset(slots) for ratio, slots in PATTERNS.items()}
 
 
 @dataclass
@@ -46,7 +44,10 @@ class GoldenCore:
         sensors: Sensors,
         trims: Sequence[int] = (),
         weights: Weights | None = None,
+        own: Slots | None = None,
     ) -> None:
+        self._own = own
+        self._patterns = {ratio: frozenset(slots_of(ratio, own)) for ratio in PATTERNS}
         self._settings = settings = resolve(
             settings, sensors.parts.table if sensors.parts else None
         )
@@ -72,7 +73,8 @@ class GoldenCore:
         self._advice = (self._tracker.sparse, self._tracker.boost)
         if settings.mode != Mode.CLASSIC or self._stamp % 2 == 0:
             thin = sparse and settings.cr >= Ratio.AUTO
-            self._bank = Bank(Ratio.CR30 if thin else settings.fixed_ratio(), self._stamp)
+            ratio = Ratio.CR30 if thin else settings.fixed_ratio()
+            self._bank = Bank(ratio, self._stamp, own=self._own)
 
         first = self._stamp * rates.HOP_SLOTS
         for slot in range(first, first + slots):
@@ -86,7 +88,7 @@ class GoldenCore:
 
     def _slot(self, slot: int, boost: bool, output: Output) -> None:
         settings, beat_time = self._settings, None
-        wanted = slot % rates.WINDOW_SLOTS in _PATTERNS[self._bank.ratio]
+        wanted = slot % rates.WINDOW_SLOTS in self._patterns[self._bank.ratio]
         if settings.mode >= Mode.CONTINUOUS:
             wanted, beat_time = self._decided.popleft()
         sample: Sample | None = None
@@ -133,7 +135,7 @@ class GoldenCore:
         elif settings.source == Source.NONE:
             estimate = Estimate(0, Reason.NO_CONTACT, 0)
         elif settings.mode == Mode.CLASSIC:
-            output.spectrum = spectrum.classic(bank.ratio, bank.codes)
+            output.spectrum = spectrum.classic(bank.ratio, bank.codes, bank.own)
             reason = (
                 Reason.NO_CONTACT
                 if bank.dark

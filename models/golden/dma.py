@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from sparsebeat.spec.codes import Ratio
+from sparsebeat.spec.patterns import Slots
 from sparsebeat.spec.servo import SATURATED_SAMPLES
 
 
@@ -20,6 +21,8 @@ class Bank:
     ambient_change: int = 0
     votes: int = 0
     """Entries that moved with the ambient light, less those that moved against it."""
+    own: Slots | None = None
+    """The build's own pattern."""
 
     @property
     def saturated(self) -> bool:

@@ -47,7 +47,8 @@ class Features:
     def powers(self, hops: Sequence[Integers]) -> Integers:
         """The spectrum of one channel of the window."""
         ratios = [hop.bank.ratio for hop in self.hops]
-        return spectrum.tracked(ratios, self.hops[0].bank.stamp, np.concatenate(hops))
+        oldest = self.hops[0].bank
+        return spectrum.tracked(ratios, oldest.stamp, np.concatenate(hops), oldest.own)
 
     def centroid(self, centre: int) -> int:
         """Of the power around a bin, in 1/256 bin. Unlike a peak, it weighs the window evenly."""

@@ -48,7 +48,7 @@ class RangeServo:
         bright = self.offset >= settings.dac_max and residue >= servo.RECENTRE
         if settings.split:
             level = saturate(dc_code * settings.dac_step, widths.WIDE)
-            saturated, bright = saturated or dc_code == 4095, dc_code >= 3584
+            saturated, bright = saturated or dc_code == 4095, dc_code >= servo.BRIGHT_DC
         if settings.range_servo:
             self._correct(swing, residue)
         return Reading(code >> widths.CODE - widths.ADC, value, level, saturated, bright)

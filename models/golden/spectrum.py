@@ -10,7 +10,7 @@ from sparsebeat.models.golden.coefficients import coefficients
 from sparsebeat.models.scene import Floats
 from sparsebeat.spec import tables, widths
 from sparsebeat.spec.codes import Ratio
-from sparsebeat.spec.patterns import PATTERNS, instants
+from sparsebeat.spec.patterns import Slots, instants, slots_of
 from sparsebeat.spec.rates import BINS, HOP_SLOTS
 
 _TERM_LIMIT = 1 << widths.TERM - 1
@@ -25,14 +25,14 @@ def _powers(parts: Integers) -> Integers:
 
 
 @cache
-def _classic_tables(ratio: Ratio) -> tuple[Integers, Integers]:
-    table = np.array(tables.lomb_scargle(ratio))
-    return coefficients(PATTERNS[ratio], table[:, 0]), table[:, 1:]
+def _classic_tables(ratio: Ratio, own: Slots | None) -> tuple[Integers, Integers]:
+    table = np.array(tables.lomb_scargle(ratio, own))
+    return coefficients(slots_of(ratio, own), table[:, 0]), table[:, 1:]
 
 
-def classic(ratio: Ratio, codes: Sequence[int]) -> list[int]:
+def classic(ratio: Ratio, codes: Sequence[int], own: Slots | None = None) -> list[int]:
     """|C| + |S| of one window's ADC codes."""
-    waves, norms = _classic_tables(ratio)
+    waves, norms = _classic_tables(ratio, own)
     sums = waves @ (np.array(codes) - sum(codes) // len(codes))
     terms = _terms(sums, widths.classic_shift(len(codes)))
     powers: list[int] = _powers(np.abs(terms) * norms >> widths.NORM_SHIFT).tolist()
@@ -40,17 +40,19 @@ def classic(ratio: Ratio, codes: Sequence[int]) -> list[int]:
 
 
 @cache
-def _tracked_table(ratios: tuple[Ratio, ...], first_half: int) -> Floats:
+def _tracked_table(ratios: tuple[Ratio, ...], first_half: int, own: Slots | None) -> Floats:
     """In floats, which hold these sums exactly and multiply much faster."""
     hops = [
-        np.array(instants(ratio, (first_half + age) % 2)) + age * HOP_SLOTS
+        np.array(instants(ratio, (first_half + age) % 2, own)) + age * HOP_SLOTS
         for age, ratio in enumerate(ratios)
     ]
     return coefficients(np.concatenate(hops)).reshape(2 * BINS, -1).astype(float)
 
 
-def tracked(ratios: Sequence[Ratio], first_stamp: int, values: Integers) -> Integers:
+def tracked(
+    ratios: Sequence[Ratio], first_stamp: int, values: Integers, own: Slots | None = None
+) -> Integers:
     """C² + S² of four hops' entries, oldest first. A second axis of `values` is kept."""
-    sums = (_tracked_table(tuple(ratios), first_stamp % 2) @ values).astype(np.int64)
+    sums = (_tracked_table(tuple(ratios), first_stamp % 2, own) @ values).astype(np.int64)
     sums = sums.reshape(BINS, 2, *values.shape[1:])
     return _powers(_terms(sums, widths.TRACKED_SHIFT) ** 2 >> widths.SQUARE_SHIFT)

@@ -10,7 +10,7 @@ from sparsebeat.hdl.feu.network import Network
 from sparsebeat.hdl.firmware import activations
 from sparsebeat.hdl.lib.technology import add_gated
 from sparsebeat.models.golden import network as golden
-from sparsebeat.spec import widths
+from sparsebeat.spec import schedule, widths
 from sparsebeat.spec.network import LAYERS, PLANES, WORDS, Relative, Scope, source_bin
 from sparsebeat.spec.rates import BINS, bin_steps
 from sparsebeat.spec.weights import Weights
@@ -19,12 +19,17 @@ LOWEST = Weights(tuple(((-128,) * (len(x.taps) + 1),) * x.channels for x in LAYE
 
 
 @pytest.mark.parametrize(
-    ("weights", "values", "tracked_bin"),
-    [(random_weights(0, 24), (-600, 600), 1), (LOWEST, (-2048, -2047), 62)],
-    ids=["random", "the largest sums"],
+    ("weights", "values", "tracked_bin", "units"),
+    [
+        (random_weights(0, 24), (-600, 600), 1, 8),
+        (LOWEST, (-2048, -2047), 62, 8),
+        (random_weights(1, 24), (-600, 600), 30, 2),
+    ],
+    ids=["random", "the largest sums", "two MACs"],
 )
-def test_every_layer_equals_the_model_in_its_stated_cycles(weights, values, tracked_bin):
-    m, block, macs, model = Module(), Network(weights), MacArray(), golden.Network(weights)
+def test_every_layer_equals_the_model_in_its_stated_cycles(weights, values, tracked_bin, units):
+    m, model = Module(), golden.Network(weights)
+    block, macs = Network(weights, units), MacArray(units)
     add_gated(m, None, "macs", macs, macs.awake)
     wiring.connect(m, block.macs, macs.port)
     memory = np.random.default_rng(0).integers(*values, activations.DEPTH)
@@ -49,8 +54,7 @@ def test_every_layer_equals_the_model_in_its_stated_cycles(weights, values, trac
                 ctx.set(block.read.data, int(word))
                 cycles += 1
             model.run(scope, tracked_bin)
-            each_bin = sum(len(x.taps) + x.channels + 1 for x in LAYERS if x.scope == scope)
-            assert cycles == each_bin * (BINS if scope == Scope.EVERY_BIN else 1)
+            assert cycles == schedule.network_cycles(units, scope)
 
     simulate(m, testbench, block)
     for name in WORDS | PLANES:

@@ -3,6 +3,10 @@
 {% if config.tracker %}
 //   weights:   {{ "the designer's own" if own_weights else "the shipped ones" }}
 {% endif %}
+{% if config.pattern %}
+//   pattern:   the designer's own, with {{ config.pattern | length }} samples, in place of CR 10's
+{% endif %}
+//   MACs:      {{ config.macs }}
 {% if config.sensor %}
 //   sensor:    {{ config.sensor }} and adxl362{{ ", starting by itself" if config.self_start }}
 {% endif %}
