@@ -17,7 +17,7 @@ from sparsebeat.engines import verilated
 from sparsebeat.engines.board import Board
 from sparsebeat.errors import CheckError
 from sparsebeat.models import hazards, synthetic
-from sparsebeat.models.afe.designs import PAMULA
+from sparsebeat.models.afe.description import paper
 from sparsebeat.report import budget
 from sparsebeat.simulation.run import checked_hops
 from sparsebeat.simulation.runners import RtlRunner
@@ -99,7 +99,7 @@ def _measure(library_path: Path, config: Config, mode: str, cr: int, prices: Pri
     scene = synthetic.pulse(8 if mode == "classic" else 12).scene
     if mode == _IN_MOTION:
         mode, scene = "tracked", hazards.running(scene)
-    setup = Setup(scene, PAMULA, settings_for(scene, PAMULA, mode, cr))
+    setup = Setup(scene, paper("pamula"), settings_for(scene, paper("pamula"), mode, cr))
     pins = verilated.VerilatedPins(library_path, seed=1)
     board, counts = Board(pins, config), library_path.with_name(f"toggles-{mode}-{cr}.dat")
     pulses, sensors = 0, setup.sensors()
@@ -165,7 +165,7 @@ def report(config: Config, folder: Path, netlist: dict[str, Any], library: Libra
             power.logic_uw + power.memory_uw + leakage_uw,
             power.ungated_uw + leakage_uw,
         )
-        analog = budget.analog_uw(PAMULA.name, power.pulses_hz, power.led_drive)
+        analog = budget.analog_uw(paper("pamula"), power.pulses_hz, power.led_drive)
         figures = (*power[:2], digital[case], ungated[case], *analog, digital[case] + sum(analog))
         print(
             f"| {case[0]} | {case[1]} | "

@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sparsebeat.errors import CheckError, InputError
+    from sparsebeat.files.front_end_file import load_front_end
+    from sparsebeat.files.pattern_file import load_pattern
     from sparsebeat.files.settings_file import load_settings
     from sparsebeat.files.weights_file import load_weights
     from sparsebeat.hdl.core import Core
     from sparsebeat.host.driver import Driver, SpiBus
+    from sparsebeat.models.afe.front_end import FrontEnd
     from sparsebeat.models.scene import Waveform
     from sparsebeat.recordings.recording import Recording, load
     from sparsebeat.simulation.results import Results
@@ -20,6 +23,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "host.driver": ("Driver", "SpiBus"),
     "errors": ("CheckError", "InputError"),
+    "files.front_end_file": ("load_front_end",),
+    "models.afe.front_end": ("FrontEnd",),
+    "files.pattern_file": ("load_pattern",),
     "hdl.core": ("Core",),
     "models.scene": ("Waveform",),
     "recordings.recording": ("Recording", "load"),
@@ -37,6 +43,7 @@ __all__ = [
     "Config",
     "Core",
     "Driver",
+    "FrontEnd",
     "InputError",
     "Opcode",
     "Recording",
@@ -47,6 +54,8 @@ __all__ = [
     "Waveform",
     "assemble",
     "load",
+    "load_front_end",
+    "load_pattern",
     "load_settings",
     "load_weights",
     "simulate",

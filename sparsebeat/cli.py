@@ -20,6 +20,7 @@ _COMMANDS = (
     "train",
     "sweep",
     "bench",
+    "afe",
     "patterns",
 )
 

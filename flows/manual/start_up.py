@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sparsebeat.bench.section import table
 from sparsebeat.models import hazards, synthetic
-from sparsebeat.models.afe.designs import PAMULA
+from sparsebeat.models.afe.description import paper
 from sparsebeat.models.scene import NOMINAL_DC_NA, NOMINAL_PULSE_NA, Scene
 from sparsebeat.simulation.setup import prepare
 from sparsebeat.spec import widths
@@ -35,7 +35,7 @@ _REASONS = {
     "dark_level": "is 55 nA in this front end's units: less is no contact",
     "low_level": "is 1.2 µA likewise: the least light that the LED servo settles for",
 }
-_OFFSET = round(NOMINAL_DC_NA / PAMULA.dac_step_na)
+_OFFSET = round(NOMINAL_DC_NA / paper("pamula").dac_step_na)
 
 
 def _writes(title: str, note: str, scene: Scene, mode: str, **fields: int) -> list[str]:
@@ -60,11 +60,11 @@ def _writes(title: str, note: str, scene: Scene, mode: str, **fields: int) -> li
 
 
 def _example() -> list[str]:
-    design, reset, codes = PAMULA, Settings(), 1 << PAMULA.adc_bits
-    ohms = design.gain_ohm(reset.gain_0 >> 3, reset.gain_0 & 7)
+    design, reset, codes = paper("pamula"), Settings(), 1 << paper("pamula").adc_bits
+    ohms = design.gain_ohm(reset.gain_0)
     left_na = NOMINAL_DC_NA - _OFFSET * design.dac_step_na
     volts = left_na * 1e-9 * ohms
-    code = math.floor((volts / design.span_v + 0.5) * codes)
+    code = math.floor((volts / design.adc_span_v + 0.5) * codes)
     scale = 1 << widths.CODE - design.adc_bits
     wide = (code - codes // 2) * scale + _OFFSET * reset.dac_step
     unit_na = design.unit_na(reset.gain_0, 1)
@@ -75,7 +75,7 @@ def _example() -> list[str]:
         f"At gain level 0, `tia_rf` picks {design.feedback_ohm[reset.gain_0 >> 3] / 1e3:.0f} kΩ, "
         f"and the integrator multiplies by {design.stage_gain[reset.gain_0 & 7]:.2f} in its one "
         f"cycle. Together they are {ohms / 1e6:.3f} MΩ, which gives {1e3 * volts:.1f} mV.",
-        f"The ADC spreads {design.span_v} V over {codes:,} codes around {codes // 2:,}. So "
+        f"The ADC spreads {design.adc_span_v} V over {codes:,} codes around {codes // 2:,}. So "
         f"`adc_data` is **{code:,}**, or {code:#x}. A pulse of {NOMINAL_PULSE_NA:.0f} nA moves it "
         f"by {NOMINAL_PULSE_NA / unit_na / scale:.0f} codes.",
         f"The core counts in 14-bit codes, and adds the offset back with `dac_step`: ({code:,} − "

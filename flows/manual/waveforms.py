@@ -13,7 +13,7 @@ from sparsebeat.hdl.dbe.sequencer import Sequencer
 from sparsebeat.hdl.host.registers import RegisterFile
 from sparsebeat.hdl.host.targets import PREFIXES, target
 from sparsebeat.hdl.layouts import SETTINGS, TIME
-from sparsebeat.models.afe.designs import SHARMA
+from sparsebeat.models.afe.description import paper
 from sparsebeat.spec import spi
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.pins import TIMING_PINS
@@ -174,7 +174,7 @@ def parts() -> list[str]:
         _slot(Settings(), 12, classic),
         "## Four phases, for the `sharma` front end",
         "Ambient, infrared, red, ambient.",
-        _slot(Settings(**SHARMA.settings, red=1), 32, TIMING_PINS),
+        _slot(paper("sharma").register_settings().replace(red=1), 32, TIMING_PINS),
         "## The ADC",
         "This one answers after three cycles. With a system clock, `adc_start` still lasts one of "
         "the core's cycles, and `adc_done` may be as short as one of the system's.",

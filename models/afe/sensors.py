@@ -2,8 +2,8 @@
 
 from array import array
 
-from sparsebeat.models.afe.designs import Design
 from sparsebeat.models.afe.electrical import ElectricalFrontEnd
+from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.models.afe.optical import OpticalFrontEnd
 from sparsebeat.models.parts.breakouts import Breakouts
 from sparsebeat.models.scene import Scene
@@ -18,7 +18,7 @@ class Sensors:
     """One run's front ends and accelerometer. Cycles count from the core's start."""
 
     def __init__(
-        self, design: Design, scene: Scene, seed: int = 0, light: Part | None = None
+        self, design: FrontEnd, scene: Scene, seed: int = 0, light: Part | None = None
     ) -> None:
         self.parts = Breakouts(light, scene, seed) if light else None
         """Those of a build for a digital sensor."""

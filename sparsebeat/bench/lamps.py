@@ -10,7 +10,7 @@ import numpy as np
 from sparsebeat.bench.behaviour import errors
 from sparsebeat.bench.section import Section, largest, modelled, table
 from sparsebeat.models import hazards, synthetic
-from sparsebeat.models.afe.designs import DESIGNS
+from sparsebeat.models.afe.description import PAPERS, paper
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec.weights import Weights
 
@@ -62,7 +62,7 @@ def measure(data: Path, weights: Weights | None) -> Section:
     section = Section("lamps", "Ambient light")
     cases = [
         (afe, red, mode)
-        for afe, design in DESIGNS.items()
+        for afe, design in zip(PAPERS, map(paper, PAPERS), strict=True)
         for red in (False, True)[: design.leds]
         for mode in _MODES
     ]

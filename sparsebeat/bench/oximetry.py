@@ -8,7 +8,7 @@ import numpy as np
 from sparsebeat.bench.behaviour import errors
 from sparsebeat.bench.section import Section, largest, modelled, replayed, table
 from sparsebeat.models import hazards, synthetic
-from sparsebeat.models.afe.designs import DESIGNS
+from sparsebeat.models.afe.description import PAPERS, paper
 from sparsebeat.models.scene import NOMINAL_DC_NA
 from sparsebeat.recordings.recording import load_pairs
 from sparsebeat.report import scoring
@@ -73,12 +73,12 @@ def _recorded(section: Section, data: Path, weights: Weights | None) -> None:
 
 def measure(data: Path, weights: Weights | None) -> Section:
     section = Section("oximetry", "SpO2 and the front ends")
-    cases = [(afe, mode) for afe in DESIGNS for mode in _MODES]
+    cases = [(afe, mode) for afe in PAPERS for mode in _MODES]
     made = np.reshape(
         each(_synthetic, [(*c, p, weights) for c in cases for p in range(70, 101, 5)], "synthetic"),
         (len(cases), -1, 3),
     )
-    two_leds = [DESIGNS[afe].leds > 1 for afe, _ in cases]
+    two_leds = [paper(afe).leds > 1 for afe, _ in cases]
     for mode, limit in _MODES.items():
         chosen = [two and own == mode for two, (_, own) in zip(two_leds, cases, strict=True)]
         section.at_most(

@@ -18,7 +18,7 @@ from sparsebeat.live.link import Link
 from sparsebeat.models.golden.core import Output
 from sparsebeat.report import scoring, tables
 from sparsebeat.simulation.results import Collector
-from sparsebeat.simulation.settings import RATIOS
+from sparsebeat.simulation.sampling import RATIOS
 from sparsebeat.simulation.setup import Setup, span_s
 from sparsebeat.spec.rates import HOP_S
 
@@ -116,7 +116,7 @@ def run(arguments: argparse.Namespace) -> None:
             given = Input(arguments.port, summary, setup.scene, None, {})
             say(f"{summary}; Ctrl-C stops")
             source, verdict = listen.outputs(link, first, _show, _note), []
-        collector = Collector(setup.scene, setup.settings.mode)
+        collector = Collector(setup)
         error = _collect(source, collector, seconds)
 
     if collector.rows:

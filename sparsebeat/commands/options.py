@@ -8,10 +8,13 @@ from typing import Any
 
 from sparsebeat.errors import InputError
 from sparsebeat.files import settings_file
+from sparsebeat.files.pattern_file import load_pattern
 from sparsebeat.files.weights_file import load_weights
-from sparsebeat.models.afe.designs import DESIGNS
+from sparsebeat.models.afe.description import PAPERS
 from sparsebeat.spec.config import FEATURES, FIFOS, HOSTS, PRESETS, Config
 from sparsebeat.spec.parts import SENSORS
+from sparsebeat.spec.patterns import Slots
+from sparsebeat.spec.schedule import MACS
 from sparsebeat.spec.weights import Weights
 
 
@@ -70,6 +73,9 @@ def add_build(parser: argparse.ArgumentParser, default: str) -> None:
     group.add_argument(
         "--sensor", choices=SENSORS, help="a digital light sensor and an ADXL362, for the front end"
     )
+    group.add_argument(
+        "--macs", type=int, choices=MACS, default=8, help="fewer are smaller, with the same results"
+    )
     for fifo in FIFOS:
         group.add_argument(f"--{fifo}-depth", type=int, metavar="N", help="words in that FIFO")
     group.add_argument(
@@ -102,6 +108,7 @@ def config(arguments: argparse.Namespace, default: Config, **changes: Any) -> Co
     depths = {name: getattr(arguments, name) for name in (f"{fifo}_depth" for fifo in FIFOS)}
     changes |= {name: depth for name, depth in depths.items() if depth is not None}
     changes |= {"clock_hz": arguments.clock_hz, "outside_tick": arguments.outside_tick}
+    changes |= {"macs": arguments.macs}
     try:
         return replace(PRESETS.get(arguments.profile, default), **changes)
     except ValueError as error:
@@ -117,13 +124,34 @@ def add_perfusion(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_core(parser: argparse.ArgumentParser) -> None:
-    add_weights(parser)
+def add_front_end(
+    parser: argparse.ArgumentParser, default: str = "pamula, or sharma for SpO2 or beats"
+) -> None:
     parser.add_argument(
         "--afe",
-        choices=DESIGNS,
-        help="the front end (default: pamula, or sharma for SpO2 or beats)",
+        metavar="NAME|FILE",
+        help=f"the front end: {', '.join(PAPERS)}, or a file as afe writes (default: {default})",
     )
+
+
+def add_pattern(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--pattern", type=Path, metavar="FILE", help="slots for CR 10's place, as patterns writes"
+    )
+
+
+def pattern(arguments: argparse.Namespace) -> Slots | None:
+    return load_pattern(arguments.pattern) if arguments.pattern else None
+
+
+def files(arguments: argparse.Namespace) -> list[Path | None]:
+    """Those that the options read, and no output may replace."""
+    names = ("afe", "pattern", "settings", "weights")
+    given = (getattr(arguments, name, None) for name in names)
+    return [Path(n) for each in given if each for n in (each if isinstance(each, list) else [each])]
+
+
+def add_core(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", type=float, metavar="N", help="use only the first N seconds")
     parser.add_argument(
         "--settings", type=Path, metavar="FILE", help="a settings file, as calibrate writes"

@@ -1,14 +1,21 @@
-"""Repeat the seeded search for the sampling patterns."""
+"""Search a sampling pattern for --pattern, or repeat the search for the built-in ones."""
 
 import argparse
+import sys
+from pathlib import Path
 
 from sparsebeat.errors import CheckError, InputError
+from sparsebeat.files import outputs, pattern_file
 from sparsebeat.spec import pattern_search
 from sparsebeat.spec.codes import Ratio
-from sparsebeat.spec.patterns import PATTERNS
+from sparsebeat.spec.patterns import OWN_SAMPLES, PATTERNS
+
+_SAMPLES = f"{OWN_SAMPLES[0]} to {OWN_SAMPLES[-1]}"
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--samples", type=int, metavar="N", help=f"in a window of 4 s: {_SAMPLES}")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
     parser.add_argument(
         "--seed",
         type=int,
@@ -17,11 +24,25 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(arguments: argparse.Namespace) -> None:
-    if arguments.seed < 0:
-        raise InputError("the seed must not be negative")
+def _built_in(seed: int) -> None:
     for ratio in (Ratio.CR8, Ratio.CR10, Ratio.CR30):
-        found = pattern_search.search(len(PATTERNS[ratio]), arguments.seed)
+        found = pattern_search.search(len(PATTERNS[ratio]), seed)
         print(f"{ratio.name}: {', '.join(map(str, found))}", flush=True)
-        if arguments.seed == pattern_search.SEED and found != PATTERNS[ratio]:
+        if seed == pattern_search.SEED and found != PATTERNS[ratio]:
             raise CheckError(f"that is not the built-in pattern for {ratio.name}")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    samples, seed, out = arguments.samples, arguments.seed, arguments.out
+    if seed < 0:
+        raise InputError("the seed must not be negative")
+    if samples is None and out is None:
+        return _built_in(seed)
+    if samples not in OWN_SAMPLES:
+        raise InputError(f"--samples takes the samples in a window of 4 s: {_SAMPLES}")
+    outputs.check_targets([out] if out else [])
+    comment = f"sparsebeat patterns --samples {samples} --seed {seed}"
+    text = pattern_file.dumps(pattern_search.search(samples, seed), comment)
+    if out:
+        outputs.write_all(out.parent, {out.name: text})
+    sys.stdout.write(f"{out}\n" if out else text)

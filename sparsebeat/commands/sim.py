@@ -19,7 +19,7 @@ from sparsebeat.models.scene import NOMINAL_DC_NA
 from sparsebeat.recordings import stimulus, table
 from sparsebeat.report import scoring, tables
 from sparsebeat.simulation.run import ENGINES, execute
-from sparsebeat.simulation.settings import MODES, RATIOS
+from sparsebeat.simulation.settings import MODES
 from sparsebeat.simulation.setup import prepare, span_s, trimmed
 from sparsebeat.spec.codes import Source
 from sparsebeat.spec.program import PROGRAM_LENGTH
@@ -32,8 +32,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--mode", choices=MODES, default="tracked")
     parser.add_argument(
         "--cr",
-        choices=RATIOS,
-        help="the compression ratio (default: 10, or 1 for a sensor at its own rate)",
+        metavar="N",
+        help="the compression ratio: 1, 8 to 64, or auto (default: 10; 1 at a sensor's own rate)",
     )
     parser.add_argument("--engine", choices=ENGINES, help="default: verilator")
     parser.add_argument(
@@ -68,6 +68,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--program", metavar="HEX", help="the controller's program, two digits an instruction"
     )
     options.add_perfusion(parser)
+    options.add_weights(parser)
+    options.add_front_end(parser)
+    options.add_pattern(parser)
     options.add_core(parser)
     options.add_build(parser, "the smallest that will do")
     options.add_reading(parser)
@@ -155,13 +158,14 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.source != "adc" and scene.primary:
         fields["source"] = Source[arguments.source.upper()]
         scene = replace(scene, red=None)
-    run_as = {name: getattr(arguments, name) for name in ("mode", "cr", "afe", "seed", "sensor")}
+    names = ("mode", "cr", "afe", "seed", "sensor", "pattern")
+    run_as = {name: getattr(arguments, name) for name in names}
     run_as |= {"settings": fields, "weights": options.weights(arguments)}
     smallest = replace(prepare(scene, **run_as).config, weights=None)
     setup = prepare(scene, **run_as, config=options.config(arguments, smallest))
     targets = [arguments.out / name for name in FILES if arguments.out]
     targets += [arguments.waveform] if arguments.waveform else []
-    outputs.check_targets(targets, [*given.files, arguments.settings, arguments.weights])
+    outputs.check_targets(targets, [*given.files, *options.files(arguments)])
 
     for line in (given.summary, *(f"note: {note}" for note in given.notes)):
         say(line)

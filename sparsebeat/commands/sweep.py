@@ -16,7 +16,8 @@ from sparsebeat.recordings import formats, recording, stimulus
 from sparsebeat.report import scoring, tables
 from sparsebeat.simulation import workers
 from sparsebeat.simulation.run import ENGINES, simulate
-from sparsebeat.simulation.settings import MODES, RATIOS
+from sparsebeat.simulation.sampling import RATIOS
+from sparsebeat.simulation.settings import MODES
 
 _HEADER = (
     *("record", "mode", "cr", "seed", "median_bpm", "error_bpm", "valid_share", "valid_error_bpm"),
@@ -32,6 +33,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--engine", choices=ENGINES, default="model", help="default: model")
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the table there instead")
     options.add_perfusion(parser)
+    options.add_weights(parser)
+    options.add_front_end(parser)
     options.add_core(parser)
     options.add_workers(parser)
     options.add_reading(parser)

@@ -7,6 +7,9 @@ from sparsebeat.commands import options
 from sparsebeat.commands.options import say
 from sparsebeat.errors import InputError
 from sparsebeat.files import outputs
+from sparsebeat.files.front_end_file import load_front_end
+from sparsebeat.simulation import sampling
+from sparsebeat.spec.codes import Mode
 
 _LEAST_STEPS = 10
 
@@ -18,18 +21,23 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="for --weights")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument("--steps", type=int, metavar="N", help="fewer are quicker, and worse")
+    options.add_front_end(parser, "pamula")
+    options.add_pattern(parser)
     options.add_reading(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from sparsebeat.training import corpus, recipe  # SciPy is slow to import
+    from sparsebeat.training import corpus, examples, recipe  # SciPy is slow to import
 
     steps = recipe.STEPS if arguments.steps is None else arguments.steps
     if arguments.seed < 0 or steps < _LEAST_STEPS:
         raise InputError(f"--seed must not be negative, and --steps is at least {_LEAST_STEPS}")
+    rig = examples.Rig(load_front_end(arguments.afe or "pamula"), options.pattern(arguments))
+    if rig.pattern and (why := sampling.objection(rig.pattern, Mode.TRACKED)):
+        raise InputError(f"tracked mode cannot use this pattern: {why}")
     paths = corpus.find(arguments.data)
     beside = [path.with_suffix(end) for path in paths for end in (".dat", ".hr.csv")]
-    outputs.check_targets([arguments.out], [*paths, *beside])
+    outputs.check_targets([arguments.out], [*paths, *beside, *options.files(arguments)])
     if not recipe.available():
         raise InputError('training needs the extra "train": pip install ".[train]" in a clone')
 
@@ -40,7 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
     for source in sources:
         for note in source.notes:
             say(f"note: {source.name}: {note}")
-    weights = recipe.train(sources, seed=arguments.seed, steps=steps)
+    weights = recipe.train(sources, seed=arguments.seed, steps=steps, rig=rig)
     outputs.write_all(arguments.out.parent, {arguments.out.name: weights.dumps()})
     print(arguments.out)
     say("Score these weights on other people: on these they will look better than they are.")

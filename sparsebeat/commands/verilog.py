@@ -4,10 +4,17 @@ import argparse
 from pathlib import Path
 
 from sparsebeat.commands import options
+from sparsebeat.commands.options import say
 from sparsebeat.errors import InputError
 from sparsebeat.export import bundle
 from sparsebeat.files import outputs
-from sparsebeat.spec.config import FULL
+from sparsebeat.files.front_end_file import load_front_end
+from sparsebeat.models.afe.front_end import FrontEnd
+from sparsebeat.simulation import sampling
+from sparsebeat.simulation.settings import features_for
+from sparsebeat.spec.codes import Mode
+from sparsebeat.spec.config import FULL, Config
+from sparsebeat.spec.patterns import Slots
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +32,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         help="with --asic: ports that open every clock gate and bypass derived resets",
     )
     options.add_weights(parser)
+    options.add_pattern(parser)
+    options.add_front_end(parser, "none; with one, the C header has its settings")
     parser.add_argument(
         "--out",
         type=Path,
@@ -32,6 +41,39 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="default: build/verilog",
     )
+
+
+def _front_end(given: str, config: Config) -> FrontEnd:
+    """Checks that the build can serve it, and says how its ADC is wired."""
+    front_end = load_front_end(given)
+    if config.sensor:
+        raise InputError("--afe and --sensor each choose the front end: give only one")
+    if lacking := sorted(features_for(front_end) - config.features):
+        raise InputError(
+            f"the front end {front_end.name} needs a build with {' and '.join(lacking)}, which "
+            f"{config.name} lacks: add --with {lacking[0]}"
+        )
+    bits, port = front_end.adc_bits, config.adc_bits
+    if bits > port:
+        say(f"note: connect the ADC's upper {port} bits to adc_data")
+    elif bits < port:
+        rest = "repeat its upper four below, and tie any others" if bits == 8 else "tie the rest"
+        say(f"note: connect the ADC to adc_data[{port - 1}:{port - bits}], and {rest} to 0")
+    return front_end
+
+
+def _check_pattern(slots: Slots, config: Config) -> None:
+    """One of the build's spectral modes must be able to use it."""
+    modes = (Mode.CLASSIC, Mode.TRACKED)[: 1 + config.tracker]
+    faults = [
+        f"{mode.name.lower()} mode cannot use this pattern: {why}"
+        for mode in modes
+        if (why := sampling.objection(slots, mode))
+    ]
+    if len(faults) == len(modes):
+        raise InputError(faults[-1])
+    for note in filter(None, (*faults, sampling.mirror_note(slots))):
+        say(f"note: {note}")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -44,8 +86,14 @@ def run(arguments: argparse.Namespace) -> None:
         host=arguments.host,
         weights=options.weights(arguments),
         self_start=arguments.self_start,
+        pattern=options.pattern(arguments),
     )
-    files = bundle.every_file(config, asic=arguments.asic, test_access=arguments.test_access)
+    if config.pattern:
+        _check_pattern(config.pattern, config)
+    front_end = _front_end(arguments.afe, config) if arguments.afe else None
+    files = bundle.every_file(
+        config, asic=arguments.asic, test_access=arguments.test_access, front_end=front_end
+    )
     outputs.write_all(arguments.out, files)
     for name in files:
         print(arguments.out / name)

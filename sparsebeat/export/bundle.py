@@ -3,6 +3,7 @@
 from importlib import metadata, resources
 from typing import Any
 
+from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.spec.config import FEATURES, Config
 from sparsebeat.spec.weights import shipped
 
@@ -69,13 +70,21 @@ def constraints(config: Config, *, asic: bool = False, test_access: bool = False
     return _filled("constraints.sdc", config, asic=asic, test_access=test_access, **values)
 
 
-def driver_files() -> dict[str, str]:
+def driver_files(front_end: FrontEnd | None = None) -> dict[str, str]:
     from sparsebeat.export.header import c_header  # its library is slow to import
 
-    return {"sparsebeat.h": c_header()} | {name: _packaged("host", name) for name in DRIVER}
+    return {"sparsebeat.h": c_header(front_end)} | {
+        name: _packaged("host", name) for name in DRIVER
+    }
 
 
-def every_file(config: Config, *, asic: bool = False, test_access: bool = False) -> dict[str, str]:
+def every_file(
+    config: Config,
+    *,
+    asic: bool = False,
+    test_access: bool = False,
+    front_end: FrontEnd | None = None,
+) -> dict[str, str]:
     top, files = top_name(config), verilog_files(config, asic=asic, test_access=test_access)
     sources = [name for name in files if name.endswith(".v")]
     return files | {
@@ -83,5 +92,5 @@ def every_file(config: Config, *, asic: bool = False, test_access: bool = False)
         f"{top}.core": _filled("fusesoc.core", config, sources=sources),
         f"{top}_bench.cpp": _filled("bench.cpp", config),
         "registers.rdl": _packaged("spec", "registers.rdl"),
-        **driver_files(),
+        **driver_files(front_end),
     }

@@ -6,8 +6,8 @@ from pathlib import Path
 from peakrdl_cheader.c_standards import CStandard
 from peakrdl_cheader.exporter import CHeaderExporter
 
-from sparsebeat.models.afe.designs import DESIGNS
-from sparsebeat.simulation.settings import at_rest
+from sparsebeat.models.afe.description import PAPERS, paper
+from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.spec.codes import Channel, Event, Mode, Ratio, Reason, Source
 from sparsebeat.spec.registers import RDL
 from sparsebeat.spec.settings import Settings
@@ -15,7 +15,7 @@ from sparsebeat.spec.settings import Settings
 _END = "#ifdef __cplusplus\n}"
 
 
-def _additions() -> str:
+def _additions(front_end: FrontEnd | None) -> str:
     lines = ["// The values of fields"]
     for kind in (Mode, Ratio, Source, Reason, Channel, Event):
         prefix = f"SPARSEBEAT_{kind.__name__.upper()}"
@@ -23,14 +23,17 @@ def _additions() -> str:
     names = " ".join(f"X({register.name})" for register, _ in Settings().words())
     lines += ["", "// The registers that are settings, and their words for each modelled front end"]
     lines.append(f"#define SPARSEBEAT_SETTINGS(X) {names}")
-    presets = {"reset_values": Settings()} | {name: at_rest(d) for name, d in DESIGNS.items()}
+    presets = {"reset_values": Settings()} | {n: paper(n).register_settings() for n in PAPERS}
+    if front_end:
+        presets["front_end"] = front_end.register_settings()
     for name, settings in presets.items():
         words = ", ".join(f"{word:#x}u" for _, word in settings.words())
         lines.append(f"#define SPARSEBEAT_{name.upper()} {{{words}}}")
     return "\n".join(lines) + "\n\n"
 
 
-def c_header() -> str:
+def c_header(front_end: FrontEnd | None = None) -> str:
+    """`front_end` adds its settings, as SPARSEBEAT_FRONT_END."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "sparsebeat.h"
         CHeaderExporter().export(RDL, str(path), std=CStandard.gnu99, reuse_typedefs=False)
@@ -38,4 +41,4 @@ def c_header() -> str:
     # Packing adds nothing to whole words, is not standard C, and makes some compilers read bytes.
     text = text.replace("__attribute__ ((__packed__)) ", "")
     text = text.replace("#include <assert.h>", "#if __STDC_HOSTED__\n#include <assert.h>\n#endif")
-    return text.replace(_END, _additions() + _END)
+    return text.replace(_END, _additions(front_end) + _END)

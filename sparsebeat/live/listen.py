@@ -6,7 +6,7 @@ import numpy as np
 
 from sparsebeat.errors import InputError
 from sparsebeat.live.link import PATIENCE_S, Link, Report
-from sparsebeat.models.afe.designs import PAMULA
+from sparsebeat.models.afe.description import paper
 from sparsebeat.models.golden.core import Output
 from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.simulation.setup import Setup
@@ -29,7 +29,7 @@ def setup_of(report: Report) -> Setup:
     """What the board runs. Its light is not seen from here."""
     sensor = sensor_named(report.fields["sensor"])
     settings = alone(light_part(sensor, bool(report.fields["oximetry"])))
-    return Setup(Scene(0, Waveform(np.zeros(1), SLOT_HZ)), PAMULA, settings, sensor=sensor)
+    return Setup(Scene(0, Waveform(np.zeros(1), SLOT_HZ)), paper("pamula"), settings, sensor=sensor)
 
 
 def _output(report: Report, setup: Setup) -> Output:

@@ -52,7 +52,7 @@ def _fed(host: Driver, setup: Setup) -> Iterator[Output]:
 def replayed(host: Driver, setup: Setup) -> Generator[Output, None, None]:
     """Checked against the golden model. Afterwards the board reads its sensors again."""
     try:
-        yield from checked(_fed(host, setup), hops(ModelRunner(setup.config.weights), setup))
+        yield from checked(_fed(host, setup), hops(ModelRunner(setup.config), setup))
     finally:
         with suppress(CheckError):
             host.stop()

@@ -86,7 +86,7 @@ def render(
         span_count=len(spans),
         led_drive=results.led_drive,
         energy={
-            case: (hz, *budget.analog_uw(setup.design.name, hz, results.led_drive))
+            case: (hz, *budget.analog_uw(setup.design, hz, results.led_drive))
             for case, hz in rates.items()
             if signal and not setup.sensor
         },

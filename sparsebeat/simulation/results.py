@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparsebeat.models.golden.core import Output
-from sparsebeat.models.scene import Floats, Scene
+from sparsebeat.models.scene import Floats
+from sparsebeat.simulation.setup import Setup
 from sparsebeat.spec import beats, qrs, widths
 from sparsebeat.spec.codes import Channel, Event, Mode, Ratio, Reason
+from sparsebeat.spec.patterns import ratio_of
 from sparsebeat.spec.rates import HOP_S, SLOT_HZ, SPAN_HOPS, TICK_HZ
 from sparsebeat.spec.registers import REGISTERS, signed
 
@@ -76,9 +78,9 @@ class Results:
 class Collector:
     """Takes a run's outputs in order."""
 
-    def __init__(self, scene: Scene, mode: int) -> None:
-        self._scene = scene
-        self._span_hops = 2 if mode == Mode.CLASSIC else SPAN_HOPS
+    def __init__(self, setup: Setup) -> None:
+        self._scene, self._pattern = setup.scene, setup.config.pattern
+        self._span_hops = 2 if setup.settings.mode == Mode.CLASSIC else SPAN_HOPS
         self._hops = self._pulses = 0
         self._rows: dict[str, list[float | str]] = defaultdict(list)
         self._beats: dict[Event, list[list[float]]] = {Event.PULSE: [], Event.QRS: []}
@@ -120,7 +122,7 @@ class Collector:
             "led_pulses": self._pulses,
             "confidence": result["confidence"],
             "reason": Reason(result["reason"]).name.lower().replace("none", ""),
-            "cr": int(Ratio(result["used_cr"]).name.removeprefix("CR")),
+            "cr": ratio_of(Ratio(result["used_cr"]), self._pattern),
         }
         for name, value in row.items():
             self._rows[name].append(value)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -11,6 +12,8 @@ from sparsebeat.engines import verilated
 from sparsebeat.engines.board import Board
 from sparsebeat.engines.pins import Pins
 from sparsebeat.errors import InputError
+from sparsebeat.files.front_end_file import GivenFrontEnd
+from sparsebeat.files.pattern_file import GivenPattern
 from sparsebeat.host import driver
 from sparsebeat.models.afe.sensors import Sensors
 from sparsebeat.models.golden.core import Output
@@ -19,8 +22,9 @@ from sparsebeat.recordings.stimulus import scene_for
 from sparsebeat.simulation.check import checked
 from sparsebeat.simulation.results import Collector, Results
 from sparsebeat.simulation.runners import ModelRunner, RtlRunner, Runner
+from sparsebeat.simulation.sampling import mirror_note
 from sparsebeat.simulation.setup import Setup, prepare, trimmed
-from sparsebeat.spec.codes import Mode, Source
+from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.rates import HOP_S
 from sparsebeat.spec.weights import Weights
@@ -50,7 +54,7 @@ def hops(runner: Runner, setup: Setup, sensors: Sensors | None = None) -> Iterat
 def checked_hops(
     runner: RtlRunner, setup: Setup, sensors: Sensors | None = None
 ) -> Iterator[Output]:
-    return checked(hops(runner, setup, sensors), hops(ModelRunner(setup.config.weights), setup))
+    return checked(hops(runner, setup, sensors), hops(ModelRunner(setup.config), setup))
 
 
 def _add_notes(setup: Setup, results: Results) -> None:
@@ -64,6 +68,9 @@ def _add_notes(setup: Setup, results: Results) -> None:
             f"there is no SpO2: that needs a front end with two LEDs, and {setup.front_end} "
             "is not used so"
         )
+    own = setup.settings.fixed_ratio() == Ratio.CR10 and setup.config.pattern
+    if own and (note := mirror_note(own)):
+        results.notes.append(note)
     if setup.sensor == "max30102":
         results.notes.append("the MAX30102 fires its LEDs 50 times a second, so it saves no light")
     ratios = results.ratio[results.valid & ~np.isnan(results.ratio)]
@@ -103,10 +110,10 @@ def execute(
         raise InputError(
             "a system clock is too slow on Amaranth's simulator: use --engine verilator"
         )
-    sensors, collector = setup.sensors(), Collector(setup.scene, setup.settings.mode)
+    sensors, collector = setup.sensors(), Collector(setup)
     with ExitStack() as stack:
         if engine == "model":
-            outputs = hops(ModelRunner(setup.config.weights), setup, sensors)
+            outputs = hops(ModelRunner(setup.config), setup, sensors)
         else:
             pins = stack.enter_context(closing(_open_pins(engine, setup, waveform)))
             board = Board(pins, setup.config)
@@ -129,7 +136,7 @@ def simulate(
     mode: str = "tracked",
     cr: int | str | None = None,
     engine: Engine = "verilator",
-    afe: str | None = None,
+    afe: GivenFrontEnd | None = None,
     seconds: float | None = None,
     seed: int = 0,
     settings: Mapping[str, int] | None = None,
@@ -137,9 +144,12 @@ def simulate(
     weights: Weights | None = None,
     config: Config | None = None,
     sensor: str | None = None,
+    pattern: GivenPattern | None = None,
+    keep_dc: bool = False,
+    macs: int | None = None,
 ) -> Results:
     """Does what `sparsebeat sim` does. `settings` overrides register fields by name."""
-    scene, notes = scene_for(recording, perfusion_percent=perfusion_percent)
+    scene, notes = scene_for(recording, keep_dc=keep_dc, perfusion_percent=perfusion_percent)
     setup = prepare(
         trimmed(scene, seconds),
         mode=mode,
@@ -150,5 +160,11 @@ def simulate(
         weights=weights,
         config=config,
         sensor=sensor,
+        pattern=pattern,
     )
+    if macs is not None:
+        try:
+            setup = replace(setup, build=replace(setup.config, macs=macs))
+        except ValueError as error:
+            raise InputError(str(error)) from None
     return execute(setup, engine, notes=recording.notes + notes)

@@ -12,10 +12,10 @@ from sparsebeat.models.golden.core import GoldenCore, Output
 from sparsebeat.models.golden.sequencer import FIRST_CYCLE
 from sparsebeat.spec import widths
 from sparsebeat.spec.codes import Mode, Source
+from sparsebeat.spec.config import FULL, Config
 from sparsebeat.spec.rates import HOP_CYCLES, HOP_S, HOP_SLOTS, SLOT_CYCLES, WINDOW_SLOTS
 from sparsebeat.spec.registers import REGISTERS, signed
 from sparsebeat.spec.settings import Settings
-from sparsebeat.spec.weights import Weights
 
 _QUIET_CYCLES = 8 * SLOT_CYCLES
 """After the end of a hop, by when its last events have been written."""
@@ -50,8 +50,8 @@ class Runner(Protocol):
 
 
 class ModelRunner:
-    def __init__(self, weights: Weights | None = None) -> None:
-        self._weights = weights
+    def __init__(self, config: Config = FULL) -> None:
+        self._weights, self._pattern = config.weights, config.pattern
         self._trims: Sequence[int] = ()
 
     def calibrate_dac(self, settings: Settings, sensors: Sensors) -> Sequence[int]:
@@ -65,7 +65,7 @@ class ModelRunner:
         return signed(word, widths.WIDE)
 
     def hops(self, settings: Settings, sensors: Sensors, count: int) -> Iterator[Output]:
-        core = GoldenCore(settings, sensors, self._trims, self._weights)
+        core = GoldenCore(settings, sensors, self._trims, self._weights, self._pattern)
         return (core.hop() for _ in range(count))
 
 

@@ -3,9 +3,11 @@
 import math
 
 from sparsebeat.errors import InputError
-from sparsebeat.models.afe.designs import DESIGNS, PAMULA, SHARMA, Design
+from sparsebeat.files.front_end_file import GivenFrontEnd, load_front_end
+from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.models.scene import Scene
-from sparsebeat.spec import servo
+from sparsebeat.simulation.sampling import RATIOS
+from sparsebeat.spec import servo, widths
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.parts import SENSORS, light_part
 from sparsebeat.spec.rates import CLOCK_HZ
@@ -14,8 +16,6 @@ from sparsebeat.spec.settings import Settings, alone
 MODES = {mode.name.lower(): mode for mode in Mode}
 _FLICKER_HZ = 110
 """Between that of 50 and of 60 Hz mains."""
-_DARK_NA, _LOW_NA = 55, 1200
-RATIOS = {ratio.name.lower().removeprefix("cr"): ratio for ratio in Ratio}
 
 
 def _choose(kind: str, name: object, known: dict[str, object]) -> str:
@@ -24,16 +24,24 @@ def _choose(kind: str, name: object, known: dict[str, object]) -> str:
     return str(name)
 
 
-def front_end(name: str | None, scene: Scene, mode: str) -> Design:
+def front_end(given: GivenFrontEnd | None, scene: Scene, mode: str) -> FrontEnd:
     """By default Pamula's, unless SpO2 needs two LEDs or beat timing less noise."""
-    if name is None:
-        return PAMULA if mode == "classic" or (mode == "tracked" and not scene.red) else SHARMA
-    return DESIGNS[_choose("the front end", name, dict(DESIGNS))]
+    plain = mode == "classic" or (mode == "tracked" and not scene.red)
+    return load_front_end(given or ("pamula" if plain else "sharma"))
 
 
-def _under_a_lamp(settings: Settings, design: Design, red: bool) -> Settings:
+def features_for(design: FrontEnd, settings: Settings | None = None) -> set[str]:
+    """Only a build with oximetry has the 14-bit optical path and the N DAC's port."""
+    wide = design.adc_bits > widths.ADC or design.differential
+    needed = (
+        settings.features() if settings else design.register_settings().features() - {"tracker"}
+    )
+    return needed | ({"oximetry"} if wide else set())
+
+
+def _under_a_lamp(design: FrontEnd, red: bool) -> Settings:
     """Short phases, with an ambient reading close on each side of the LEDs."""
-    settings = settings.replace(**design.under_a_lamp)
+    settings = design.register_settings(lamp=True)
     cycles = settings.settle + settings.integrate + 4
     # The line between two readings of a sine misses it by (ω·before)·(ω·after)/2 of its value.
     bend = (2 * math.pi * _FLICKER_HZ * cycles / CLOCK_HZ) ** 2 * (1 + red) / 2
@@ -44,19 +52,6 @@ def _under_a_lamp(settings: Settings, design: Design, red: bool) -> Settings:
         red_phase=2,
         interpolate=red,
         curvature=round(bend * (1 << servo.CURVATURE_SHIFT)),
-    )
-
-
-def _level(settings: Settings, design: Design, light_na: float) -> int:
-    unit_na = design.unit_na(settings.gain_0, settings.integrate + 1) * (1 << servo.LEVEL_SHIFT)
-    return round(light_na / unit_na)
-
-
-def at_rest(design: Design) -> Settings:
-    """What a front end needs in any mode: its own fields, and the light levels in its units."""
-    settings = Settings(**design.settings)
-    return settings.replace(
-        dark_level=_level(settings, design, _DARK_NA), low_level=_level(settings, design, _LOW_NA)
     )
 
 
@@ -90,19 +85,21 @@ def settings_for_sensor(scene: Scene, sensor: str, mode: str, cr: int | str | No
 
 
 def settings_for(
-    scene: Scene, design: Design, mode: str = "tracked", cr: int | str = 10
+    scene: Scene, design: FrontEnd, mode: str = "tracked", cr: int | str = 10
 ) -> Settings:
     """The same for every recording: only which channels exist matters."""
     chosen_mode, ratio = _mode_and_ratio(mode, cr)
     classic = chosen_mode == Mode.CLASSIC
-    settings = Settings(**design.settings).replace(
-        mode=chosen_mode, cr=ratio, ecg=scene.ecg_mv is not None
-    )
-    settings = settings.replace(voltage=scene.voltage_v is not None)
     red = design.leds > 1 and scene.red is not None
-    if (scene.ambient or scene.flicker_na) and not classic:
-        settings = _under_a_lamp(settings, design, red)
-    settings = settings.replace(dark_level=_level(settings, design, _DARK_NA))
+    lamp = (scene.ambient or scene.flicker_na) and not classic
+    settings = (_under_a_lamp(design, red) if lamp else design.register_settings()).replace(
+        mode=chosen_mode,
+        cr=ratio,
+        ecg=scene.ecg_mv is not None,
+        voltage=scene.voltage_v is not None,
+    )
+    if classic or scene.primary is None:  # no LED servo runs, so no tracker is needed
+        settings = settings.replace(low_level=Settings().low_level)
     if scene.primary is None:
         return settings.replace(source=Source.NONE)
     if classic:
@@ -112,7 +109,6 @@ def settings_for(
     return settings.replace(
         range_servo=1,
         led_servo=1,
-        low_level=_level(settings, design, _LOW_NA),
         accel=bool(scene.acceleration_g),
         red=red,
         **{f"level_{phase}": servo.LOWEST_GAIN for phase in phases},

@@ -4,13 +4,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from sparsebeat.errors import InputError
-from sparsebeat.models.afe.designs import PAMULA, Design
+from sparsebeat.files.front_end_file import GivenFrontEnd
+from sparsebeat.files.pattern_file import GivenPattern
+from sparsebeat.models.afe.description import paper
+from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.models.afe.sensors import Sensors
 from sparsebeat.models.scene import Scene
-from sparsebeat.simulation.settings import MODES, front_end, settings_for, settings_for_sensor
-from sparsebeat.spec import widths
-from sparsebeat.spec.codes import Mode, Source
+from sparsebeat.simulation import sampling
+from sparsebeat.simulation.settings import (
+    MODES,
+    features_for,
+    front_end,
+    settings_for,
+    settings_for_sensor,
+)
+from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.config import HR, PRESETS, Config
+from sparsebeat.spec.patterns import Slots
 from sparsebeat.spec.rates import HOP_S
 from sparsebeat.spec.settings import Settings
 from sparsebeat.spec.weights import Weights
@@ -19,7 +29,7 @@ from sparsebeat.spec.weights import Weights
 @dataclass(frozen=True)
 class Setup:
     scene: Scene
-    design: Design
+    design: FrontEnd
     settings: Settings
     seed: int = 0
     weights: Weights | None = None
@@ -28,6 +38,8 @@ class Setup:
     """By default the smallest preset that will do."""
     sensor: str | None = None
     """A digital sensor, in place of `design`."""
+    pattern: Slots | None = None
+    """By default that of `build`."""
 
     @property
     def front_end(self) -> str:
@@ -35,11 +47,9 @@ class Setup:
 
     @property
     def needs(self) -> set[str]:
-        """Only a build with oximetry has the 14-bit optical path and the N DAC's port."""
         if self.sensor:
             return self.settings.features() | {"tracker", "sensor"}
-        wide = self.design.adc_bits > widths.ADC or self.design.differential
-        return self.settings.features() | ({"oximetry"} if wide else set())
+        return features_for(self.design, self.settings)
 
     @property
     def config(self) -> Config:
@@ -49,7 +59,8 @@ class Setup:
         else:
             config = self.build or next(p for p in PRESETS.values() if self.needs <= p.features)
         weights = (self.weights or config.weights) if config.tracker else None
-        return replace(config, host="spi", weights=weights, self_start=False)
+        pattern = self.pattern or config.pattern
+        return replace(config, host="spi", weights=weights, pattern=pattern, self_start=False)
 
     @property
     def calibrates(self) -> bool:
@@ -82,13 +93,15 @@ def prepare(
     *,
     mode: str = "tracked",
     cr: int | str | None = None,
-    afe: str | None = None,
+    afe: GivenFrontEnd | None = None,
     seed: int = 0,
     settings: Mapping[str, int] | None = None,
     weights: Weights | None = None,
     config: Config | None = None,
     sensor: str | None = None,
+    pattern: GivenPattern | None = None,
 ) -> Setup:
+    cr, own = sampling.chosen(cr, pattern)
     if seed < 0:
         raise InputError("the seed must not be negative")
     if config and sensor and config.sensor != sensor:
@@ -96,7 +109,7 @@ def prepare(
     if sensor := config.sensor if config else sensor:
         if afe:
             raise InputError("--afe and --sensor each choose the front end: give only one")
-        design, chosen = PAMULA, settings_for_sensor(scene, sensor, mode, cr)
+        design, chosen = paper("pamula"), settings_for_sensor(scene, sensor, mode, cr)
         if config and not config.oximetry:
             chosen = chosen.replace(red=0)
     else:
@@ -122,7 +135,10 @@ def prepare(
         )
     if not sensor and "sensor" in chosen.features():
         raise InputError("axes_optional is a setting of digital sensors: use --sensor")
-    setup = Setup(scene, design, chosen, seed, weights, config, sensor)
+    setup = Setup(scene, design, chosen, seed, weights, config, sensor, own)
+    slots, used = setup.config.pattern, own or chosen.fixed_ratio() == Ratio.CR10
+    if slots and used and (why := sampling.objection(slots, MODES[mode])):
+        raise InputError(f"{mode} mode cannot use this pattern: {why}")
     if lacking := sorted(setup.needs - setup.config.features):
         raise InputError(
             f"this run needs a build with {' and '.join(lacking)}, which {setup.config.name} lacks"

@@ -93,7 +93,7 @@ BAD_FILES = {
         "needs --mode tracked",
     ),
     "field": ({"time": TIME, "ppg": LIGHT}, ["--set", "settle=99"], "from 0 to 63"),
-    "option": ({"time": TIME, "ppg": LIGHT}, ["--cr", "7"], "invalid choice"),
+    "option": ({"time": TIME, "ppg": LIGHT}, ["--cr", "7"], "8 to 64"),
 }
 
 

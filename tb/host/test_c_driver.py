@@ -10,11 +10,11 @@ from scenes import everything, fields, run_to, setup_for
 from sparsebeat.engines import toolchain
 from sparsebeat.export import bundle
 from sparsebeat.models import synthetic
-from sparsebeat.models.afe.designs import DESIGNS
+from sparsebeat.models.afe.description import PAPERS, paper
 from sparsebeat.models.hazards import running
 from sparsebeat.simulation.run import hops
 from sparsebeat.simulation.runners import ModelRunner
-from sparsebeat.simulation.settings import at_rest, settings_for
+from sparsebeat.simulation.settings import settings_for
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.config import FULL, HR
 from sparsebeat.spec.registers import REGISTERS
@@ -38,7 +38,7 @@ def library(tmp_path_factory):
     if not (compiler := toolchain.compiler()):
         pytest.skip("there is no compiler")
     folder = tmp_path_factory.mktemp("driver")
-    presets = "".join(f"sparsebeat_settings {n} = SPARSEBEAT_{n.upper()};\n" for n in DESIGNS)
+    presets = "".join(f"sparsebeat_settings {n} = SPARSEBEAT_{n.upper()};\n" for n in PAPERS)
     files = bundle.driver_files() | {"presets.c": f'#include "sparsebeat_driver.h"\n{presets}'}
     for name, text in files.items():
         (folder / name).write_text(text)
@@ -90,16 +90,18 @@ def on_board(library, board, pause=6):
     return core
 
 
-@pytest.mark.parametrize("afe", DESIGNS)
+@pytest.mark.parametrize("afe", PAPERS)
 @pytest.mark.parametrize("mode", Mode)
 def test_it_chooses_the_settings_that_sim_does(library, afe, mode):
-    design, scene = DESIGNS[afe], running(everything(8))
+    design, scene = paper(afe), running(everything(8))
     expected = settings_for(scene, design, mode.name.lower(), 30)
     size = len(words(expected))
     chosen = (c_uint32 * size)(*(c_uint32 * size).in_dll(library, afe))
     channels = AXES | ECG | VOLTAGE | RED * expected.red
     assert library.sparsebeat_choose(chosen, mode, Ratio.CR30, channels) == OK
-    assert list(chosen) == list(words(expected.replace(low_level=at_rest(design).low_level)))
+    assert list(chosen) == list(
+        words(expected.replace(low_level=design.register_settings().low_level))
+    )
 
 
 @pytest.mark.skipif("SPARSEBEAT_MUTANTS" in os.environ, reason="builds its own cores")
@@ -149,7 +151,11 @@ def test_what_a_build_lacks_is_refused(library, new_board):
     core = on_board(library, board)
     if board.config == FULL:
         pytest.skip("a mutant has every feature")
-    for settings in (Settings(mode=Mode.SPARSE), Settings(ecg=1), at_rest(DESIGNS["sharma"])):
+    for settings in (
+        Settings(mode=Mode.SPARSE),
+        Settings(ecg=1),
+        paper("sharma").register_settings(),
+    ):
         assert core.start(words(settings)) == UNSUPPORTED and not board.pins.get("active")
     assert core.take(2, None, c_size_t(0), byref(c_size_t())) == UNSUPPORTED
     assert core.set_watermarks(0, 1024, 0) == UNSUPPORTED

@@ -8,7 +8,7 @@ import pytest
 from sparsebeat.bench.behaviour import errors
 from sparsebeat.bench.section import modelled
 from sparsebeat.models import hazards, synthetic
-from sparsebeat.models.afe.designs import DESIGNS
+from sparsebeat.models.afe.description import PAPERS
 from sparsebeat.models.hazards import running
 from sparsebeat.models.scene import Scene, Waveform
 
@@ -53,7 +53,7 @@ def test_the_servo_starts_cold_on_any_finger(dc_na, share):
 
 
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize("afe", DESIGNS)
+@pytest.mark.parametrize("afe", PAPERS)
 def test_every_front_end_gives_the_rate_and_with_two_leds_spo2(afe, mode):
     made = synthetic.pulse(20, spo2_percent=82)
     results = modelled(made.scene, mode=mode, afe=afe)
