@@ -5,8 +5,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from liberty.boolean_functions import parse_boolean_function
-from liberty.parser import parse_liberty
 
 from sparsebeat.errors import InputError
 
@@ -79,6 +77,8 @@ def _internal(pin: Any) -> float:
 def _function(group: Any, attribute: str) -> Function | None:
     if group[attribute] is None:
         return None
+    from liberty.boolean_functions import parse_boolean_function  # in an extra
+
     expression = parse_boolean_function(_text(group[attribute]))
     symbols = sorted(expression.free_symbols, key=str)
     rows = (
@@ -107,6 +107,8 @@ def read(path: Path) -> Library:
             f"{path} does not exist: give LIBERTY=path, or install the Debian package "
             "qflow-tech-osu018"
         )
+    from liberty.parser import parse_liberty  # in an extra
+
     try:
         group = parse_liberty(path.read_text(encoding="latin-1"))
         amount, unit = group["capacitive_load_unit"]

@@ -29,6 +29,7 @@ def test_it_loads_nothing_and_names_the_invalid_span(report):
     assert drive > 1 and led_uw == pytest.approx(1200 * 13 / 128 * drive, rel=0.01)
 
 
+@pytest.mark.extras
 def test_chromium_shows_names_as_text(report, tmp_path):
     if not (
         browser := shutil.which("chromium")

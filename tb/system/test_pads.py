@@ -28,6 +28,7 @@ class Lines(wiring.Component):
         return m
 
 
+@pytest.mark.extras
 @pytest.mark.parametrize("active_low", [False, True])
 def test_lines_are_released_and_the_led_has_its_polarity(tmp_path, active_low):
     led = "led_n" if active_low else "led"

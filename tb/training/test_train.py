@@ -72,6 +72,7 @@ def test_features_of_many_clips_at_once_equal_those_of_each_alone():
     assert single.values["shake"].any()
 
 
+@pytest.mark.extras
 @needs_jax
 @pytest.mark.parametrize("weights", [shipped(), random_weights(1, 40)], ids=["shipped", "random"])
 def test_the_network_that_is_trained_equals_the_golden_one(weights):
@@ -117,6 +118,7 @@ def test_examples_repeat_for_a_seed_and_cover_every_kind(study):
     assert first["motion"].max(axis=1).min() < tracking.MOVING < first["motion"].max()
 
 
+@pytest.mark.extras
 @needs_jax
 @pytest.mark.slow
 def test_train_writes_weights_that_have_learned_and_that_sim_uses(command, study, tmp_path):
