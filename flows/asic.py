@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from flows import energy, liberty, timing, tools
-from sparsebeat.export.bundle import constraints, top_name, verilog_files
+from sparsebeat.engines.verilated import emitted
+from sparsebeat.export.bundle import constraints, top_name
 from sparsebeat.spec.config import Config
 
 _RAM = "sparsebeat_ram"
@@ -64,7 +65,7 @@ def _blocks(modules: dict[str, Any], top: str, library: liberty.Library) -> dict
 def mapped(config: Config, liberty_path: Path, out: Path) -> Path:
     """The folder with the netlist, as blocks and flattened, and its constraints."""
     top = top_name(config)
-    files = verilog_files(config, asic=True) | {
+    files = emitted(config, asic=True) | {
         "cells.lib": liberty_path.read_text(encoding="latin-1"),
         f"{top}.sdc": constraints(config, asic=True),
     }

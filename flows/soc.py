@@ -65,7 +65,7 @@ def run(host: str, path: Path | None, seconds: float, example: Path, out: Path) 
     }
     library = verilated.compile_library(
         folder,
-        {"soc.v": files["soc.v"], "picorv32.v": cpu, **bundle.verilog_files(config)},
+        {"soc.v": files["soc.v"], "picorv32.v": cpu, **verilated.emitted(config)},
         "soc",
         [f"-D{name}={value}" for name, value in defines.items()],
         config.clock_hz,

@@ -1,6 +1,7 @@
 import os
 from contextlib import ExitStack, closing
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import ranges
@@ -21,6 +22,20 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "data" in item.fixturenames:
             item.add_marker("data")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def shared_builds():
+    """Commands run on the very libraries that `new_board` opens, so that none is built twice."""
+    plain = verilated.library
+
+    def library(config, **options):
+        if not (options.get("asic") or options.get("waveform")):
+            options.setdefault("beside", ranges.checks(config))
+        return plain(config, **options)
+
+    with mock.patch.object(verilated, "library", library):
+        yield
 
 
 @pytest.fixture

@@ -98,24 +98,37 @@ def cache_folder() -> Path:
     return Path(os.environ.get("SPARSEBEAT_CACHE") or platformdirs.user_cache_dir("sparsebeat"))
 
 
+def _checksum(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).hexdigest().encode()
+
+
+def _is_whole(path: Path) -> bool:
+    try:
+        return Path(f"{path}.sum").read_bytes() == _checksum(path)
+    except OSError:
+        return False
+
+
 def cached(name: str, inputs: Iterable[str | bytes], build: Callable[[Path], Path]) -> Path:
     """The file that `build` makes in a scratch folder, made only once for the same inputs.
 
-    It appears whole or not at all, and a lock keeps two runs from building it twice.
+    A lock keeps two runs from building it twice. Its checksum lies beside it, and a file that no
+    longer has it, as after a full disk or a power cut, is built again.
     """
     digest = hashlib.sha256(sys.platform.encode())
     for item in inputs:
         digest.update(item.encode() if isinstance(item, str) else item)
     target = cache_folder() / f"{digest.hexdigest()[:20]}-{name}"
-    if not target.exists():
+    if not _is_whole(target):
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             with (
                 filelock.FileLock(f"{target}.lock"),
                 tempfile.TemporaryDirectory(dir=target.parent) as scratch,
             ):
-                if not target.exists():
+                if not _is_whole(target):
                     build(Path(scratch)).replace(target)
+                    Path(f"{target}.sum").write_bytes(_checksum(target))
         except OSError as error:
             raise InputError(
                 f"cannot build in {target.parent}: {error.strerror}; set SPARSEBEAT_CACHE to "

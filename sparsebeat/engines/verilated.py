@@ -1,6 +1,7 @@
 """The emitted Verilog, compiled by Verilator."""
 
 import ctypes
+import json
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -35,10 +36,27 @@ def design_sources() -> Iterator[bytes]:
     """All but the weights on which the Verilog depends: much quicker to hash than to emit."""
     yield metadata.version("amaranth").encode()
     yield _harness() + Path(__file__).read_bytes()
-    for package in ("sparsebeat.hdl", "sparsebeat.spec"):
+    for package in ("sparsebeat.hdl", "sparsebeat.spec", "sparsebeat.export"):
         for path in sorted(Path(str(resources.files(package))).rglob("*")):
             if path.suffix in (".py", ".rdl", ".v"):
                 yield path.read_bytes()
+
+
+def _build_key(config: Config) -> list[str | bytes]:
+    layers = (config.weights or shipped()).layers
+    return [*design_sources(), repr((replace(config, weights=None), layers))]
+
+
+def emitted(config: Config, *, asic: bool = False, test_access: bool = False) -> dict[str, str]:
+    """`verilog_files`, through the cache."""
+
+    def build(folder: Path) -> Path:
+        files = verilog_files(config, asic=asic, test_access=test_access)
+        (folder / "files.json").write_text(json.dumps(files), encoding="utf-8")
+        return folder / "files.json"
+
+    key = [*_build_key(config), repr((asic, test_access))]
+    return dict(json.loads(toolchain.cached(f"{config.name}.json", key, build).read_bytes()))
 
 
 def _ports(files: Mapping[str, str], top: str) -> list[Port]:
@@ -143,19 +161,14 @@ def library(
         on_build()
         return compile_library(
             folder,
-            {**verilog_files(config, asic=asic), **(beside or {})},
+            {**emitted(config, asic=asic), **(beside or {})},
             top_name(config),
             options,
             # An outside tick comes nearly as often as it may, which is far quicker to simulate.
             (config.settling_cycles + 8) * CLOCK_HZ if config.outside_tick else config.clock_hz,
         )
 
-    inputs: list[str | bytes] = [
-        *design_sources(),
-        *options,
-        *(beside or {}).values(),
-        repr((replace(config, weights=None), (config.weights or shipped()).layers)),
-    ]
+    inputs = [*_build_key(config), *options, *(beside or {}).values()]
     return toolchain.compiled(f"{config.name}.so", inputs, build)
 
 

@@ -8,6 +8,7 @@ from cocotb_runs import write_sources
 
 from flows import asic, timing, tools
 from flows.__main__ import LIBERTY
+from sparsebeat.engines import verilated
 from sparsebeat.errors import CheckError
 from sparsebeat.export import bundle
 from sparsebeat.spec.config import Config
@@ -39,7 +40,7 @@ def test_the_constraints_cover_every_port_and_are_met(tmp_path, host, clock_hz):
 def out_of_reach(folder, config, level):
     """The flip-flops and RAMs whose clock or reset is not a port, with both test ports so held."""
     top = bundle.top_name(config)
-    files = bundle.verilog_files(config, asic=True, test_access=True)
+    files = verilated.emitted(config, asic=True, test_access=True)
     names = [path.name for path in write_sources(folder, files) if path.name != "sparsebeat_ram.v"]
     held = (
         f"delete -port w:{port}; connect -nounset -set {port} 1'b{level}"

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.asic
 
 
 def written(folder, config, asic):
-    files = bundle.verilog_files(config, asic=asic)
+    files = verilated.emitted(config, asic=asic)
     return bundle.top_name(config), [path.name for path in write_sources(folder, files)]
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from flows import manual
+from sparsebeat.engines import verilated
 from sparsebeat.export import bundle
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.registers import RDL
@@ -38,7 +39,7 @@ def test_the_files_are_the_same_every_time_and_name_their_modules(command, tmp_p
 )
 def test_the_ports_are_those_of_the_integration_guide(config, builds):
     top, tested = bundle.top_name(config), "test access" in builds
-    text = bundle.verilog_files(config, asic=tested, test_access=tested)[f"{top}.v"]
+    text = verilated.emitted(config, asic=tested, test_access=tested)[f"{top}.v"]
     rows = re.findall(
         r"^\| (`.*?) \| (?:in|out) \|.*?\| (.*?) \|",
         (DOCS / "integration.md").read_text(),

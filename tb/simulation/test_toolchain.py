@@ -32,3 +32,14 @@ def test_a_missing_verilator_is_not_blamed_on_the_compiler(on_path, monkeypatch)
     on_path("broken")
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     assert "Verilator" in toolchain.missing_tool() and "g++" not in toolchain.missing_tool()
+
+
+def test_a_cached_file_that_was_cut_short_is_built_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("SPARSEBEAT_CACHE", str(tmp_path))
+
+    def build(folder):
+        (folder / "made").write_text("all of it")
+        return folder / "made"
+
+    toolchain.cached("made", [], build).write_text("all")
+    assert toolchain.cached("made", [], build).read_text() == "all of it"

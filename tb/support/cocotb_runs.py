@@ -39,7 +39,7 @@ def on_verilator(case, folder, build_as=HR, module="cocotb_cases"):
     top = bundle.top_name(build_as)
 
     def build(scratch):
-        sources = write_sources(scratch, bundle.verilog_files(build_as))
+        sources = write_sources(scratch, verilated.emitted(build_as))
         (scratch / "ports.vlt").write_text(
             f'`verilator_config\npublic_flat_rw -module "{top}" -var "*"\n'
         )
@@ -80,6 +80,6 @@ def on_verilator(case, folder, build_as=HR, module="cocotb_cases"):
 def on_icarus(case, folder, profile):
     """The ASIC build, in which every register and RAM starts as X."""
     top, runner = bundle.top_name(PRESETS[profile]), get_runner("icarus")
-    sources = write_sources(folder, bundle.verilog_files(PRESETS[profile], asic=True))
+    sources = write_sources(folder, verilated.emitted(PRESETS[profile], asic=True))
     runner.build(sources=sources, hdl_toplevel=top, build_dir=folder, timescale=("1ps", "1ps"))
     _run(runner, top, case, folder)
