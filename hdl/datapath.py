@@ -16,8 +16,9 @@ from sparsebeat.hdl.layouts import register_layout
 from sparsebeat.hdl.lib.technology import add_gated
 from sparsebeat.hdl.ports import expose
 from sparsebeat.spec import widths
-from sparsebeat.spec.codes import Event, Mode
+from sparsebeat.spec.codes import Channel, Event, Mode
 from sparsebeat.spec.config import Config
+from sparsebeat.spec.rates import LOG_CYCLE, LOG_SLOTS
 
 
 class Changes(NamedTuple):
@@ -73,6 +74,26 @@ def _join_parts(
         host.status.trouble.eq(acquisition.parts.trouble),
         host.status.no_axes.eq(acquisition.parts.no_axes),
     ]
+
+
+def _log(
+    m: Module,
+    settings: wiring.PureInterface,
+    time: wiring.PureInterface,
+    acquisition: Acquisition,
+    samples: wiring.PureInterface,
+) -> None:
+    """Thins the raw samples out, and adds two words of axes to each logged slot."""
+    x, y, z = acquisition.axes
+    word = register_layout("SAMPLE_FIFO")(Value.cast(samples.payload))
+    with m.If(settings.log & (time.slot % LOG_SLOTS).any()):
+        m.d.comb += samples.valid.eq(0)
+    with m.Elif(settings.log & time.cycle.matches(LOG_CYCLE, LOG_CYCLE + 1)):
+        m.d.comb += [
+            samples.valid.eq(settings.raw),
+            word.channel.eq(Channel.AXES_XY | time.cycle[0]),
+            word.value.eq(Mux(time.cycle[0], z.as_unsigned(), Cat(x, y))),
+        ]
 
 
 def add_datapath(
@@ -162,6 +183,7 @@ def add_datapath(
     silent, overrun = reading.valid & reading.payload.missing, feu.abort
     if config.sensor:
         silent |= acquisition.parts.fault
+        _log(m, settings, time, acquisition, host.samples)
     if config.self_start:
         m.d.comb += pins.result.eq(publisher.result)
         event = register_layout("EVENT_FIFO")(Value.cast(feu.events.payload))

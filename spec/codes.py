@@ -66,7 +66,7 @@ class Trouble(IntEnum):
 
 
 class Channel(IntEnum):
-    """What the ADC converts."""
+    """What a raw sample is of. The ADC converts all but the axes."""
 
     PHASE0 = 0
     PHASE1 = 1
@@ -74,6 +74,8 @@ class Channel(IntEnum):
     PHASE3 = 3
     ECG = 4
     VOLTAGE = 5
+    AXES_XY = 6
+    AXIS_Z = 7
 
 
 class Event(IntEnum):

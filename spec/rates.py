@@ -22,6 +22,11 @@ DARK_SETTLE_CYCLES = 8
 DECIMATION = 8
 """Samples that `tracked` mode averages into one at CR 1."""
 
+LOG_SLOTS = 4
+"""A log has every fourth slot: 32 a second."""
+LOG_CYCLE = 250
+"""From this cycle of such a slot on, its axes go into the FIFO."""
+
 TICK_CYCLES = 64
 """The 512 Hz grid of the ECG."""
 TICK_HZ = CLOCK_HZ // TICK_CYCLES

@@ -67,6 +67,7 @@ class Acquisition(wiring.Component):
                 "hungry": Out(1),
                 "take": Out(1),
                 "acceleration": In(ACCELERATION),
+                "axes": Out(ACCELERATION),  # those in use: these, or a digital part's
                 "advice": In(ADVICE),
                 "wanted": In(1),
                 "trims": In(data.ArrayLayout(TRIM, servo.DAC_BITS)),
@@ -132,6 +133,7 @@ class Acquisition(wiring.Component):
 
         from_adc = settings.source == Source.ADC
         m.d.comb += [
+            self.axes.eq(dma.acceleration),
             pattern.advice.eq(self.advice),
             pattern.wanted.eq(self.wanted),
             self.take.eq(pattern.take),

@@ -92,12 +92,17 @@ class GoldenCore:
         if settings.mode >= Mode.CONTINUOUS:
             wanted, beat_time = self._decided.popleft()
         sample: Sample | None = None
-        stepped = False
+        stepped, logged = False, settings.log and slot % rates.LOG_SLOTS == 0
         if wanted and settings.source != Source.NONE:
             sample, stepped = self.acquisition.take(slot, self._bank, boost)
             output.led_pulses += len(sample.lights)
             for phase, reading in enumerate(self.acquisition.readings):
-                self._raw(output, phase, slot, reading.value)
+                if logged or not settings.log:
+                    self._raw(output, phase, slot, reading.value)
+        if logged:
+            x, y, z = (code % (1 << widths.ACCEL) for code in self.acquisition.acceleration)
+            self._raw(output, Channel.AXES_XY, slot, y << widths.ACCEL | x)
+            self._raw(output, Channel.AXIS_Z, slot, z)
         if settings.mode >= Mode.CONTINUOUS:
             moved = self.acquisition.acceleration
             self._decided.append(

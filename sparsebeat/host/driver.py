@@ -84,6 +84,11 @@ def matched(settings: Settings, calibrate: Callable[[Settings], Sequence[int]]) 
     )
 
 
+def axes_of(xy: int, z: int) -> list[int]:
+    """From the values of the channels `AXES_XY` and `AXIS_Z`, in 1/128 g."""
+    return [signed(code, widths.ACCEL) for code in (xy, xy >> widths.ACCEL, z)]
+
+
 class Driver:
     """Registers by name. Words from the FIFOs come as dictionaries of their fields."""
 
@@ -139,8 +144,8 @@ class Driver:
     def events(self) -> list[dict[str, int]]:
         return [REGISTERS["EVENT_FIFO"].unpack(word) for word in self.words("EVENT")]
 
-    def samples(self) -> list[dict[str, int]]:
-        found = [REGISTERS["SAMPLE_FIFO"].unpack(word) for word in self.words("SAMPLE")]
+    def samples(self, limit: int | None = None) -> list[dict[str, int]]:
+        found = [REGISTERS["SAMPLE_FIFO"].unpack(word) for word in self.words("SAMPLE", limit)]
         return [sample | {"value": signed(sample["value"], widths.WIDE)} for sample in found]
 
     def spectrum(self) -> list[int]:
