@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
@@ -15,7 +15,7 @@ NOMINAL_PERFUSION_PERCENT = 100 * NOMINAL_PULSE_NA / NOMINAL_DC_NA
 NOMINAL_LED_CODE = 16
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Waveform:
     """Evenly spaced values, joined by straight lines.
 
@@ -24,6 +24,13 @@ class Waveform:
 
     values: Floats
     rate_hz: float
+
+    def __init__(self, values: ArrayLike, rate_hz: float) -> None:
+        """Takes any sequence of numbers."""
+        object.__setattr__(self, "values", np.asarray(values, dtype=float))
+        object.__setattr__(self, "rate_hz", rate_hz)
+        if self.values.ndim != 1 or not 0 < rate_hz < math.inf:
+            raise ValueError("a waveform is one row of numbers, with a rate above 0")
 
     @property
     def lag_s(self) -> float:

@@ -44,6 +44,7 @@ def _run(words: Sequence[str] | None) -> None:
         module.arguments(command)
         command.set_defaults(run=module.run)
     arguments = parser.parse_args(words)
+    arguments.words = list(sys.argv[1:] if words is None else words)
     arguments.run(arguments)
 
 

@@ -1,10 +1,13 @@
-"""Read a board with a sensor through its serial port, or replay a recording through it."""
+"""Read a board with a sensor through its serial port, log its signals, or replay a recording."""
 
 import argparse
 import math
+import signal
+import threading
 from array import array
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from sparsebeat.commands import options
@@ -13,14 +16,18 @@ from sparsebeat.commands.runs import FILES, Input, recorded, write_files
 from sparsebeat.errors import CheckError, InputError
 from sparsebeat.files import outputs
 from sparsebeat.host.driver import Driver, SpiBus
-from sparsebeat.live import listen, replay
+from sparsebeat.live import listen, log, replay
 from sparsebeat.live.link import Link
 from sparsebeat.models.golden.core import Output
+from sparsebeat.recordings import recording
 from sparsebeat.report import scoring, tables
-from sparsebeat.simulation.results import Collector
+from sparsebeat.simulation.collector import Collector
 from sparsebeat.simulation.sampling import RATIOS
 from sparsebeat.simulation.setup import Setup, span_s
 from sparsebeat.spec.rates import HOP_S
+
+_RECORDING = "recording.csv"
+Source = Generator[Output, None, None]
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +37,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="also write CSV files and report.html"
+    )
+    parser.add_argument(
+        "--raw", action="store_true", help=f"with --out: log the light and the axes to {_RECORDING}"
     )
     group = parser.add_argument_group("a replay")
     group.add_argument(
@@ -41,21 +51,38 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _note(message: str) -> None:
-    say(f"note: {message}")
+    with suppress(OSError):
+        say(f"note: {message}")
 
 
 def _show(end_s: int, text: str) -> None:
-    print(f"{end_s:6} s  {text}", flush=True)
+    try:
+        print(f"{end_s:6} s  {text}", flush=True)
+    except OSError:  # the terminal has closed
+        raise KeyboardInterrupt from None
+
+
+@contextmanager
+def _ending_kindly() -> Iterator[None]:
+    """A closed terminal and SIGTERM end the run as Ctrl-C does."""
+    names = ("SIGTERM", "SIGHUP") * (threading.current_thread() is threading.main_thread())
+    with ExitStack() as stack:
+        for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
+            if (before := signal.getsignal(number)) != signal.SIG_IGN:  # as under nohup
+                signal.signal(number, signal.default_int_handler)
+                stack.callback(signal.signal, number, before)
+        yield
 
 
 def _collect(
-    source: Generator[Output, None, None], collector: Collector, seconds: float
+    source: Source, collector: Collector, seconds: float, write: Callable[[str], None]
 ) -> CheckError | InputError | None:
     """Returns what cut the run short, if that was not the user."""
     try:
-        with closing(source):
+        with _ending_kindly(), closing(source):
             for hop, output in enumerate(source, 1):
-                collector.add(output)
+                if row := collector.add(output):
+                    write(tables.row_csv(row, header=collector.rows == 1))
                 if hop * HOP_S >= seconds:
                     break
     except (CheckError, InputError) as error:
@@ -65,7 +92,7 @@ def _collect(
     return None
 
 
-def _shown(source: Generator[Output, None, None]) -> Generator[Output, None, None]:
+def _shown(source: Source) -> Source:
     with closing(source):
         for hop, output in enumerate(source, 1):
             _show(hop * HOP_S, tables.in_words(output.result or 0))
@@ -73,57 +100,73 @@ def _shown(source: Generator[Output, None, None]) -> Generator[Output, None, Non
 
 
 def _finish(
-    given: Input, setup: Setup, collector: Collector, out: Path | None, lines: list[str]
+    given: Input, setup: Setup, collector: Collector, arguments: argparse.Namespace, last: list[str]
 ) -> None:
-    results = collector.results(array("I"), [], 1)
-    lines = [*scoring.rates_in_words(results, given.reference), *lines]
-    if out:
-        write_files(out, given, setup, results, lines, origin="on a board")
-    print(*lines, "Not a medical device.", sep="\n")
+    if arguments.raw:
+        with suppress(InputError):  # too little came: the readings are still worth keeping
+            logged = recording.load(arguments.out / _RECORDING)
+            given.signal = logged.ppg
+            setup = replace(setup, scene=replace(setup.scene, acceleration_g=logged.acceleration_g))
+            last = [*last, f"The signals are in {arguments.out / _RECORDING}."]
+    results = collector.results(given.run(setup, arguments), array("I"), [], 1)
+    lines = [*scoring.rates_in_words(results, given.reference), *last]
+    if arguments.out:
+        write_files(arguments.out, given, results, lines)
+    with suppress(OSError):
+        print(*lines, "Not a medical device.", sep="\n", flush=True)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    seconds = math.inf if arguments.seconds is None else arguments.seconds
+def _check(arguments: argparse.Namespace, seconds: float) -> None:
     if not seconds >= span_s("tracked"):
         raise InputError(f"--seconds must be at least {span_s('tracked')}, the span of a reading")
     replay_options = (arguments.cr, arguments.weights, *options.reading(arguments).values())
     if not arguments.replay and any(value is not None for value in replay_options):
         raise InputError("--cr, --weights, a rate and columns belong to --replay RECORDING")
-    given = recorded(arguments.replay, arguments) if arguments.replay else None
-    if arguments.out:
-        outputs.check_targets(
-            [arguments.out / name for name in FILES], given.files if given else ()
-        )
+    if arguments.raw and (arguments.replay or not arguments.out):
+        raise InputError("--raw logs the board's own sensors: it needs --out DIR, and no --replay")
+    if arguments.raw and (earlier := arguments.out / _RECORDING).exists():
+        raise InputError(f"{earlier} would be overwritten; move it, or choose another --out")
 
-    with closing(Link(arguments.port, _note)) as link:
+
+def _replaying(link: Link, given: Input, arguments: argparse.Namespace) -> tuple[Setup, Source]:
+    for line in (given.summary, *(f"note: {note}" for note in given.notes)):
+        say(line)
+    if given.scene.red or given.scene.ambient:
+        _note("a replay sends only the primary light, so there is no SpO2")
+    host = Driver(SpiBus(link.transfer))
+    setup = replay.setup_for(host, given.scene, arguments.cr or "10", options.weights(arguments))
+    return setup, _shown(replay.replayed(host, setup))
+
+
+def run(arguments: argparse.Namespace) -> None:
+    seconds, out = math.inf if arguments.seconds is None else arguments.seconds, arguments.out
+    _check(arguments, seconds)
+    given = recorded(arguments.replay, arguments) if arguments.replay else None
+    if out:
+        outputs.check_targets([out / name for name in FILES], given.files if given else ())
+
+    with closing(Link(arguments.port, _note)) as link, ExitStack() as stack:
+        verdict = ["The board equals the golden model bit for bit."] * bool(given)
         if given:
-            for line in (given.summary, *(f"note: {note}" for note in given.notes)):
-                say(line)
-            if given.scene.red or given.scene.ambient:
-                _note("a replay sends only the primary light, so there is no SpO2")
-            host = Driver(SpiBus(link.transfer))
-            setup = replay.setup_for(
-                host, given.scene, arguments.cr or "10", options.weights(arguments)
-            )
-            source, verdict = (
-                _shown(replay.replayed(host, setup)),
-                ["The board equals the golden model bit for bit."],
-            )
+            setup, source = _replaying(link, given, arguments)
         else:
             first = link.report()
             setup = listen.setup_of(first)
             summary = f"a board with the {setup.front_end} on {arguments.port}"
             given = Input(arguments.port, summary, setup.scene, None, {})
             say(f"{summary}; Ctrl-C stops")
-            source, verdict = listen.outputs(link, first, _show, _note), []
+            source = listen.outputs(link, first, _show, _note)
+            if arguments.raw:
+                write = stack.enter_context(outputs.growing(out / _RECORDING))
+                rows = log.Rows(setup, not first.fields["no_axes"], write)
+                source = _shown(log.logged(Driver(SpiBus(link.transfer)), setup, rows))
         collector = Collector(setup)
-        error = _collect(source, collector, seconds)
+        write = stack.enter_context(outputs.growing(out / "results.csv" if out else None))
+        error = _collect(source, collector, seconds, write)
 
     if collector.rows:
-        _finish(
-            given, setup, collector, arguments.out, [f"Cut short: {error}"] if error else verdict
-        )
+        _finish(given, setup, collector, arguments, [f"Cut short: {error}"] if error else verdict)
     if error:
         stop = "" if str(error).endswith("?") else "."
-        kept = f"{stop} The {collector.rows:,} results before it are in {arguments.out}"
-        raise type(error)(f"{error}{kept * bool(collector.rows and arguments.out)}")
+        kept = f"{stop} The {collector.rows:,} results before it are in {out}"
+        raise type(error)(f"{error}{kept * bool(collector.rows and out)}")

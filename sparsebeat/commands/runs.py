@@ -1,8 +1,10 @@
 """What `sim` and `board` read, and the files that both write."""
 
 import argparse
+import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from sparsebeat.commands import options
@@ -10,7 +12,7 @@ from sparsebeat.files import outputs
 from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.recordings import formats, recording, stimulus
 from sparsebeat.report import tables
-from sparsebeat.simulation.results import Results
+from sparsebeat.simulation.results import Results, Run
 from sparsebeat.simulation.setup import Setup, trimmed
 
 FILES = ("results.csv", "beats.csv", "intervals.csv", "samples.csv", "report.html")
@@ -25,6 +27,11 @@ class Input:
     reference: dict[float, float]
     notes: list[str] = field(default_factory=list)
     files: list[Path | None] = field(default_factory=list)
+
+    def run(self, setup: Setup, arguments: argparse.Namespace) -> Run:
+        """With the command that asked for it."""
+        command = shlex.join(["sparsebeat", *arguments.words])
+        return Run(setup, self.name, [self.summary], self.signal, {"command": command})
 
 
 def recorded(
@@ -51,28 +58,15 @@ def recorded(
     )
 
 
-def write_files(
-    folder: Path,
-    given: Input,
-    setup: Setup,
-    results: Results,
-    lines: Sequence[str],
-    *,
-    origin: str | None = None,
-) -> None:
-    """`origin` says where the core ran, if it was not simulated."""
+def write_files(folder: Path, given: Input, results: Results, lines: Sequence[str]) -> None:
     from sparsebeat.report import page  # Matplotlib is slow to import
 
     files = {"results.csv": tables.results_csv(results), **tables.beat_files(results)}
-    files |= {"samples.csv": tables.samples_csv(results)} if setup.settings.raw else {}
+    files |= {"samples.csv": tables.samples_csv(results)} if results.samples else {}
     files["report.html"] = page.render(
-        given.name,
-        [given.summary, *lines],
-        given.notes + results.notes,
-        setup,
-        results,
-        given.signal,
-        given.reference,
-        origin,
+        replace(results, notes=given.notes + results.notes), lines, given.reference
     )
     outputs.write_all(folder, files)
+    for name in set(FILES) - set(files):  # of an earlier run, and would be taken for this one's
+        with suppress(OSError):
+            (folder / name).unlink()

@@ -188,6 +188,7 @@ def run(arguments: argparse.Namespace) -> None:
             waveform=waveform,
             program=program,
             progress=bar.update,
+            run=given.run(setup, arguments),
         )
 
     checked = (
@@ -195,9 +196,9 @@ def run(arguments: argparse.Namespace) -> None:
         if engine == "model"
         else f"The RTL ran on {engine} and equals the golden model bit for bit."
     )
-    lines = [*scoring.overview(results, given.reference, 1 + setup.settings.red), checked]
+    lines = [*scoring.overview(results, given.reference), checked]
     if arguments.out:
-        write_files(arguments.out, given, setup, results, lines)
+        write_files(arguments.out, given, results, lines)
     if arguments.format == "csv":
         sys.stdout.write(tables.results_csv(results))
     else:

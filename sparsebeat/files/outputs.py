@@ -1,9 +1,10 @@
 """Files that appear whole or not at all, and never in place of an input."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from sparsebeat.errors import InputError
 
@@ -41,6 +42,25 @@ def replacing(target: Path) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+@contextmanager
+def growing(target: Path | None) -> Iterator[Callable[[str], None]]:
+    """For lines that cannot be made again: each is in the file at once. The first creates it."""
+    with ExitStack() as stack:
+        opened: list[BinaryIO] = []
+
+        def write(text: str) -> None:
+            try:
+                if target and not opened:
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    opened.append(stack.enter_context(target.open("wb", buffering=0)))
+                for file in opened:
+                    file.write(text.encode())
+            except OSError as error:
+                raise InputError(f"cannot write {target}: {error.strerror}") from None
+
+        yield write
 
 
 def write_all(folder: Path, files: Mapping[str, str | bytes]) -> None:

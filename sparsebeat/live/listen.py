@@ -11,10 +11,9 @@ from sparsebeat.models.golden.core import Output
 from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.simulation.setup import Setup
 from sparsebeat.spec import beats, widths
-from sparsebeat.spec.codes import Event, Ratio
-from sparsebeat.spec.parts import OWN_RATES_HZ, SENSORS, light_part
-from sparsebeat.spec.patterns import PATTERNS
-from sparsebeat.spec.rates import HOP_S, HOP_SLOTS, SLOT_HZ, SPAN_HOPS
+from sparsebeat.spec.codes import Event, Ratio, Reason
+from sparsebeat.spec.parts import SENSORS, light_part
+from sparsebeat.spec.rates import HOP_S, SLOT_HZ, SPAN_HOPS
 from sparsebeat.spec.registers import REGISTERS
 from sparsebeat.spec.settings import alone
 
@@ -33,17 +32,17 @@ def setup_of(report: Report) -> Setup:
 
 
 def _output(report: Report, setup: Setup) -> Output:
-    """A board does not count its LED pulses, so these are the nominal ones."""
     fields = report.fields
     result = REGISTERS["RESULT"].unpack(fields["result"])
-    slots = PATTERNS[Ratio(result["used_cr"])]
-    samples = sum(slot // HOP_SLOTS == result["stamp"] % 2 for slot in slots)
-    samples = OWN_RATES_HZ.get(setup.front_end, 0) * HOP_S or samples
+    if result["reason"] not in list(Reason):
+        raise InputError(
+            f"the board gives a reason unknown here, number {result['reason']}: update sparsebeat"
+        )
     spo2 = REGISTERS["EVENT_FIFO"].pack(kind=Event.SPO2, payload=fields["spo2"] | beats.VALID)
     return Output(
         fields["result"],
         events=[spo2] * fields["spo2_valid"],
-        led_pulses=samples * (1 + setup.settings.red),
+        led_pulses=setup.pulses_a_hop(Ratio(result["used_cr"]), result["stamp"]),
     )
 
 

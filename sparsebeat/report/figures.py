@@ -1,16 +1,17 @@
 """The report's pictures. Long runs are reduced first, so a night costs no more than a minute."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from sparsebeat.models.reference import BIN_HZ
 from sparsebeat.models.scene import Floats, Waveform
 from sparsebeat.report import scoring
-from sparsebeat.report.style import BLUE, GREEN, GREY, INK, ORANGE, RED, figure, png
+from sparsebeat.report.style import BLUE, GREEN, GREY, INK, ORANGE, RED, figure
 from sparsebeat.simulation.results import Results
 
 _COLUMNS = 1000
@@ -98,13 +99,42 @@ def _close_up(axes: Axes, signal: Waveform, results: Results, marks: Mapping[str
 
 def signal_figure(
     signal: Waveform, results: Results, label: str, marks: Mapping[str, Floats]
-) -> bytes:
+) -> Figure:
     drawn = figure(4.2)
     near, far = drawn.subplots(2, height_ratios=(3, 2))
     _close_up(near, signal, results, marks)
     _whole_run(far, signal, results)
     drawn.supylabel(label, fontsize="medium")
-    return png(drawn)
+    return drawn
+
+
+def axes_figure(acceleration_g: Sequence[Waveform], results: Results) -> Figure:
+    drawn = figure(0.5 + 0.9 * len(acceleration_g))
+    panels = drawn.subplots(len(acceleration_g), sharex=True, squeeze=False)[:, 0]
+    for axes, name, axis in zip(panels, "xyz", acceleration_g, strict=False):
+        _whole_run(axes, axis, results)
+        axes.set_ylabel(f"{name} (g)")
+        axes.label_outer()
+    return drawn
+
+
+def error_figure(results: Results, reference: Mapping[float, float]) -> Figure:
+    drawn = figure(2.4)
+    axes, (unit_s, label) = drawn.subplots(), _time_unit(results)
+    axes.axhline(0, color=INK, linewidth=0.8)
+    _estimates(axes, results, results.hr_bpm - scoring.truth(results, reference))
+    axes.set(xlabel=label, ylabel="error (bpm)", xlim=(0, results.end_s[-1] / unit_s * 1.01))
+    return drawn
+
+
+def _estimates(axes: Axes, results: Results, values: Floats) -> None:
+    time, size = results.end_s / _time_unit(results)[0], 4 if len(values) < 600 else 1
+    for chosen, colour, marker, name in (
+        (results.valid, ORANGE, "o", "valid"),
+        (~results.valid, GREY, "x", "not valid"),
+    ):
+        axes.plot(time[chosen], values[chosen], marker, color=colour, markersize=size, label=name)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderpad=0)
 
 
 def _spectra_of(signal: Waveform, results: Results) -> Floats:
@@ -122,7 +152,7 @@ def _spectra_of(signal: Waveform, results: Results) -> Floats:
 
 def rate_figure(
     signal: Waveform | None, results: Results, reference: Mapping[float, float]
-) -> bytes:
+) -> Figure:
     drawn = figure(4.4)
     axes, strip = drawn.subplots(2, height_ratios=(14, 1), sharex=True)
     unit_s, label = _time_unit(results)
@@ -150,16 +180,8 @@ def rate_figure(
         axes.plot(
             time, scoring.truth(results, reference), color=INK, linewidth=1.2, label="reference"
         )
-    size = 4 if len(time) < 600 else 1
-    for chosen, colour, marker, name in (
-        (results.valid, ORANGE, "o", "valid"),
-        (~results.valid, GREY, "x", "not valid"),
-    ):
-        axes.plot(
-            time[chosen], results.hr_bpm[chosen], marker, color=colour, markersize=size, label=name
-        )
+    _estimates(axes, results, results.hr_bpm)
     axes.set(ylabel="heart rate (bpm)", ylim=(28, 212))
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderpad=0)
 
     spans = invalid_spans(results)
     for reason, colour in _SHADES.items():
@@ -174,10 +196,10 @@ def rate_figure(
                 loc="upper right", bbox_to_anchor=(1, -1.3), ncols=5, frameon=False, borderpad=0
             )
     strip.set(xlabel=label, xlim=edges, yticks=(0.5,), yticklabels=("invalid",), ylim=(0, 1))
-    return png(drawn)
+    return drawn
 
 
-def series_figure(results: Results, series: Mapping[str, Floats]) -> bytes:
+def series_figure(results: Results, series: Mapping[str, Floats]) -> Figure:
     drawn = figure(0.5 + 1.4 * len(series))
     unit_s, label = _time_unit(results)
     panels = drawn.subplots(len(series), sharex=True, squeeze=False)[:, 0]
@@ -192,4 +214,4 @@ def series_figure(results: Results, series: Mapping[str, Floats]) -> bytes:
         axes.set_ylabel(name)
         axes.ticklabel_format(axis="y", useOffset=False)
     panels[-1].set(xlabel=label, xlim=(0, results.end_s[-1] / unit_s * 1.01))
-    return png(drawn)
+    return drawn

@@ -2,16 +2,18 @@
 
 import base64
 from collections.abc import Mapping, Sequence
+from importlib import metadata
 
 import jinja2
 import numpy as np
+from matplotlib.figure import Figure
 
-from sparsebeat.models.scene import Waveform
 from sparsebeat.report import budget, figures, scoring
-from sparsebeat.simulation.results import Results
-from sparsebeat.simulation.setup import Setup
+from sparsebeat.report.style import png
+from sparsebeat.simulation.results import Results, Run
 from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.rates import SLOT_HZ
+from sparsebeat.spec.weights import shipped
 
 _SPANS_LISTED = 30
 _SERIES = {
@@ -25,10 +27,8 @@ _SERIES = {
 }
 
 
-def _pictures(
-    setup: Setup, results: Results, signal: Waveform | None, reference: Mapping[float, float]
-) -> dict[str, bytes]:
-    pictures = {}
+def _pictures(results: Results, reference: Mapping[float, float]) -> dict[str, Figure]:
+    pictures, setup, signal = {}, results.run.setup, results.run.signal
     if signal:
         whose = "the core's spectra" if len(results.spectra) else "the recording's spectrogram"
         pictures[f"Heart rate, over {whose}"] = figures.rate_figure(signal, results, reference)
@@ -38,6 +38,10 @@ def _pictures(
         )
     elif setup.scene.primary:
         pictures["Heart rate"] = figures.rate_figure(None, results, reference)
+    if not np.isnan(results.hr_bpm - scoring.truth(results, reference)).all():
+        pictures["The error over time"] = figures.error_figure(results, reference)
+    if axes := setup.scene.acceleration_g:
+        pictures["The accelerometer's axes"] = figures.axes_figure(axes, results)
     if ecg := setup.scene.ecg_mv:
         pictures["ECG"] = figures.signal_figure(
             ecg, results, "ECG (mV)", {"QRS": results.ecg_beats.time_s}
@@ -53,16 +57,26 @@ def _pictures(
     return pictures
 
 
-def render(
-    name: str,
-    summary: Sequence[str],
-    notes: Sequence[str],
-    setup: Setup,
-    results: Results,
-    signal: Waveform | None,
-    reference: Mapping[float, float],
-    origin: str | None = None,
-) -> str:
+def _provenance(run: Run) -> dict[str, object]:
+    """Enough to repeat the run."""
+    setup, config = run.setup, run.setup.config
+    own = config.weights and config.weights.layers != shipped().layers
+    facts = {
+        "version": metadata.version("sparsebeat"),
+        "engine": run.engine,
+        "seed": None if run.engine == "board" else str(setup.seed),
+        **run.options,
+        "front end": setup.front_end,
+        "build": f"{config.name}, {config.macs} MACs",
+        "pattern": config.pattern and ", ".join(map(str, config.pattern)),
+        "weights": f"own: {config.weights.comment}" if own and config.weights else "shipped",
+        "settings": ", ".join(f"{name}={n}" for name, n in setup.settings.changed().items()),
+    }
+    return {name: "yes" if fact is True else fact for name, fact in facts.items() if fact}
+
+
+def render(results: Results, lines: Sequence[str], reference: Mapping[float, float]) -> str:
+    run, setup, signal = results.run, results.run.setup, results.run.signal
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("sparsebeat.report", "."), autoescape=True
     )
@@ -72,15 +86,16 @@ def render(
     }
     spans = figures.invalid_spans(results) if setup.scene.primary else []
     return environment.get_template("page.html").render(
-        name=name,
-        summary=summary,
-        notes=notes,
+        name=run.name,
+        summary=[*run.summary, *lines],
+        notes=results.notes,
+        provenance=_provenance(run),
         mode=Mode(setup.settings.mode).name.lower(),
         front_end=setup.front_end,
-        origin=origin,
+        on_board=run.engine == "board",
         pictures={
-            title: base64.b64encode(image).decode()
-            for title, image in _pictures(setup, results, signal, reference).items()
+            title: base64.b64encode(png(image)).decode()
+            for title, image in _pictures(results, reference).items()
         },
         spans=sorted(sorted(spans, key=lambda span: span.first_s - span.last_s)[:_SPANS_LISTED]),
         span_count=len(spans),

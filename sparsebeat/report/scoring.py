@@ -1,15 +1,20 @@
 """Results against a reference."""
 
 import math
+import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sparsebeat.models.scene import Floats
-from sparsebeat.simulation.results import Results
+from sparsebeat.recordings.recording import load_reference
+from sparsebeat.simulation.results import Reference, Results
+from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.rates import SLOT_HZ
+from sparsebeat.spec.weights import shipped
 
 
 class Score(NamedTuple):
@@ -21,6 +26,32 @@ class Score(NamedTuple):
     wrong_share: float
     """Of the valid windows."""
     led_drive: float
+
+    @property
+    def led_energy(self) -> float:
+        """Current times time, in nominal pulses a second."""
+        return self.pulses_hz * self.led_drive
+
+
+def rates_of(reference: Reference | None) -> Mapping[float, float]:
+    if isinstance(reference, str | os.PathLike):
+        return load_reference(Path(reference))
+    return {} if reference is None else dict(reference)
+
+
+def trained_on(results: Results) -> bool:
+    """Whether the weights that ran have seen a record of this name."""
+    setup = results.run.setup
+    seen = {name.rpartition("/")[2] for name in (setup.config.weights or shipped()).trained_on}
+    names = {results.run.name, Path(results.run.name).stem}
+    return setup.settings.mode == Mode.TRACKED and bool(seen & names)
+
+
+def flattered(name: str) -> str:
+    return (
+        f"the weights were trained on a record called {name}, so its error looks better than it "
+        "would on a new person"
+    )
 
 
 def truth(results: Results, reference: Mapping[float, float]) -> Floats:
@@ -64,15 +95,16 @@ def rates_in_words(results: Results, reference: Mapping[float, float]) -> list[s
     lines = [f"{line}."]
     if not math.isnan(scored.error_bpm):
         lines.append(f"The mean absolute error, valid or not, is {scored.error_bpm:.2f} bpm.")
+        lines += [f"But {flattered(results.run.name)}."] * trained_on(results)
     return lines
 
 
-def overview(results: Results, reference: Mapping[float, float], leds: int) -> list[str]:
+def overview(results: Results, reference: Mapping[float, float]) -> list[str]:
     """The run in a few sentences."""
     if np.isnan(results.hr_bpm).all():
         return [f"{len(results.ecg_beats.time_s):,} ECG beats."]
     scored = score(results, reference)
-    share = scored.pulses_hz * scored.led_drive / (SLOT_HZ * leds)
+    share = scored.led_energy / (SLOT_HZ * (1 + results.run.setup.settings.red))
     return [
         *rates_in_words(results, reference),
         f"The LED fired {scored.pulses_hz:.1f} times a second, each with {scored.led_drive:.2f} "

@@ -64,6 +64,11 @@ def results_csv(results: Results) -> str:
     return to_csv(COLUMNS, zip(*columns, strict=True))
 
 
+def row_csv(row: Mapping[str, object], *, header: bool) -> str:
+    text = to_csv(COLUMNS, [[cell(row[name], form) for name, form in COLUMNS.items()]])
+    return text if header else text.partition("\n")[2]
+
+
 def beat_files(results: Results) -> dict[str, str]:
     rows = sorted(
         (time, source, interval, irregular)

@@ -20,7 +20,8 @@ from sparsebeat.models.golden.core import Output
 from sparsebeat.recordings.recording import Recording
 from sparsebeat.recordings.stimulus import scene_for
 from sparsebeat.simulation.check import checked
-from sparsebeat.simulation.results import Collector, Results
+from sparsebeat.simulation.collector import Collector
+from sparsebeat.simulation.results import Results, Run
 from sparsebeat.simulation.runners import ModelRunner, RtlRunner, Runner
 from sparsebeat.simulation.sampling import mirror_note
 from sparsebeat.simulation.setup import Setup, prepare, trimmed
@@ -98,6 +99,7 @@ def execute(
     program: Sequence[int] | None = None,
     progress: Callable[[float], object] = lambda seconds: None,
     notes: Sequence[str] = (),
+    run: Run | None = None,
 ) -> Results:
     """Both RTL engines are checked against the golden model as they go."""
     if engine not in ENGINES:
@@ -124,7 +126,8 @@ def execute(
             collector.add(output)
             progress(HOP_S)
     lit_slots, led_drive = sensors.lighting()
-    results = collector.results(lit_slots, list(notes), led_drive)
+    run = replace(run or Run(setup, signal=setup.scene.primary), engine=engine)
+    results = collector.results(run, lit_slots, list(notes), led_drive)
 
     _add_notes(setup, results)
     return results
@@ -167,4 +170,6 @@ def simulate(
             setup = replace(setup, build=replace(setup.config, macs=macs))
         except ValueError as error:
             raise InputError(str(error)) from None
-    return execute(setup, engine, notes=recording.notes + notes)
+    options = {"perfusion": perfusion_percent, "keep-dc": keep_dc, "seconds": seconds}
+    run = Run(setup, recording.name, [recording.summary()], recording.ppg, options)
+    return execute(setup, engine, notes=recording.notes + notes, run=run)

@@ -20,8 +20,9 @@ from sparsebeat.simulation.settings import (
 )
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.config import HR, PRESETS, Config
-from sparsebeat.spec.patterns import Slots
-from sparsebeat.spec.rates import HOP_S
+from sparsebeat.spec.parts import OWN_RATES_HZ
+from sparsebeat.spec.patterns import Slots, slots_of
+from sparsebeat.spec.rates import HOP_S, HOP_SLOTS
 from sparsebeat.spec.settings import Settings
 from sparsebeat.spec.weights import Weights
 
@@ -72,6 +73,11 @@ class Setup:
         """As many as end in a whole estimate."""
         whole = int(self.scene.duration_s / HOP_S + 1e-6)
         return whole - whole % 2 * (self.settings.mode == Mode.CLASSIC)
+
+    def pulses_a_hop(self, ratio: Ratio, stamp: int) -> int:
+        """The nominal LED pulses, for a board, which does not count its own."""
+        samples = sum(slot // HOP_SLOTS == stamp % 2 for slot in slots_of(ratio))
+        return (OWN_RATES_HZ.get(self.front_end, 0) * HOP_S or samples) * (1 + self.settings.red)
 
     def sensors(self) -> Sensors:
         return Sensors(self.design, self.scene, self.seed, self.config.light)
@@ -134,7 +140,7 @@ def prepare(
             "ECG or voltage"
         )
     if not sensor and "sensor" in chosen.features():
-        raise InputError("axes_optional is a setting of digital sensors: use --sensor")
+        raise InputError("axes_optional and log are settings of digital sensors: use --sensor")
     setup = Setup(scene, design, chosen, seed, weights, config, sensor, own)
     slots, used = setup.config.pattern, own or chosen.fixed_ratio() == Ratio.CR10
     if slots and used and (why := sampling.objection(slots, MODES[mode])):

@@ -3,13 +3,17 @@
 import csv
 import os
 import re
+import signal
+import subprocess
+import sys
+import time
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from serial_board import SerialBoard
 
-from sparsebeat import Config
+from sparsebeat import Config, Waveform, load
 from sparsebeat.live import link, replay
 from sparsebeat.models import synthetic
 from sparsebeat.spec.registers import REGISTERS
@@ -72,6 +76,49 @@ def test_a_board_starts_by_itself_and_is_read_until_its_cable_is_pulled(command,
     seconds, lit = np.array(board.led).T
     flashes = seconds[1:][np.diff(lit) > 0]
     assert flashes[0] > 8 and 60 / np.median(np.diff(flashes)) == pytest.approx(105, abs=3)
+
+
+@pytest.mark.slow
+def test_a_log_is_a_recording_that_sim_and_train_read(command, tmp_path):
+    swing = Waveform(0.5 * np.sin(np.arange(6000) / 9), 100)
+    scene = replace(SCENE, acceleration_g=(swing,) * 3)
+    with SerialBoard(OXIMETER, scene) as board:
+        status, _, messages = command(
+            "board", board.port, "--raw", "--seconds", 8, "--out", tmp_path
+        )
+        assert status == 0, messages
+        assert "would be overwritten" in command("board", board.port, "--raw", "--out", tmp_path)[2]
+    logged = load(tmp_path / "recording.csv")
+    assert logged.ppg.rate_hz == pytest.approx(32) and logged.duration_s >= 8
+    for got, true in ((logged.red, scene.red), (logged.acceleration_g[1], scene.acceleration_g[1])):
+        truth = [true.at(n / 32) for n in range(8 * 32)]
+        assert np.corrcoef(got.values[: len(truth)], truth)[0, 1] > 0.8
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "The signal" in page and "axes" in page
+    assert command("sim", tmp_path / "recording.csv", "--engine", "model")[0] == 0
+
+
+def line(stamp, reason=0):
+    result = REGISTERS["RESULT"].pack(hr=72 * 16, valid=not reason, reason=reason, stamp=stamp)
+    text = f"72.0 bpm  #1:{1 << 52 | result:014X}".encode()
+    return text + f"*{sum(text) % 256:02X}\r\n".encode()
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+def test_the_rows_are_on_the_disk_however_the_run_ends(tmp_path, ending):
+    master, slave = os.openpty()
+    words = [sys.executable, "-m", "sparsebeat", "board", os.ttyname(slave), "--out", tmp_path]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        for stamp in range(3, 300):
+            os.write(master, line(stamp % 128))
+            time.sleep(0.1)
+            if (tmp_path / "results.csv").exists() and len(rows(tmp_path)) >= 3:
+                break
+        process.send_signal(ending)
+        assert b"Traceback" not in process.communicate()[1]
+    os.close(master), os.close(slave)
+    assert [row["hr_bpm"] for row in rows(tmp_path)][:3] == ["72.00"] * 3
+    assert (tmp_path / "report.html").exists() == (ending != signal.SIGKILL)
 
 
 @pytest.mark.slow

@@ -1,5 +1,11 @@
+import json
+from dataclasses import replace
+
 import pytest
 from files import pulse, rows_of, save
+from scenes import random_weights
+
+from sparsebeat.spec.weights import shipped
 
 
 @pytest.fixture
@@ -23,6 +29,47 @@ def test_one_bad_record_does_not_stop_the_others(command, words):
     )
 
 
+def test_every_option_may_vary_and_has_its_column(command, words, tmp_path):
+    command("afe", "zhang", "--out", "mine.toml")
+    (tmp_path / "even.json").write_text(json.dumps({"format": 1, "slots": list(range(0, 512, 16))}))
+    (tmp_path / "other.json").write_text(random_weights(0).dumps())
+    (tmp_path / "60.hr.csv").write_text("end_s,hr_bpm\n8,60\n10,60\n12,60\n")
+    varied = "--afe pamula --afe mine.toml --sensor max86141 --cr 30 --pattern even.json"
+    varied += " --weights shipped other.json --perfusion 0.5 --keep-dc 60.csv --plot plot.svg"
+    status, out, _ = command("sweep", *varied.split(), "--jobs", 1)
+    rows = rows_of(out)
+    assert status == 0 and len(rows) == 24
+    names = ("afe", "sensor", "cr", "pattern", "weights", "perfusion_percent", "keep_dc")
+    assert len({tuple(row[name] for name in names) for row in rows}) == 24
+    assert len({row["error_bpm"] for row in rows if row["weights"] == "shipped"}) > 8
+    assert {(row["cr"], row["pattern"]) for row in rows} == {("30", ""), ("16", "even.json")}
+    assert {row["pulses_hz"] for row in rows if row["pattern"]} == {"8.000"}
+    assert "LED energy" in (tmp_path / "plot.svg").read_text()
+
+
+@pytest.mark.parametrize("option", ["--afe sharma", "--perfusion 1", "--seconds 8"])
+def test_recordings_may_follow_an_option(command, words, option):
+    status, out, _ = command("sweep", *option.split(), "60.csv", "90.csv", "--jobs", 1)
+    assert status == 0 and [row["record"] for row in rows_of(out)] == ["60.csv", "90.csv"]
+
+
+def test_an_option_that_cannot_vary_says_so(command, words):
+    assert (
+        "does not vary --seconds" in command("sweep", "60.csv", "--seconds", 9, "--seconds", 8)[2]
+    )
+
+
+def test_sim_and_sweep_say_when_the_weights_have_seen_the_record(command, words, tmp_path):
+    (tmp_path / "seen.json").write_text(replace(shipped(), trained_on=("lab/60",)).dumps())
+    for name in (60, 90):
+        (tmp_path / f"{name}.hr.csv").write_text(f"end_s,hr_bpm\n8,{name}\n")
+        out = command("sim", f"{name}.csv", "--engine", "model", "--weights", "seen.json")[1]
+        assert ("were trained on" in out) == (name == 60)
+    _, out, err = command("sweep", "60.csv", "90.csv", "--weights", "seen.json", "--jobs", 1)
+    assert [row["trained_on"] for row in rows_of(out)] == ["1", "0"] and "trained on" in err
+
+
+@pytest.mark.extras
 def test_a_dask_cluster_gives_the_same_table(command, words):
     distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
     with distributed.LocalCluster(

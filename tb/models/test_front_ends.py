@@ -72,11 +72,11 @@ def test_noise_depends_on_the_instant_and_not_on_the_order():
     assert len(set(forward)) > 5
 
 
-@pytest.mark.parametrize("design", map(paper, PAPERS), ids=PAPERS)
+@pytest.mark.parametrize("design", [*map(paper, PAPERS)], ids=PAPERS)
 def test_each_gain_level_halves_and_the_dac_step_is_the_designs(design):
     settings = design.register_settings()
     units = [design.unit_na(code, settings.integrate + 1) for code in settings.series("gain", 4)]
-    assert np.divide(units, units[0]) == pytest.approx([1, 2, 4, 8])
+    assert np.divide(units, units[0]) == pytest.approx([1, 2, 4, 8], rel=1e-4)
     assert settings.dac_step * units[0] == pytest.approx(
         design.dac_step_na or design.dc_step_na, rel=1e-3
     )

@@ -1,0 +1,231 @@
+"""A user's own front end, pattern and number of MACs, from the command line."""
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from files import rows_of
+from scenes import everything, run_checked
+
+import sparsebeat
+from sparsebeat.models import hazards, synthetic
+from sparsebeat.models.afe import description
+from sparsebeat.models.afe.description import PAPERS, paper
+from sparsebeat.simulation.run import checked_hops, execute
+from sparsebeat.simulation.runners import RtlRunner
+from sparsebeat.simulation.setup import prepare
+from sparsebeat.spec import config as config_module
+from sparsebeat.spec.config import HR, Config
+from sparsebeat.training import examples
+
+WORKED = Path(__file__).parents[2] / "examples/wristband.toml"
+UNEVEN = (0, 1, 2, 90, 255, 256, 300, 390, 511)
+
+
+@pytest.fixture
+def edited(command, tmp_path):
+    def write(name="pamula", encoding="utf-8", **keys):
+        path = tmp_path / "mine.toml"
+        assert command("afe", name, "--out", path)[0] == 0
+        text = path.read_text(encoding="utf-8")
+        for key, value in keys.items():
+            text, found = re.subn(rf"(?m)^{key} = .*", f"{key} = {value}", text)
+            text = text if found else f"{key} = {value}\n{text}"
+        path.write_text(text, encoding=encoding, errors="replace", newline="\r\n")
+        return path
+
+    return write
+
+
+def pattern_file(tmp_path, slots, **more):
+    (tmp_path / "mine.json").write_text(json.dumps({"format": 1, "slots": list(slots)} | more))
+    return tmp_path / "mine.json"
+
+
+def rates(command, *words):
+    status, out, err = command("sim", "--engine", "model", "--format", "csv", *words)
+    assert status == 0, err
+    return [float(row["hr_bpm"]) for row in rows_of(out) if row["valid"] == "1"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_written_file_is_the_same_front_end(edited, name, encoding):
+    assert replace(sparsebeat.load_front_end(edited(name, encoding)), name=name) == paper(name)
+
+
+def test_each_key_has_its_meaning_above_it():
+    lines = description.dumps(paper("pamula")).splitlines()
+    keys = [n for n, line in enumerate(lines) if re.match(r"\w+ =|\[", line)]
+    assert len(keys) > 25 and all(lines[n - 1].startswith("# ") for n in keys)
+
+
+@pytest.mark.parametrize("bits", [8, 10, 16])
+@pytest.mark.parametrize("name", PAPERS)
+def test_any_adc_gives_the_rate(command, edited, name, bits):
+    found = rates(command, "--afe", edited(name, adc_bits=bits), "--seconds", 16)
+    assert len(found) >= 3 and np.median(found) == pytest.approx(72, abs=3)
+
+
+def test_the_noise_of_the_file_reaches_the_run_and_the_training(command, edited):
+    assert rates(command, "--afe", (path := edited(noise_pa_per_root_hz=5e4))) == []
+    light_na, ratios = 1600 + 20 * np.sin(np.arange(1024)[None] / 8), [examples.Ratio.CR10] * 6
+
+    def purity(front_end):
+        rng, rig = np.random.default_rng(0), examples.Rig(sparsebeat.load_front_end(front_end))
+        return examples.sensed(rng, light_na, None, ratios, rig=rig)["purity"].mean()
+
+    assert purity(path) < purity("pamula") - 30
+
+
+def test_the_settings_follow_the_components(edited):
+    own = sparsebeat.load_front_end(edited(feedback_ohm="[20e3, 200e3]", dac_step_na=150))
+    settings = own.register_settings()
+    units = [own.unit_na(code, 1) for code in settings.series("gain", 4)]
+    assert np.divide(units, units[0]) == pytest.approx([1, 2, 4, 8], rel=0.05)
+    assert settings.dac_step == round(150 / units[0]) and 2000 < settings.dac_step < 6000
+    assert settings.low_level * 256 * units[0] == pytest.approx(1200, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"adc_bit": 10}, "did you mean adc_bits?"),
+        ({"adc_bits": 7}, "adc_bits is a whole number from 8 to 16"),
+        ({"adc_bits": '"ten"'}, "adc_bits is"),
+        ({"noise_pa_per_root_hz": "nan"}, "noise_pa_per_root_hz is"),
+        ({"noise_pa_per_root_hz": -1}, "noise_pa_per_root_hz is"),
+        ({"stage_gain": "[1]"}, "feedback_ohm times stage_gain"),
+        ({"feedback_ohm": "[]"}, "feedback_ohm is a list"),
+        ({"dac_step_na": 1e6}, "dac_step_na suits no gain"),
+        ({"dac_bits": 1}, "low_na can be"),
+        ({"rise_us": 900}, "rise_us"),
+        ({"integrates": 1}, "true or false"),
+        ({"format": 2}, "its format is 2"),
+        ({"leds": "= 2"}, "not TOML"),
+    ],
+)
+def test_what_cannot_work_is_refused_by_its_key(command, edited, keys, cause):
+    status, _, err = command("sim", "--afe", edited(**keys))
+    assert status == 2 and cause in err and "mine.toml" in err and err.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [("setle = 3", "mean settle?"), ("dac_step = 9", "worked out"), ("leds = 2", "belongs above")],
+)
+def test_so_is_a_line_in_the_wrong_table(line, cause):
+    text = description.dumps(paper("pamula")).replace("[settings]", f"[settings]\n{line}")
+    with pytest.raises(ValueError, match=re.escape(cause)):
+        description.loads(text, "mine")
+
+
+def test_the_worked_example_runs_and_reaches_the_header_and_the_budget(command, tmp_path):
+    assert np.median(rates(command, "--afe", WORKED, "--out", tmp_path)) == pytest.approx(72, abs=2)
+    page, own = (tmp_path / "report.html").read_text(), sparsebeat.load_front_end(WORKED)
+    led_uw = float(re.search(r"<td>this run</td><td>13.0</td><td>(.*?)</td>", page)[1])
+    assert led_uw == pytest.approx(13 * own.led_uj, rel=0.05)
+    words = ("verilog", "--profile", "classic", "--out", tmp_path, "--afe")
+    assert "adc_data[11:2]" in command(*words, WORKED)[2]
+    header = re.search(r"SPARSEBEAT_FRONT_END {(.*)}", (tmp_path / "sparsebeat.h").read_text())[1]
+    assert header == ", ".join(f"{word:#x}u" for _, word in own.register_settings().words())
+    assert "--with oximetry" in command(*words, "sharma")[2]
+
+
+def test_a_searched_pattern_is_what_its_ratio_runs(command, tmp_path):
+    assert command("patterns", "--samples", 8, "--out", tmp_path / "p.json")[0] == 0
+    by_file, by_ratio = (
+        command("sim", "--engine", "model", "--format", "csv", *words)[1]
+        for words in (("--pattern", tmp_path / "p.json"), ("--cr", 64))
+    )
+    assert by_file == by_ratio
+    assert {(row["cr"], row["led_pulses"]) for row in rows_of(by_file)[1:]} == {("64", "4")}
+
+
+@pytest.mark.parametrize("mode", ["classic", "tracked"])
+def test_even_slots_give_the_rate(command, tmp_path, mode):
+    found = rates(command, "--mode", mode, "--pattern", pattern_file(tmp_path, range(3, 512, 16)))
+    assert np.median(found) == pytest.approx(72, abs=3)
+
+
+@pytest.mark.parametrize(
+    ("slots", "words", "cause"),
+    [
+        (range(7), [], "8 to 64 slots"),
+        ([*UNEVEN, 512], [], "from 0 to 511"),
+        ([*UNEVEN, 1.5], [], "from 0 to 511"),
+        ([*UNEVEN, 90], [], "slot 90 is in the pattern twice"),
+        (range(40), [], "slots 0 to 255 have 40"),
+        ([*range(8), 300], [], "tracked mode cannot use this pattern"),
+        (range(0, 512, 32), ["--mode", "classic"], "bpm only near its zeros"),
+        (UNEVEN, ["--mode", "sparse"], "chooses its own samples"),
+        (UNEVEN, ["--cr", 30], "takes the place of CR 10"),
+    ],
+)
+def test_a_pattern_that_cannot_be_used_says_why(command, tmp_path, slots, words, cause):
+    status, _, err = command("sim", "--pattern", pattern_file(tmp_path, slots), *words)
+    assert status == 2 and cause in err and err.count("\n") == 1
+
+
+def test_slots_that_alias_the_pulse_get_a_note(command, tmp_path):
+    words = ("sim", "--engine", "model", "--pattern", pattern_file(tmp_path, range(0, 512, 32)))
+    assert "over 120 bpm" in command(*words)[2]
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        replace(HR, macs=2, oximetry=True, pattern=UNEVEN),
+        pytest.param(replace(HR, macs=4, pattern=range(0, 512, 8)), marks=pytest.mark.slow),
+    ],
+    ids=["2", "4"],
+)
+def test_fewer_macs_and_another_pattern_equal_the_model_in_time(new_board, config):
+    scene = replace(hazards.running(everything(10), from_s=0), ecg_mv=None, voltage_v=None)
+    board, afe = new_board(config), "sharma" if config.oximetry else "pamula"
+    for mode in ("tracked", "classic")[: 1 + (config.macs == 4)]:
+        run_checked(board, prepare(scene, mode=mode, afe=afe, config=config))
+    runner = RtlRunner(board)
+    list(checked_hops(runner, prepare(scene, cr=8, afe=afe, config=config)))
+    assert 0.7 * config.hop_cycles < max(runner.busy_cycles) <= config.hop_cycles
+    assert board.driver.read("BUILD")["mac_halvings"] == {2: 2, 4: 1}[config.macs]
+
+
+def test_a_build_that_cannot_finish_a_hop_is_refused(monkeypatch):
+    monkeypatch.setattr(config_module, "HOP_CYCLES", Config(macs=4).hop_cycles + 1)
+    with pytest.raises(ValueError, match="more MACs"):
+        Config(macs=2)
+    with pytest.raises(ValueError, match="2, 4 or 8"):
+        Config(macs=3)
+
+
+def test_results_serve_a_notebook(tmp_path):
+    light = synthetic.pulse(14, 90, pulse_na=16).scene.primary
+    axes = (sparsebeat.Waveform([0, 0.01] * 70, 10),) * 3
+    pulse = sparsebeat.Waveform(light.values.tolist(), light.rate_hz)
+    recording = sparsebeat.Recording("<mine>", pulse, acceleration_g=axes)
+    results = sparsebeat.simulate(recording, engine="model", keep_dc=True, seed=7)
+    assert list(results.spectra[-1]) != list(
+        sparsebeat.simulate(recording, engine="model", seed=7).spectra[-1]
+    )
+    assert results.to_pandas().query("valid").hr_bpm.median() == pytest.approx(90, abs=3)
+    assert 60 * results.frequencies_hz[results.spectra[-1].argmax()] == pytest.approx(90, abs=5)
+    (tmp_path / "truth.csv").write_text("end_s,hr_bpm\n12,100\n")
+    expected = abs(results.hr_bpm[2] - 100)
+    assert results.score(tmp_path / "truth.csv").error_bpm == expected
+    assert results.score({12: 100}).error_bpm == expected
+    assert results.figure({12: 100}).axes[0].get_ylabel() == "heart rate (bpm)"
+    page = results.report(tmp_path / "page.html", {12: 100})
+    assert page == (tmp_path / "page.html").read_text(encoding="utf-8") and "<mine>" not in page
+    for fact in ("error over time", "axes", "<td>seed</td><td>7<", "<td>version", "<td>keep-dc"):
+        assert fact in page
+
+
+def test_a_log_has_every_fourth_slot_and_its_axes(new_board):
+    scene = hazards.running(synthetic.pulse(8).scene, from_s=0)
+    setup = prepare(scene, sensor="max86141", cr=1, settings={"raw": 1, "log": 1})
+    assert len(run_checked(new_board(setup.config), setup)[0].samples) == 3 * 64
+    assert len(execute(setup, "model").samples["axis_z"][0]) == 8 * 32
