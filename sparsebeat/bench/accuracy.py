@@ -120,10 +120,7 @@ def _light(
             (
                 [
                     name,
-                    *(
-                        f"{f.pulses_hz * f.led_drive:.1f} ({f.pulses_hz:.1f})"
-                        for f in found.values()
-                    ),
+                    *(f"{f.led_energy:.1f} ({f.pulses_hz:.1f})" for f in found.values()),
                 ]
                 for name, found in lights.items()
             ),

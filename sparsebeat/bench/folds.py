@@ -1,5 +1,6 @@
 """Weights that were trained without the people whom they are scored on."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from pathlib import Path
@@ -7,16 +8,21 @@ from pathlib import Path
 from sparsebeat.engines import toolchain
 from sparsebeat.files.weights_file import load_weights
 from sparsebeat.simulation.workers import each
-from sparsebeat.spec import network
+from sparsebeat.spec import network, tracking
 from sparsebeat.spec.weights import Weights
 from sparsebeat.training import corpus, examples, recipe
 
 FOLDS = 4
+_SAME_PEOPLE = {"bidmc09": "bidmc07", "bidmc23": "bidmc21"}
 
 
 def person(record: Path) -> str:
-    """`gym` has several records of each person, named `s2_walk` and so on."""
-    return record.stem.partition("_")[0] if record.parent.name == "gym" else record.stem
+    """`gym` has several records of each person, named `s2_walk` and so on. So has BIDMC."""
+    return (
+        record.stem.partition("_")[0]
+        if record.parent.name == "gym"
+        else _SAME_PEOPLE.get(record.stem, record.stem)
+    )
 
 
 def by_person(sets: Mapping[str, Sequence[Path]]) -> list[list[Path]]:
@@ -29,13 +35,16 @@ def by_person(sets: Mapping[str, Sequence[Path]]) -> list[list[Path]]:
     return [fold for fold in folds if fold]
 
 
-def _fingerprint(sources: Sequence[corpus.Source]) -> Iterator[str | bytes]:
-    """The recipe, the recordings, and a sample of what the core's features make of them."""
-    for path in sorted(Path(str(resources.files("sparsebeat.training"))).glob("*.py")):
-        yield path.read_bytes()
-    yield repr(network.LAYERS)
+def fingerprint(sources: Sequence[corpus.Source]) -> Iterator[str | bytes]:
+    """The recipe and its constants, the recordings, and a sample of the core's features."""
+    files = sorted(Path(str(resources.files("sparsebeat.training"))).glob("*.py"))
+    yield (recipe_text := "".join(path.read_text(encoding="utf-8") for path in files))
+    words = set(re.findall(r"[A-Z_]+", recipe_text)) | {"LAYERS"}
+    for module in (network, tracking):
+        yield repr([(name, value) for name, value in vars(module).items() if name in words])
     for source in sources:
-        yield source.light.tobytes() + source.rates_bpm.tobytes()
+        yield source.light.tobytes() + source.rates_bpm.tobytes() + source.centres_s.tobytes()
+        yield b"" if source.axes_g is None else source.axes_g.tobytes()
     yield from (values.tobytes() for values in examples.group(sources, 0, 0).values())
 
 
@@ -46,7 +55,7 @@ def _trained(data: Path, left_out: Sequence[Path]) -> Weights:
         (folder / "weights.json").write_text(recipe.train(sources).dumps(), encoding="utf-8")
         return folder / "weights.json"
 
-    return load_weights(toolchain.cached("weights.json", _fingerprint(sources), build))
+    return load_weights(toolchain.cached("weights.json", fingerprint(sources), build))
 
 
 def without(data: Path, groups: Sequence[Sequence[Path]]) -> dict[Path, Weights]:

@@ -13,6 +13,7 @@ from sparsebeat.models import hazards
 from sparsebeat.models.scene import Floats
 from sparsebeat.recordings import recording, stimulus
 from sparsebeat.report import scoring
+from sparsebeat.simulation.setup import trimmed
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec.weights import Weights
 
@@ -26,6 +27,7 @@ class Case(NamedTuple):
     """If not, the light only follows the recording's own acceleration."""
     seeds: Sequence[int] = SEEDS
     sensor: str | None = None
+    seconds: float | None = None
 
 
 class Run(NamedTuple):
@@ -38,9 +40,9 @@ class Figures:
     """Errors are means over records; shares are of all the windows of the set."""
 
     def __init__(self, runs: Sequence[Run]) -> None:
-        self.error_bpm, self.pulses_hz, self.led_drive = (
+        self.error_bpm, self.pulses_hz, self.led_energy = (
             float(np.mean([getattr(run.score, name) for run in runs]))
-            for name in ("error_bpm", "pulses_hz", "led_drive")
+            for name in ("error_bpm", "pulses_hz", "led_energy")
         )
         self.bpm, self.true_bpm, valid, self.confidence = np.hstack([run.windows for run in runs])
         self.valid, self.wrong = valid > 0, scoring.is_wrong(self.bpm, self.true_bpm)
@@ -63,7 +65,12 @@ def runs_of(record: Path, case: Case, weights: Weights | None) -> list[Run]:
             scene = hazards.moved_without_pulse(loaded.acceleration_g, own_seed)
         shown = scene if case.axes else replace(scene, acceleration_g=())
         results = modelled(
-            shown, mode=case.mode, cr=case.cr, seed=seed, weights=weights, sensor=case.sensor
+            trimmed(shown, case.seconds),
+            mode=case.mode,
+            cr=case.cr,
+            seed=seed,
+            weights=weights,
+            sensor=case.sensor,
         )
         true_bpm = scoring.truth(results, truth)
         windows = np.array([results.hr_bpm, true_bpm, results.valid, results.confidence])

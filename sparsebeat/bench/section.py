@@ -1,7 +1,8 @@
 """What a benchmark gives, and the runs that all of them make."""
 
+import hashlib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -54,13 +55,18 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 class Target:
     case: str
     measured: float
-    limit: float
+    goal: float
     at_least: bool = False
 
-    @property
-    def met(self) -> bool:
-        """A figure that could not be measured has not met its target."""
-        return bool(self.measured >= self.limit if self.at_least else self.measured <= self.limit)
+    def reaches(self, limit: float) -> bool:
+        """A figure that could not be measured reaches nothing."""
+        return bool(self.measured >= limit if self.at_least else self.measured <= limit)
+
+    def against(self, limit: float | None) -> str:
+        if limit is None:
+            return "none"
+        bound = f"{'≥' if self.at_least else '≤'} {round(limit, 2):,g}"
+        return bound if self.reaches(limit) else f"{bound}: **missed**"
 
 
 @dataclass
@@ -72,17 +78,28 @@ class Section:
     images: dict[str, bytes] = field(default_factory=dict)
     tabulated: bool = False
     """The paragraphs already show every figure that has a target."""
+    published: bool = True
+    """It has a page in the manual."""
+    timed: bool = False
+    """Its figures depend on the machine."""
+    _names: list[str] = field(default_factory=list)
 
-    def at_most(self, case: str, measured: float, limit: float) -> None:
-        self.targets.append(Target(case, float(measured), float(limit)))
+    @property
+    def records(self) -> str:
+        """Tells the records that were found from any others."""
+        return hashlib.sha256(" ".join(sorted(set(self._names))).encode()).hexdigest()[:12]
 
-    def at_least(self, case: str, measured: float, limit: float) -> None:
-        self.targets.append(Target(case, float(measured), float(limit), at_least=True))
+    def at_most(self, case: str, measured: float, goal: float) -> None:
+        self.targets.append(Target(case, float(measured), float(goal)))
+
+    def at_least(self, case: str, measured: float, goal: float) -> None:
+        self.targets.append(Target(case, float(measured), float(goal), at_least=True))
 
     def found(self, data: Path, name: str) -> list[Path]:
         """The records of a set, with a remark on the page if there are none."""
         if not (paths := records(data, name)):
             self.paragraphs.append(f"The set `{name}` was not found, so it was not scored.")
+        self._names += [path.stem for path in paths]
         return paths
 
     def markdown(self) -> str:
@@ -98,15 +115,10 @@ class Section:
         parts += ["## Figures", table(("case", "measured"), rows)] * bool(rows)
         return "\n\n".join(parts) + "\n"
 
-    def verdicts(self) -> str:
-        """Each figure against the limit that the benchmark holds it to."""
-        rows = (
-            (
-                t.case,
-                f"{t.measured:,.2f}",
-                f"{'≥' if t.at_least else '≤'} {round(t.limit, 2):,g}",
-                "yes" if t.met else "**no**",
-            )
+    def verdicts(self, floors: Mapping[str, float]) -> str:
+        """Each figure against its goal and its floor."""
+        rows = [
+            (t.case, f"{t.measured:,.2f}", t.against(t.goal), t.against(floors.get(t.case)))
             for t in self.targets
-        )
-        return table(("case", "measured", "limit", "met"), rows) + "\n" if self.targets else ""
+        ]
+        return table(("case", "measured", "goal", "floor"), rows) + "\n" if rows else ""
