@@ -70,7 +70,11 @@ TARGETS = {
     "ulx3s": FULL,
     "icebreaker": HR,
     "ulx3s-max30102": replace(HR, sensor="max30102", self_start=True, oximetry=True),
-    **{f"icebreaker-{name}": replace(HR, sensor=name, self_start=True) for name in SENSORS},
+    # Half of the sample FIFO makes room for the text of the serial lines.
+    **{
+        f"icebreaker-{name}": replace(HR, sensor=name, self_start=True, sample_depth=256)
+        for name in SENSORS
+    },
 }
 """Each name begins with its board's."""
 

@@ -142,6 +142,10 @@ def add_datapath(
         acquisition.clear.eq(clear),
         acquisition.acceleration.eq(host.acceleration),
         acquisition.advice.eq(feu.advice),
+        acquisition.valid.eq(publisher.result.valid),
+        host.economy.eq(acquisition.economy),
+        host.raised.asleep.eq(acquisition.falling_asleep),
+        host.raised.awake.eq(acquisition.waking),
         acquisition.trims.eq(host.trims),
         controller.program.eq(host.program),
         controller.bank_full.eq(acquisition.handover),
@@ -196,6 +200,7 @@ def add_datapath(
         m.d.comb += [
             acquisition.wanted.eq(feu.beats.wanted),
             feu.beats.converting_primary.eq(acquisition.converting_primary),
+            feu.beats.resting.eq(acquisition.economy.resting),
             feu.beats.stepped.eq(acquisition.stepped),
             feu.beats.acceleration.eq(host.acceleration),
         ]

@@ -1,19 +1,28 @@
 """The records that pass between blocks."""
 
-from amaranth import signed
+from amaranth import Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import Out
 
-from sparsebeat.spec import widths
+from sparsebeat.spec import light, servo, widths
+from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.rates import BINS, SLOT_CYCLES, WINDOW_SLOTS
 from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS
 
 WIDE = signed(widths.WIDE)
+BRIGHTNESS = range(light.BRIGHTEST + 1)
+DARKNESS = SETTING_FIELDS["dark_level"].width + servo.DARK_DOUBLINGS[1] - servo.DARK_DOUBLINGS[0]
+"""Bits of `dark_level` as it follows the LED's current."""
 
 
 def strobed(shape: object) -> wiring.Signature:
     """A stream without `ready`: its words last one cycle, and it may feed several blocks."""
     return wiring.Signature({"valid": Out(1), "payload": Out(shape)})
+
+
+def times_beats(mode: Value) -> Value:
+    """`Mode.times_beats`, in logic."""
+    return mode.matches(*(each for each in Mode if each.times_beats))
 
 
 def register_layout(name: str) -> data.FlexibleLayout:
@@ -53,12 +62,13 @@ READING = data.StructLayout(
         "level": WIDE,  # carries the DC: the same, unless the front end splits them
         "saturated": 1,
         "bright": 1,  # more light than the offset DAC can cancel
+        "shifting": 1,  # the offset DAC moves for the next one
         "missing": 1,
     }
 )
 """One optical conversion, freed of gain and offset."""
 
-LIGHT = data.StructLayout({"value": WIDE, "level": WIDE, "bright": 1, "dark": 1})
+LIGHT = data.StructLayout({"value": WIDE, "level": WIDE, "bright": 1, "dark": 1, "shifting": 1})
 
 SAMPLE = data.StructLayout(
     {
@@ -89,6 +99,8 @@ HEADER = data.StructLayout(
         "dark": 1,
         "sampled": 1,
         "restart": 1,
+        "waiting": 1,  # for the next spot reading
+        "brightness": BRIGHTNESS,  # of the next hop
         "primary_level": WIDE,
         "red_level": WIDE,
         "ambient_change": 16,
@@ -99,7 +111,7 @@ HEADER = data.StructLayout(
 
 ESTIMATE = data.StructLayout({"hr": 12, "reason": 3, "confidence": 7})
 
-ADVICE = data.StructLayout({"sparse": 1, "boost": 1})
-"""What the tracker asks of acquisition: CR 30, and more light."""
+ADVICE = data.StructLayout({"brightness": BRIGHTNESS, "sparse": 1, "dense": 1, "dead_axes": 1})
+"""What the tracker asks of acquisition: a brightness or 0, and CR 30 or CR 1."""
 
 PEAK = data.StructLayout({"bin": range(BINS), "power": widths.POWER})

@@ -53,6 +53,7 @@ class Reason(IntEnum):
     WEAK_PULSE = 4
     STARTING = 5
     FAULT = 6
+    RESTING = 7
 
 
 class Trouble(IntEnum):

@@ -5,8 +5,9 @@ from typing import Any, Literal
 
 from sparsebeat.spec import patterns, schedule, servo, widths
 from sparsebeat.spec.codes import Profile
+from sparsebeat.spec.light import WALK_SLOTS
 from sparsebeat.spec.parts import SENSORS, light_part
-from sparsebeat.spec.rates import HOP_CYCLES
+from sparsebeat.spec.rates import HOP_CYCLES, SLOT_CYCLES
 from sparsebeat.spec.steps import WARM_UP_CYCLES, Part
 from sparsebeat.spec.weights import Weights
 
@@ -73,7 +74,7 @@ class Config:
     def _check_macs(self) -> None:
         if type(self.macs) is not int or self.macs not in schedule.MACS:
             raise ValueError(f"a build has 2, 4 or 8 MACs, not {self.macs!r}")
-        if self.tracker and self.hop_cycles >= HOP_CYCLES:
+        if self.tracker and self.hop_cycles >= HOP_CYCLES - WALK_SLOTS * SLOT_CYCLES:
             raise ValueError(
                 f"with {self.macs} MACs this build may need {self.hop_cycles:,} cycles for a hop, "
                 f"which has {HOP_CYCLES:,}: give it more MACs or fewer features"
@@ -125,6 +126,11 @@ class Config:
     def light(self) -> Part | None:
         """The table of the digital light sensor."""
         return light_part(self.sensor, self.oximetry) if self.sensor else None
+
+    @property
+    def free_running(self) -> bool:
+        """Its sensor samples at a rate of its own."""
+        return self.light is not None and not self.light.triggered
 
     @property
     def warm_up_cycles(self) -> int:

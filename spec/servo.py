@@ -29,6 +29,8 @@ Fewer are what the servo needs to follow a step of the LED.
 
 LEVEL_SHIFT = 8
 """The registers `dark_level` and `low_level` count in 2**8 units."""
+DARK_DOUBLINGS = (-3, 4)
+"""`dark_level` follows the LED's current over so many doublings from its initial value."""
 LED_HEADROOM = 4
 """The LED current halves when the light is this many times its lower bound."""
 

@@ -8,6 +8,9 @@ from sparsebeat.spec.steps import Part
 
 UNUSED_WITH_SENSOR = ("primary_phase", "calibrate", "ambient_servo", "coarse")
 """A build for a digital sensor runs as if these were 0."""
+UNUSED_IN_CLASSIC = ("sleep", "every")
+SENSOR_NOISE = 3
+"""Of each digital part, in its counts."""
 
 
 class Settings:
@@ -59,13 +62,17 @@ class Settings:
         """Those that a build needs to run these settings."""
         needed = {feature for name in self.changed() for feature in SETTING_FIELDS[name].needs}
         needed |= {"tracker"} if self.mode != Mode.CLASSIC else set()
-        needed |= {"beats"} if self.mode >= Mode.CONTINUOUS else set()
+        needed |= {"beats"} if self.times_beats else set()
         needed |= {"oximetry"} if self.offset_0 > SETTING_FIELDS["dac_max"].reset else set()
         return needed
 
+    @property
+    def times_beats(self) -> bool:
+        return Mode(self.mode).times_beats
+
     def fixed_ratio(self) -> Ratio:
         """The ratio used when the tracker has no say: always, except for `AUTO` in `tracked`."""
-        if self.mode >= Mode.CONTINUOUS:
+        if self.times_beats:
             return Ratio.CR1
         return Ratio(self.cr) if self.cr < Ratio.AUTO else Ratio.CR10
 
@@ -79,4 +86,6 @@ def alone(light: Part) -> Settings:
         red=light.channels > 1,
         accel=1,
         axes_optional=1,
+        noise=SENSOR_NOISE,
+        sleep=1,
     )

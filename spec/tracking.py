@@ -31,6 +31,13 @@ GAIN_LIMIT = 1 << 19
 GAIN_LEAK_SHIFT = 6
 """Once a hop each gain, in 1/4096, is held to the limit and loses 1/64."""
 
+LARGEST_STEP = 3
+"""The gains follow a step of the LED's brightness, up to so many doublings."""
+DEAD_HOPS = 2
+"""Axes that have not changed at all for so long count as absent."""
+UNSEEN_SWELL = 14
+"""While they do, light that grows this much louder than it was counts as motion."""
+
 # The network's inputs.
 LEVEL_DEPTH = 160
 MASK_DEPTH = 128
@@ -96,6 +103,3 @@ FIRST_DOUBT = 48
 """Taken off the odds of the first window, which alone can hardly tell a rate from its double."""
 VALID_CONFIDENCE = 50
 SPO2_CONFIDENCE = 60
-SPARSE_FROM = 60
-SPARSE_UNTIL = 50
-"""Confidences at which `auto` goes to CR 30, and under which it returns to CR 10."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Module, Mux, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -15,11 +15,19 @@ from sparsebeat.hdl.dbe.differencer import Differencer
 from sparsebeat.hdl.dbe.dma import ACCELERATION, Dma
 from sparsebeat.hdl.dbe.dmem import Dmem
 from sparsebeat.hdl.dbe.feed import Feed
-from sparsebeat.hdl.dbe.led_servo import LedServo
+from sparsebeat.hdl.dbe.lighting import Lighting
 from sparsebeat.hdl.dbe.pattern import Pattern
 from sparsebeat.hdl.dbe.sequencer import TIMING, Sequencer
 from sparsebeat.hdl.dbe.servo import TRIM, RangeServo
-from sparsebeat.hdl.layouts import ADVICE, CONVERSION, HEADER, READING, SAMPLE, strobed
+from sparsebeat.hdl.layouts import (
+    ADVICE,
+    CONVERSION,
+    HEADER,
+    READING,
+    SAMPLE,
+    register_layout,
+    strobed,
+)
 from sparsebeat.hdl.lib.technology import add_gated, read_port, write_port
 from sparsebeat.hdl.sensors.controller import SensorController, parts_signature
 from sparsebeat.spec import servo, widths
@@ -80,6 +88,10 @@ class Acquisition(wiring.Component):
                 "reading": Out(strobed(READING)),
                 "sample": Out(strobed(SAMPLE)),
                 "stepped": Out(1),
+                "valid": In(1),  # the latest result
+                "economy": Out(register_layout("ECONOMY_STATE")),
+                "falling_asleep": Out(1),
+                "waking": Out(1),
                 "handover": Out(1),
                 "restarting": Out(1),
                 "header": Out(HEADER),
@@ -102,28 +114,33 @@ class Acquisition(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         settings, time, config = self._settings, self._time, self._config
-        pattern = self._add(m, platform, "pattern", Pattern(settings, time, config.pattern))
+        pattern = self._add(m, platform, "pattern", Pattern(settings, time, config))
         feed = self._add(m, platform, "feed", Feed(settings, time))
         combiner = self._add(m, platform, "combiner", Combiner(settings, time, config))
         dma = self._add(m, platform, "dma", Dma(settings, time, config))
         m.submodules.dmem = dmem = Dmem()
 
-        currents, stale = [settings.led_0], Signal()
+        resting, currents = self.economy.resting, [settings.led_0]
+        m.d.comb += [
+            combiner.dark_below[0].eq(settings.dark_level << -servo.DARK_DOUBLINGS[0]),
+            self.sample.valid.eq(combiner.sample.valid & ~resting),
+            self.sample.payload.eq(combiner.sample.payload),
+        ]
         if config.tracker:
-            currents = self._add_led_servos(m, platform, combiner.sample, pattern.boost, stale)
+            lighting = self._add_lighting(m, pattern, combiner, dma)
+            currents = list(lighting.currents)[: 1 + config.oximetry]
             differencer = self._add(m, platform, "differencer", Differencer(settings, time))
             m.d.comb += [
-                differencer.sample.valid.eq(
-                    combiner.sample.valid & (settings.mode == Mode.TRACKED)
-                ),
+                differencer.sample.valid.eq(self.sample.valid & (settings.mode == Mode.TRACKED)),
                 differencer.sample.payload.eq(combiner.sample.payload),
                 differencer.stepped.eq(self.stepped),
+                differencer.resting.eq(resting),
                 differencer.ratio.eq(pattern.ratio),
             ]
             wiring.connect(m, differencer.entry, dma.entry)
         if config.light:
-            source = self._add_parts(m, SensorController(settings, time, config.light), currents)
-            m.d.comb += [stale.eq(source.stale), dma.acceleration.eq(source.acceleration)]
+            source = self._add_parts(m, SensorController(settings, time, config.light), lighting)
+            m.d.comb += [combiner.stale.eq(source.stale), dma.acceleration.eq(source.acceleration)]
             reading, moment = source.reading, self.take
             with m.If(settings.source != Source.ADC):
                 m.d.comb += dma.acceleration.eq(self.acceleration)
@@ -146,14 +163,14 @@ class Acquisition(wiring.Component):
             dma.ratio.eq(pattern.ratio),
             dmem.filling.eq(dma.filling),
             self.handover.eq(dma.handover),
-            self.restarting.eq(dma.restarting),
+            self.restarting.eq(dma.restarting | resting),
             self.header.eq(dma.header),
         ]
         outside = wiring.flipped
         wiring.connect(m, outside(self.sensor), feed.sensor)
         wiring.connect(m, outside(self.host_sample), feed.host)
         wiring.connect(m, self.reading, combiner.reading)
-        wiring.connect(m, combiner.sample, dma.sample, outside(self.sample))
+        wiring.connect(m, self.sample, dma.sample)
         wiring.connect(m, dma.write, dmem.write)
         wiring.connect(m, outside(self.bank), dmem.read)
 
@@ -166,40 +183,41 @@ class Acquisition(wiring.Component):
             ]
         return m
 
-    def _add_led_servos(
-        self, m: Module, platform: object, samples: wiring.PureInterface, boost: Value, stale: Value
-    ) -> list[Value]:
-        """Returns the currents. While the light is `stale` they wait, and `stepped` holds."""
-        settings, sample = self._settings, samples.payload
-        leds = [("primary", settings.led_0, 1)]
-        if self._config.oximetry:
-            leds.append(("red", settings.led_1, settings.red))
-        currents = []
-        stepped = Signal(len(leds))
-        for index, (name, initial, used) in enumerate(leds):
-            led = self._add(m, platform, f"{name}_led", LedServo(settings, self._time, initial))
-            m.d.comb += [
-                led.light.valid.eq(samples.valid & ~sample.missing & used & ~stale),
-                led.light.payload.eq(sample[name]),
-                led.saturated.eq(sample.saturated),
-                led.boost.eq(boost),
-                stepped[index].eq(led.stepped & used),
-            ]
-            currents.append(led.current)
-        m.d.comb += self.stepped.eq(stepped.any())
-        return currents
+    def _add_lighting(self, m: Module, pattern: Pattern, combiner: Combiner, dma: Dma) -> Lighting:
+        m.submodules.lighting = lighting = Lighting(self._settings, self._time, self._config)
+        wiring.connect(m, combiner.sample, lighting.sample)
+        m.d.comb += [
+            lighting.clear.eq(self.clear),
+            lighting.stale.eq(combiner.stale),
+            lighting.wanted.eq(pattern.brightness),
+            lighting.fired.eq(combiner.sample.valid),
+            lighting.duty.valid.eq(self.valid),
+            pattern.resting.eq(lighting.duty.resting),
+            pattern.probe.eq(lighting.duty.probe),
+            combiner.dark_below.eq(lighting.dark_below),
+            dma.waiting.eq(lighting.duty.waiting),
+            dma.brightness.eq(lighting.state.brightness),
+            self.stepped.eq(lighting.stepped),
+            self.economy.eq(lighting.state),
+            self.economy.dead_axes.eq(self.advice.dead_axes),
+            self.falling_asleep.eq(lighting.duty.falling_asleep),
+            self.waking.eq(lighting.duty.waking),
+        ]
+        return lighting
 
     def _add_parts(
-        self, m: Module, controller: SensorController, currents: Sequence[Value]
+        self, m: Module, controller: SensorController, lighting: Lighting
     ) -> SensorController:
         m.submodules.sensors = controller
         wiring.connect(m, controller.parts, wiring.flipped(self.parts))
         m.d.comb += [
             controller.running.eq(self.running),
             controller.take.eq(self.take),
-            controller.currents.eq(Cat(currents)),
-            controller.judged.eq(self.sample.valid),
-            controller.stepped.eq(self.stepped),
+            controller.initial.eq(lighting.initial),
+            controller.currents.eq(lighting.currents),
+            controller.stepping.eq(lighting.stepping),
+            controller.off.eq(lighting.off),
+            lighting.fired.eq(controller.fired),
         ]
         return controller
 

@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from sparsebeat.hdl.layouts import LIGHT, READING, SAMPLE, WIDE, strobed
+from sparsebeat.hdl.layouts import DARKNESS, LIGHT, READING, SAMPLE, WIDE, strobed
 from sparsebeat.hdl.lib.arithmetic import saturate
 from sparsebeat.spec import servo
 from sparsebeat.spec.config import Config
@@ -27,6 +27,8 @@ class Combiner(wiring.Component):
             {
                 "reading": In(strobed(READING)),
                 "sample": Out(strobed(SAMPLE)),
+                "dark_below": In(data.ArrayLayout(DARKNESS, 2)),
+                "stale": In(1),  # the light is not that of the present current
                 "ambient_dac": Out(6),
                 "awake": Out(1),
             }
@@ -57,6 +59,7 @@ class Combiner(wiring.Component):
 
         def keep(light: data.View) -> None:
             m.d.sync += [light.value.eq(reading.value), light.bright.eq(reading.bright)]
+            m.d.sync += light.shifting.eq(reading.shifting)
             if self._full:
                 m.d.sync += light.level.eq(reading.level)
 
@@ -92,9 +95,10 @@ class Combiner(wiring.Component):
             bent, lost_level = ambient_value + self._bend(m, ambient_value), ambient_level
             with m.If(has_ambient & settings.interpolate):
                 m.d.comb += tilt.eq((last.value - first.value) * servo.SIXTH >> 8)
-        for raw, net, phase in (
-            (primary, sample.primary, settings.primary_phase),
-            (red, sample.red, settings.red_phase),
+        darkness_shift = servo.LEVEL_SHIFT + servo.DARK_DOUBLINGS[0]
+        for raw, net, phase, dark_below in (
+            (primary, sample.primary, settings.primary_phase, self.dark_below[0]),
+            (red, sample.red, settings.red_phase, self.dark_below[1]),
         ):
             m.d.comb += [
                 net.value.eq(saturate(m, raw.value - bent - Mux(phase[1], tilt, -tilt), WIDE)),
@@ -102,8 +106,9 @@ class Combiner(wiring.Component):
                     saturate(m, raw.level - lost_level, WIDE) if self._full else raw.value
                 ),
                 net.bright.eq(raw.bright),
+                net.shifting.eq(raw.shifting),
                 net.dark.eq(
-                    ~sample.saturated & (net.level >> servo.LEVEL_SHIFT < settings.dark_level)
+                    ~sample.saturated & ~self.stale & (net.level >> darkness_shift < dark_below)
                 ),
             ]
         m.d.comb += [

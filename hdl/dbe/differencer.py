@@ -17,8 +17,8 @@ class Differencer(wiring.Component):
     """Gives the change of each light from one entry to the next, two cycles after the sample.
 
     At CR 1 an entry is the mean of eight samples, otherwise one sample. A change that touches a
-    saturated, dark or missing sample or a step of the LED is replaced by zero, which removes the
-    step from the data. Saturating to 12 bits limits what a lone outlier can do.
+    saturated, dark or missing sample, a rest or a step of the LED is replaced by zero, which
+    removes the step from the data. Saturating to 12 bits limits what a lone outlier can do.
     """
 
     def __init__(self, settings: wiring.PureInterface, time: wiring.PureInterface) -> None:
@@ -29,6 +29,7 @@ class Differencer(wiring.Component):
             {
                 "sample": In(strobed(SAMPLE)),
                 "stepped": In(1),
+                "resting": In(1),
                 "ratio": In(2),
                 "entry": Out(strobed(ENTRY)),
                 "awake": Out(1),
@@ -45,15 +46,19 @@ class Differencer(wiring.Component):
         spoiled = Signal()
         was_spoiled = Signal()
         closing = Signal()
-        bad = sample.saturated | sample.dark | sample.missing | self.stepped
+        rested = self.resting & self._time.hop_end
+        # A lone sample after a step is sound, and only the change to it is not.
+        bad = sample.saturated | sample.dark | sample.missing | self.stepped & averaging
 
         m.d.comb += first.eq(~averaging | (position == 0))
-        m.d.comb += self.awake.eq(self.sample.valid | closing | self.entry.valid)
+        m.d.comb += self.awake.eq(self.sample.valid | closing | self.entry.valid | rested)
         m.d.sync += [closing.eq(self.sample.valid & last), self.entry.valid.eq(closing)]
         with m.If(self.sample.valid):
             m.d.sync += spoiled.eq(bad | spoiled & ~first)
-        with m.If(closing):
-            m.d.sync += was_spoiled.eq(spoiled)
+        with m.If(self.sample.valid & self.stepped):
+            m.d.sync += was_spoiled.eq(1)
+        with m.If(closing | rested):
+            m.d.sync += was_spoiled.eq(spoiled | rested)
 
         for name, total in zip(("primary", "red"), self.totals, strict=True):
             light, change = sample[name], entry[name]

@@ -4,7 +4,7 @@ from amaranth import Array, Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from sparsebeat.hdl.layouts import ENTRY, HEADER, SAMPLE, WIDE, strobed
+from sparsebeat.hdl.layouts import BRIGHTNESS, ENTRY, HEADER, SAMPLE, WIDE, strobed
 from sparsebeat.hdl.lib.arithmetic import saturate
 from sparsebeat.hdl.lib.technology import write_port
 from sparsebeat.spec import servo, widths
@@ -33,6 +33,8 @@ class Dma(wiring.Component):
                 "entry": In(strobed(ENTRY)),
                 "acceleration": In(ACCELERATION),
                 "ratio": In(2),
+                "waiting": In(1),
+                "brightness": In(BRIGHTNESS),
                 "write": Out(write_port(widths.BANK_DEPTH, widths.BANK)),
                 "filling": Out(1),
                 "handover": Out(1),
@@ -99,6 +101,8 @@ class Dma(wiring.Component):
                 clipped.eq(0),
                 self.header.eq(growing),
                 self.header.ratio.eq(self.ratio),
+                self.header.waiting.eq(self.waiting),
+                self.header.brightness.eq(self.brightness),
                 self.header.mode.eq(settings.mode),
                 self.header.stamp.eq(time.stamp),
                 self.header.accel.eq(settings.accel),

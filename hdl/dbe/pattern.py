@@ -4,9 +4,10 @@ from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from sparsebeat.hdl.layouts import ADVICE
+from sparsebeat.hdl.layouts import ADVICE, BRIGHTNESS, times_beats
 from sparsebeat.spec.codes import Mode, Ratio, Source
-from sparsebeat.spec.patterns import PATTERNS, Slots, slots_of
+from sparsebeat.spec.config import FULL, Config
+from sparsebeat.spec.patterns import PATTERNS, slots_of
 from sparsebeat.spec.rates import WINDOW_SLOTS
 
 
@@ -17,16 +18,18 @@ class Pattern(wiring.Component):
     """
 
     def __init__(
-        self, settings: wiring.PureInterface, time: wiring.PureInterface, own: Slots | None = None
+        self, settings: wiring.PureInterface, time: wiring.PureInterface, config: Config = FULL
     ) -> None:
-        self._settings, self._time, self._own = settings, time, own
+        self._settings, self._time, self._config = settings, time, config
         super().__init__(
             {
                 "advice": In(ADVICE),
                 "wanted": In(1),
                 "take": Out(1),
                 "ratio": Out(2),
-                "boost": Out(1),
+                "resting": In(1),
+                "probe": In(1),
+                "brightness": Out(BRIGHTNESS),
                 "awake": Out(1),
             }
         )
@@ -34,32 +37,38 @@ class Pattern(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         settings, time = self._settings, self._time
-        adopted = Signal(ADVICE)
+        sparse, dense = Signal(), Signal()
         # After a restart the tracker's advice is stale until it has seen a new bank.
         trusted = Signal()
-
-        m.d.comb += self.awake.eq(time.hop_end | time.restart)
-        with m.If(time.restart):
-            m.d.sync += [adopted.eq(0), trusted.eq(0)]
-        with m.Elif(time.hop_end):
-            m.d.sync += [adopted.eq(Mux(trusted, self.advice.as_value(), 0)), trusted.eq(1)]
-
         tracked = settings.mode == Mode.TRACKED
-        m.d.comb += self.boost.eq(adopted.boost & tracked)
-        with m.If(settings.mode >= Mode.CONTINUOUS):
+        advice = ADVICE(
+            Mux(trusted & tracked & ~self.resting, self.advice.as_value(), 0)[: ADVICE.size]
+        )
+
+        m.d.comb += [
+            self.awake.eq(time.hop_end | time.restart),
+            self.brightness.eq(advice.brightness),
+        ]
+        with m.If(time.restart):
+            m.d.sync += Cat(sparse, dense, trusted).eq(0)
+        with m.Elif(time.hop_end):
+            m.d.sync += [sparse.eq(advice.sparse), dense.eq(advice.dense), trusted.eq(1)]
+
+        with m.If(times_beats(settings.mode)):
             m.d.comb += self.ratio.eq(Ratio.CR1)
         with m.Elif(settings.cr < Ratio.AUTO):
             m.d.comb += self.ratio.eq(settings.cr)
+        with m.Elif(tracked & (dense & ~time.restart | self._config.free_running)):
+            m.d.comb += self.ratio.eq(Ratio.CR1)
         with m.Else():
-            sparse = adopted.sparse & tracked & ~time.restart
-            m.d.comb += self.ratio.eq(Mux(sparse, Ratio.CR30, Ratio.CR10))
+            m.d.comb += self.ratio.eq(Mux(sparse & ~time.restart, Ratio.CR30, Ratio.CR10))
 
         tables = [
-            Const(sum(1 << slot for slot in slots_of(ratio, self._own)), WINDOW_SLOTS)
+            Const(sum(1 << slot for slot in slots_of(ratio, self._config.pattern)), WINDOW_SLOTS)
             for ratio in PATTERNS
         ]
         marked = Cat(table.bit_select(time.slot, 1) for table in tables).bit_select(self.ratio, 1)
         chosen = Mux(settings.mode == Mode.SPARSE, self.wanted, marked)
-        lit = chosen & (settings.source != Source.NONE)
+        lit = Mux(self.resting, self.probe, chosen) & (settings.source != Source.NONE)
         m.d.comb += self.take.eq(time.begin & (lit | settings.calibrate))
         return m

@@ -115,6 +115,7 @@ class RangeServo(wiring.Component):
         halves = residue >> servo.DAC_SHIFT - 1
         m.d.comb += [
             moved.eq(now.offset + (halves + 1 >> 1)),
+            reading.shifting.eq(settings.range_servo & (following.offset != now.offset)),
             following.eq(now),
             following.quiet.eq(0),
         ]

@@ -9,13 +9,13 @@ from sparsebeat.hdl.feu.engine import Engine
 from sparsebeat.hdl.feu.microcoded import add_queue
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.language.expressions import Word
-from sparsebeat.hdl.layouts import SAMPLE, WIDE, strobed
+from sparsebeat.hdl.layouts import SAMPLE, WIDE, strobed, times_beats
 from sparsebeat.spec import widths
 from sparsebeat.spec.beats import LOOKAHEAD_SLOTS
 from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.rates import HOP_SLOTS
 
-_FLAGS = ("restart", "taken", "stepped", "saturated", "dark")
+_FLAGS = ("restart", "resting", "taken", "stepped", "saturated", "dark")
 _SLOT = data.StructLayout(
     dict.fromkeys(_FLAGS, 1)
     | dict.fromkeys(("primary", "red", "primary_level", "red_level", "ambient"), WIDE)
@@ -43,6 +43,7 @@ class BeatDetector(wiring.Component):
                 "pushing": Out(1),
                 "sample": In(strobed(SAMPLE)),
                 "stepped": In(1),
+                "resting": In(1),
                 "acceleration": In(ACCELERATION),
                 "converting_primary": In(1),
                 "wanted": Out(1),  # this slot
@@ -58,7 +59,7 @@ class BeatDetector(wiring.Component):
         engine, slot = self._engine, self.slot
         queue = add_queue(m, platform, engine, depth=4, width=_SLOT.size, clear=self.clear)
         entering = _SLOT(queue.push.payload)
-        running = (settings.mode >= Mode.CONTINUOUS) & (settings.source != Source.NONE)
+        running = times_beats(settings.mode) & (settings.source != Source.NONE)
         position, queued = (
             each[: (LOOKAHEAD_SLOTS - 1).bit_length()] for each in (time.slot, slot.slot)
         )
@@ -75,6 +76,7 @@ class BeatDetector(wiring.Component):
             self.pushing.eq(queue.push.valid),
             queue.push.valid.eq(time.commit & running & self.has_engine),
             entering.restart.eq(restarted),
+            entering.resting.eq(self.resting),
             entering.taken.eq(self.sample.valid),
             entering.stepped.eq(self.stepped),
             entering.saturated.eq(sample.saturated | sample.missing),
@@ -89,7 +91,9 @@ class BeatDetector(wiring.Component):
             entering.stamp.eq(time.stamp),
             self.overrun.eq(queue.dropped),
             self.wanted.eq(time.restart | ~skipped.bit_select(position, 1)),
-            self.beat.valid.eq(time.begin & ~time.restart & beat_waiting & (position == beat_due)),
+            self.beat.valid.eq(
+                time.begin & ~time.restart & ~self.resting & beat_waiting & (position == beat_due)
+            ),
             self.awake.eq(
                 time.restart
                 | running & (time.begin | time.commit | self.converting_primary)
@@ -110,6 +114,8 @@ class BeatDetector(wiring.Component):
                 beat_due.eq(queued),
                 beat_waiting.eq(1),
             ]
+        with m.If(self.resting):
+            m.d.sync += [skipped.eq(0), beat_waiting.eq(0)]
         with m.If(time.restart):
             m.d.sync += [restarted.eq(1), stale.eq(1), skipped.eq(0), beat_waiting.eq(0)]
 

@@ -16,7 +16,7 @@ from sparsebeat.hdl.feu.progress import Progress
 from sparsebeat.hdl.feu.spectrum import Spectrum
 from sparsebeat.hdl.feu.tracker import Tracker
 from sparsebeat.hdl.firmware import images, ports
-from sparsebeat.hdl.layouts import ADVICE, ESTIMATE, HEADER
+from sparsebeat.hdl.layouts import ADVICE, ESTIMATE, HEADER, times_beats
 from sparsebeat.hdl.lib.technology import Ram, add_gated, ram_ports, read_port, write_port
 from sparsebeat.spec import widths
 from sparsebeat.spec.beats import GROUP_SLOTS
@@ -143,7 +143,7 @@ class Feu(wiring.Component):
             return m
 
         engine = self._engine
-        tracker = Tracker(self._config, engine)
+        tracker = Tracker(self._settings, self._config, engine)
         # A window with a hop missing would give a wrong rate, so the tracker starts afresh.
         broken = self.handover & (self.restarting | ~progress.fresh)
         add_gated(m, platform, "tracker", tracker, tracker.awake, clear=tracker.clear)
@@ -153,7 +153,7 @@ class Feu(wiring.Component):
             engine.divider.busy.eq(divider.port.busy),
             engine.divider.quotient.eq(divider.port.quotient),
             progress.from_estimator.valid.eq(
-                engine.stores_to(ports.RESULT) & (~lent | (header.mode >= Mode.CONTINUOUS))
+                engine.stores_to(ports.RESULT) & (~lent | times_beats(header.mode))
             ),
             progress.from_estimator.payload.eq(engine.result),
             tracker.start.eq(progress.start[Unit.ESTIMATOR] & (header.mode == Mode.TRACKED)),
@@ -222,8 +222,8 @@ class Feu(wiring.Component):
         if self._config.beats:
             beats = self.beats
             add_gated(m, platform, "beats", beats, beats.awake, clear=self.clear)
-            wanted = settings.mode >= Mode.CONTINUOUS
-            finishing = self.controller_busy & (header.mode < Mode.CONTINUOUS)
+            wanted = times_beats(settings.mode)
+            finishing = self.controller_busy & ~times_beats(header.mode)
             lending = ~lent & wanted & ~finishing & time.begin & (time.slot % GROUP_SLOTS == 0)
             returning = lent & (self.clear | self.handover & ~wanted)
             m.d.sync += lent.eq((lent | lending) & ~returning & ~self.clear)

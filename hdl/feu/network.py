@@ -38,9 +38,11 @@ _RELATIVES = {
     Relative.THIRD: (_Origin.THIRD, False),
 }
 
+_OFFSETS = range(-7, BINS - 7)
+"""Stored modulo 64, so that a step has 16 bits and its ROM is one block RAM."""
 _STEP = data.StructLayout(
     {
-        "offset": signed(_BIN_BITS + 1),
+        "offset": _BIN_BITS,
         "origin": _Origin,
         "adds_bin": 1,
         "plane": range(activations.DEPTH // BINS),
@@ -57,7 +59,9 @@ def _step(tap: Tap, *, last: bool) -> int:
         (origin, adds_bin), offset = _RELATIVES[tap.at], tap.at.offset
     else:
         origin, adds_bin, offset = _Origin.ZERO, True, tap.at
-    fields = {"offset": offset, "origin": origin, "adds_bin": adds_bin}
+    if offset not in _OFFSETS:
+        raise ValueError(f"the offset of {tap} does not fit a step")
+    fields = {"offset": offset % BINS, "origin": origin, "adds_bin": adds_bin}
     return int(_STEP.const(fields | {"plane": plane, "last": last}).as_bits())
 
 
@@ -172,6 +176,7 @@ class Network(wiring.Component):
             m.d.comb += following.eq(0)
 
         position = Signal(signed(_BIN_BITS + 4))
+        offset = Cat(step.offset, step.offset > _OFFSETS[-1]).as_signed()
         inside = ~position[_BIN_BITS:].any()
         total = saturate(m, macs.total >> network.WEIGHT_SHIFT, signed(network.ACTIVATION_BITS))
         m.d.comb += [
@@ -180,9 +185,7 @@ class Network(wiring.Component):
             steps.read.address.eq(following - Mux(drained & layer_ends, layer.next_lag, layer.lag)),
             factors.read.enable.eq(stepping),
             factors.read.address.eq(counter),
-            position.eq(
-                _origin(m, step.origin, index) + Mux(step.adds_bin, index, 0) + step.offset
-            ),
+            position.eq(_origin(m, step.origin, index) + Mux(step.adds_bin, index, 0) + offset),
             self.read.enable.eq(reading & inside),
             self.read.address.eq(Cat(position[:_BIN_BITS], step.plane)),
             macs.factors.eq(factors.read.data),

@@ -15,7 +15,7 @@ class Progress(wiring.Component):
     """Starts a unit only when its mode uses it and its input is ready, and keeps the estimate.
 
     So whatever program the host loads, `fresh` means a complete and correct chain for this bank.
-    A bank without samples has its estimate at once: no contact.
+    A bank without samples has its estimate at once: no contact, or resting.
     """
 
     def __init__(self) -> None:
@@ -69,7 +69,8 @@ class Progress(wiring.Component):
             ]
         with m.If(self.asked.any() & ~header.sampled):
             m.d.sync += [
-                estimate.eq(ESTIMATE.const({"reason": Reason.NO_CONTACT})),
+                estimate.eq(0),
+                estimate.reason.eq(Mux(header.waiting, Reason.RESTING, Reason.NO_CONTACT)),
                 self.fresh.eq(1),
             ]
         with m.If(self.from_estimator.valid):

@@ -13,6 +13,7 @@ from sparsebeat.hdl.firmware.language.isa import SHARED_WORDS
 from sparsebeat.hdl.layouts import ADVICE, HEADER, strobed
 from sparsebeat.hdl.lib.technology import Ram, add_gated, look_up, read_port
 from sparsebeat.spec import patterns, widths
+from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.network import ACTIVATION_BITS
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
@@ -33,8 +34,8 @@ class Tracker(wiring.Component):
     while that runs, and else the engine's.
     """
 
-    def __init__(self, config: Config, engine: Engine) -> None:
-        self._config, self._engine = config, engine
+    def __init__(self, settings: wiring.PureInterface, config: Config, engine: Engine) -> None:
+        self._settings, self._config, self._engine = settings, config, engine
         super().__init__(
             {
                 "clear": In(1),
@@ -117,6 +118,11 @@ class Tracker(wiring.Component):
             ports.COUNT: header.count[:6],
             ports.LEAK: look_up(m, header.ratio, leaks, 8),
             ports.PEAK_POWER: self.peak_power,
+            ports.RATIO: header.ratio,
+            ports.BRIGHTNESS: header.brightness,
+            ports.AUTO: self._settings.cr >= Ratio.AUTO,
+            ports.NOISE: self._settings.noise,
+            ports.LIGHT_GOAL: self._settings.light_goal,
         }
         if self._config.oximetry:
             words |= {

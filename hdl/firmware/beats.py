@@ -48,20 +48,32 @@ class BeatEstimator:
         with p.forever():
             p.sleep()
             p.clear(ports.POP)
-            with p.when(ports.RESTART):
-                self._initialise()
-            self._step()
+            self._resume()
+            with p.when(ports.RESTING.equals(0)):
+                self._step()
+            with p.when(ports.HOP_END):
+                p.add(self._hop_end, HOP_TIME)
             p.add(self._now, SLOT_TIME)
 
-    def _initialise(self) -> None:
-        """After another mode the engine may come free only some slots into the hop."""
-        p = self.p
-        p.clear_ram()
-        p.set(self._broken, p.set(self._group_broken, 1))
-        p.set(self._hop_end, p.set(self._now, EPOCH) + HOP_TIME)
-        p.set(self._finder.last_peak, p.add(self._now, ports.SLOT * SLOT_TIME))
-        p.set(self._last, self._now - LONGEST_INTERVAL)
-        p.set(self._valid, beats.VALID)
+    @step
+    def _resume(self) -> None:
+        """Forgets all but the time after a rest, and that too after a restart."""
+        p, rested = self.p, self.p.word()
+        with p.when(ports.RESTART):
+            # After another mode the engine may come free only some slots into the hop.
+            p.set(self._hop_end, p.set(self._now, EPOCH) + HOP_TIME)
+            p.add(self._now, ports.SLOT * SLOT_TIME)
+            p.set(rested, 1)
+        with p.when(rested, ports.RESTING.equals(0)):
+            now, hop_end = p.let(self._now), p.let(self._hop_end)
+            p.clear_ram()
+            p.set(self._broken, p.set(self._group_broken, 1))
+            p.set(self._hop_end, hop_end)
+            p.set(
+                self._last, p.set(self._finder.last_peak, p.set(self._now, now)) - LONGEST_INTERVAL
+            )
+            p.set(self._valid, beats.VALID)
+        p.set(rested, ports.RESTING)
 
     @step
     def _step(self) -> None:
@@ -284,4 +296,3 @@ class BeatEstimator:
                 p.set(steady, valid)
             self._oximetry.saturation(span["primary"], span["red"], self._levels, steady)
         publish(p, hr, reason, confidence)
-        p.add(self._hop_end, HOP_TIME)

@@ -24,7 +24,13 @@ class Canceller:
 
     @step
     def cancel(
-        self, light: Table, magnitude: Word, axes: list[Table], movement: Word, total: Word
+        self,
+        light: Table,
+        magnitude: Word,
+        axes: list[Table],
+        movement: Word,
+        total: Word,
+        step_up: Word,
     ) -> None:
         """Leaves the residue in place of the light, and the sum of its magnitudes in `total`."""
         p, gains, push = self.p, self._gains, self._push
@@ -39,8 +45,11 @@ class Canceller:
         highest = p.let((magnitude << 2).at_most(_FACTOR_LIMIT))
         lowest = p.let(-highest)
         gain_limit = p.let(tracking.GAIN_LIMIT)
+        halvings = p.let(tracking.LARGEST_STEP - step_up)
         with p.repeat(gains.length):
-            gain = p.set(gains.at(), (-gain_limit).at_least(gains.at()).at_most(gain_limit))
+            held = (-gain_limit).at_least(gains.at()).at_most(gain_limit)
+            followed = p.set(gains.at(), (held << tracking.LARGEST_STEP) >> halvings)
+            gain = p.set(gains.at(), (-gain_limit).at_least(followed).at_most(gain_limit))
             p.set(gain, gain - (gain >> tracking.GAIN_LEAK_SHIFT))
 
         for tap, (entries, age) in enumerate(places):

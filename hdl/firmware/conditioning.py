@@ -25,10 +25,12 @@ class Conditioner:
     def __init__(self, p: Program, *, oximetry: bool) -> None:
         self.p, self._oximetry, self.canceller = p, oximetry, Canceller(p)
         self.magnitude, self.pulse_magnitude, self._gain, self._total = p.words(4)
+        self.roughness, self.brightness, self.step_up, self.movement = p.words(4)
 
     @step
     def condition(self, hops: Word) -> None:
         p, light = self.p, self.p.local_table(widths.ROW)
+        self._follow_brightness(hops)
         self._high_pass(light)
         p.call(self._magnitude)
         p.set(self.magnitude, self.pulse_magnitude)
@@ -38,9 +40,9 @@ class Conditioner:
         with p.when(ports.ACCEL):
             # Each axis's entries follow the last ones of the hop before.
             axes = [p.local_table(CANCEL_DELAYS + widths.ROW) for _ in AXES]
-            movement = p.let(0)
+            movement = p.set(self.movement, 0)
             self._remove_gravity(axes, movement, hops)
-            self.canceller.cancel(light, self.magnitude, axes, movement, self._total)
+            self.canceller.cancel(light, self.magnitude, axes, movement, self._total, self.step_up)
             p.call(self._magnitude)
         with p.repeat(ports.COUNT, most=widths.ROW):
             p.set(ports.row(PULSE).at(), self._scaled(light.at(), 0, tracking.CLIP))
@@ -48,17 +50,31 @@ class Conditioner:
     def _scaled(self, entry: Expr, shift: int, limit: int) -> Expr:
         return (entry.scale(self._gain) >> (_GAIN_SHIFT + shift)).within(-limit, limit)
 
-    def _filter(self, row: int) -> Callable[[], Word]:
-        output = self.p.word()
+    @step
+    def _follow_brightness(self, hops: Word) -> None:
+        """A bank tells the brightness of the hop after it."""
+        p, told = self.p, self.p.word()
+        with p.when(hops.equals(0)):
+            p.set(self.brightness, p.set(told, ports.BRIGHTNESS))
+        most = tracking.LARGEST_STEP
+        p.set(self.step_up, (told - self.brightness).within(-most, most))
+        p.set(self.brightness, told)
+        p.set(told, ports.BRIGHTNESS)
+
+    def _filter(self, row: int, output: Word) -> Callable[[], Word]:
         leaked = (ports.row(row).at() + output).scale(ports.LEAK, saturating=True)
         return lambda: self.p.set(output, leaked)
 
     @step
     def _high_pass(self, light: Table) -> None:
-        p, filtered = self.p, self._filter(PULSE)
-        p.clear(self._total)
+        p, output = self.p, self.p.word()
+        filtered = self._filter(PULSE, output)
+        p.clear(self._total, self.roughness)
         with p.repeat(ports.COUNT, most=widths.ROW):
+            before = p.let(output)
             p.add(self._total, abs(p.set(light.at(), filtered())))
+            p.add(self.roughness, abs(output - before))
+        p.set(self.roughness, self.roughness // ports.COUNT)
 
     @step
     def _magnitude(self) -> None:
@@ -68,7 +84,7 @@ class Conditioner:
         p.set(self._gain, p.let(1 << tracking.MAGNITUDE_SHIFT) // self.pulse_magnitude)
 
     def _keep_linear(self, light: Table) -> None:
-        p, filtered_red = self.p, self._filter(RED)
+        p, filtered_red = self.p, self._filter(RED, self.p.word())
         with p.repeat(ports.COUNT, most=widths.ROW):
             for entry, channel in ((filtered_red(), LINEAR[1]), (light.at(), LINEAR[0])):
                 scaled = self._scaled(entry, _LINEAR_SHIFT, tracking.LINEAR_LIMIT)

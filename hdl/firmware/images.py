@@ -10,9 +10,12 @@ from sparsebeat.hdl.firmware.tracker import Tracker
 
 @cache
 def optical(*, oximetry: bool, beats: bool) -> Image:
-    """The tracker, and after it the beat detector. They never run together."""
+    """The tracker, and after it the beat detector. They never run together.
+
+    The tracker alone must fit the block RAMs of the UP5K.
+    """
     programs = [Tracker(oximetry=oximetry).p, *([BeatEstimator().p] if beats else [])]
-    return Image(programs, rom_words=2048 if beats else 1024)
+    return Image(programs, rom_words=1024 << oximetry + beats)
 
 
 @cache

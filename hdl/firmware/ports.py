@@ -46,13 +46,14 @@ CURVE_A, CURVE_B, CURVE_C, RATIO_MIN, RATIO_MAX = _ports(16, 5)
 
 # Read by the tracker.
 COUNT, LEAK, PEAK_POWER, VOTES = _ports(28, 4)
+RATIO, BRIGHTNESS, AUTO, NOISE, LIGHT_GOAL = _ports(8, 5)
 
 # Read by the beat detector and by the QRS detector.
 RESTART, HOP_END, POSITION = _ports(21, 3)
 
 # Read by the beat detector.
 TAKEN, STEPPED, PRIMARY, RED_VALUE, SPARSE, LAG, ACCEL_X, ACCEL_Y, ACCEL_Z = _ports(7, 9)
-WIDEST, SLOT = _ports(24, 2)
+WIDEST, SLOT, RESTING = _ports(24, 3)
 
 # Read by the QRS detector.
 CHANGE, RESET, TICKS, HAS_BEAT, OPTICAL_HR = _ports(0, 5)

@@ -8,10 +8,11 @@ from sparsebeat.hdl.firmware.conditioning import LINEAR
 from sparsebeat.hdl.firmware.features import Features
 from sparsebeat.hdl.firmware.language.assembler import Program, step
 from sparsebeat.hdl.firmware.language.expressions import INDEX, Word, flag, select
+from sparsebeat.hdl.firmware.light_control import LightControl
 from sparsebeat.hdl.firmware.oximetry import Oximetry
 from sparsebeat.hdl.firmware.witness import Witness
 from sparsebeat.hdl.layouts import ADVICE
-from sparsebeat.spec import beats, servo, tracking, widths
+from sparsebeat.spec import beats, light, servo, tracking, widths
 from sparsebeat.spec.codes import Reason
 from sparsebeat.spec.network import CARRIED_PEAKS, ODDS, OFFSET
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
@@ -27,7 +28,8 @@ class Tracker:
         self._features = Features(p, oximetry=oximetry)
         self._belief, self._witness = Belief(p), Witness(p)
         self._hr, self._reason, self._confidence = p.words(3)
-        self._dark, self._saturated, self._sparse = p.words(3)
+        self._dark, self._saturated, self._moving = p.words(3)
+        self._light = LightControl(p, self._features, oximetry=oximetry)
         self._has_red = oximetry  # and an ambient phase
         if oximetry:
             self._arithmetic, self._votes, self._ambient = Oximetry(p), Span(p), Span(p)
@@ -37,7 +39,7 @@ class Tracker:
         self._initialise()
         with p.forever():
             self._update()
-            p.set(ports.ADVICE, (self._features.boost << ADVICE["boost"].offset) | self._sparse)
+            self._advise()
             publish(p, self._hr, self._reason, self._confidence)
             p.sleep()
 
@@ -65,20 +67,33 @@ class Tracker:
             self._track(odds)
             with p.when(before.equals(0)):
                 p.add(odds, -tracking.FIRST_DOUBT)
-            moving = p.let(flag(features.motion > tracking.MOVING))
+            moving = p.set(self._moving, flag(features.motion > tracking.MOVING))
             change = p.let(abs(self._hr - before))
             self._witness.examine(features, self._hr, change, moving, seen)
             if self._has_red:
                 with p.when(abs(self._votes.total) > features.entries.scale(servo.FOLLOWING)):
                     p.clear(seen)
+            with p.when(features.unseen_motion):
+                p.clear(seen)
+                p.set(moving, 1)
             self._judge(odds, seen, moving)
-            with p.when(self._confidence >= tracking.SPARSE_FROM):
-                p.set(self._sparse, 1)
-            with p.when(self._confidence < tracking.SPARSE_UNTIL):
-                p.clear(self._sparse)
             if self._has_red:
                 with p.when(ports.RED):
                     self._oximetry(moving)
+
+    @step
+    def _advise(self) -> None:
+        p, control, features = self.p, self._light, self._features
+        control.advise(self._belief.tracked_bin, self._confidence, self._moving)
+        brightness = p.let(features.boost + light.NOMINAL)
+        with p.when(ports.AUTO):
+            p.set(brightness, control.brightness)
+        with p.when(ports.DARK):
+            p.set(brightness, light.NOMINAL)
+        flags = (
+            ((features.dead_axes << 1) | p.let(control.dense.at_most(1))) << 1
+        ) | control.sparse
+        p.set(ports.ADVICE, (flags << ADVICE["sparse"].offset) | brightness)
 
     @step
     def _follow_levels(self) -> None:

@@ -9,7 +9,7 @@ from sparsebeat.hdl.lib.arithmetic import minimum
 from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS
-from sparsebeat.spec.settings import UNUSED_WITH_SENSOR
+from sparsebeat.spec.settings import UNUSED_IN_CLASSIC, UNUSED_WITH_SENSOR
 
 
 class SettingsLatch(wiring.Component):
@@ -45,6 +45,8 @@ class SettingsLatch(wiring.Component):
             "led_servo": asked["led_servo"] & analog,
             "ambient_servo": asked["ambient_servo"] & analog,
         }
+        steady = (asked["mode"] == Mode.CLASSIC) | asked["calibrate"]
+        resolved |= {name: Mux(steady, 0, asked[name]) for name in UNUSED_IN_CLASSIC}
         if light := self._config.light:
             wired = asked["source"] == Source.ADC
             red = asked["red"] & wired

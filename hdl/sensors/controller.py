@@ -1,10 +1,11 @@
 """Joins a digital light sensor and an accelerometer to the core."""
 
 from amaranth import Module, Mux, Signal
-from amaranth.lib import data, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.dbe.dma import ACCELERATION
+from sparsebeat.hdl.dbe.lighting import CURRENTS
 from sparsebeat.hdl.layouts import READING, strobed
 from sparsebeat.hdl.lib.arithmetic import minimum
 from sparsebeat.hdl.lib.technology import add_gated
@@ -45,9 +46,11 @@ class SensorController(wiring.Component):
                 "parts": Out(parts_signature(light)),
                 "running": In(1),
                 "take": In(1),
-                "currents": In(data.ArrayLayout(8, 2)),
-                "judged": In(1),  # the LED servos see a sample
-                "stepped": In(1),  # a cycle later: they have changed a current
+                "initial": In(CURRENTS),
+                "currents": In(CURRENTS),
+                "stepping": In(1),  # they change at the end of this cycle
+                "off": In(1),
+                "fired": Out(1),
                 "stale": Out(1),  # the light may still be that of the current before
                 "reading": Out(strobed(READING)),
                 "acceleration": Out(ACCELERATION),
@@ -71,32 +74,30 @@ class SensorController(wiring.Component):
         started = time.active & ~time.restart
         m.d.comb += [
             light.running.eq(running),
-            light.currents[0].eq(Mux(started, self.currents[0], settings.led_0)),
-            light.currents[1].eq(
-                Mux(settings.red, Mux(started, self.currents[1], settings.led_1), 0)
-            ),
+            light.currents.eq(Mux(started, self.currents.as_value(), self.initial.as_value())),
+            self.fired.eq(light.delivered & started),
             axes.running.eq(running & settings.accel),
             self.acceleration.eq(axes.channels),
         ]
         if self._light.triggered:
             m.d.comb += self.parts.light_trigger_n.eq(light.trigger_n)
 
-        taken, judged, lit, has_had_axes = Signal(), Signal(), Signal(), Signal()
+        taken, stepped, lit, has_had_axes = Signal(), Signal(), Signal(), Signal()
         stale_frames = Signal(range(STALE_FRAMES + 1))
         m.d.sync += [
             taken.eq(running & (self.take | taken & ~time.commit)),
-            judged.eq(self.judged & ~self.stale & lit),
+            stepped.eq(self.stepping & ~time.restart),
             lit.eq(running & (light.delivered | lit & ~light.failed)),
             has_had_axes.eq(axes.running & (has_had_axes | axes.delivered)),
         ]
-        with m.If(judged & self.stepped | time.restart):
+        with m.If(stepped | time.restart):
             m.d.sync += stale_frames.eq(STALE_FRAMES)
         with m.Elif(light.delivered & stale_frames.any()):
             m.d.sync += stale_frames.eq(stale_frames - 1)
 
         needs_axes = axes.running & (has_had_axes | ~settings.axes_optional)
         m.d.comb += [
-            self.stale.eq(running & stale_frames.any()),
+            self.stale.eq(running & (stale_frames.any() | self.off)),
             self.parts.fault.eq(running & light.failed | needs_axes & axes.failed),
             self.parts.trouble.eq(Mux(running, light.trouble, Trouble.NONE)),
             self.parts.no_axes.eq(axes.running & axes.trouble.any()),

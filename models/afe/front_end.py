@@ -182,7 +182,10 @@ class FrontEnd:
 
     def entry_noise_na(self, light_na: Any) -> Any:
         """Of one sample at the top gain, with the ADC's steps and any ambient reading taken off."""
-        settings = self.register_settings()
+        return self.sample_noise_na(self.register_settings(), light_na)
+
+    def sample_noise_na(self, settings: Settings, light_na: Any) -> Any:
+        """The same under any settings."""
         cycles, dark_phases = settings.integrate + 1, min(settings.last_phase + 1 - self.leds, 2)
         step_na = self.unit_na(settings.gain_0, cycles) * 2 ** max(widths.CODE - self.adc_bits, 0)
         lit, dark = (self.noise_na(na) ** 2 / cycles + step_na**2 / 12 for na in (light_na, 0))

@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.models.afe.noise import gaussian
 from sparsebeat.models.scene import NOMINAL_LED_CODE, Scene, Waveform
 from sparsebeat.spec import widths
-from sparsebeat.spec.rates import CLOCK_HZ, SLOT_CYCLES
+from sparsebeat.spec.rates import CLOCK_HZ, HOP_CYCLES, SLOT_CYCLES
 
 
 class Analog(NamedTuple):
@@ -77,13 +78,15 @@ class OpticalFrontEnd:
         """The P DAC's current less the N DAC's, in the last conversion."""
         self.lit_slots = array("I")
         """The slots in which an LED lit a conversion."""
-        self._led_charge = self._led_pulses = 0
+        self._led_pulses = 0
+        self.energies: dict[int, float] = defaultdict(float)
+        """By hop: the LEDs' current times time, in nominal pulses."""
+        self._pulse_charge = design.pulse_charge
 
     @property
     def led_drive(self) -> float:
         """The mean pulse's current times its length, over that of the design's nominal pulse."""
-        nominal = self._led_pulses * self._design.pulse_charge
-        return self._led_charge / nominal if nominal else 1.0
+        return sum(self.energies.values()) / self._led_pulses if self._led_pulses else 1.0
 
     def convert(self, cycle: int, history: bytes, pins: Analog) -> tuple[int, int]:
         """The 14-bit code and the second ADC's code, for an `adc_start` in this cycle."""
@@ -94,7 +97,8 @@ class OpticalFrontEnd:
         if (exposure.primary or exposure.red) and self.lit_slots[-1:] != array("I", [slot]):
             self.lit_slots.append(slot)
 
-        self._led_charge += pins.led_current * exposure.lit_cycles
+        charge_share = pins.led_current * exposure.lit_cycles / self._pulse_charge
+        self.energies[cycle // HOP_CYCLES] += charge_share
         self._led_pulses += bool(exposure.lit_cycles)
 
         time_s = cycle / CLOCK_HZ

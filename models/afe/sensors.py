@@ -8,7 +8,7 @@ from sparsebeat.models.afe.optical import OpticalFrontEnd
 from sparsebeat.models.parts.breakouts import Breakouts
 from sparsebeat.models.scene import Scene
 from sparsebeat.spec import widths
-from sparsebeat.spec.rates import CLOCK_HZ, SLOT_HZ
+from sparsebeat.spec.rates import CLOCK_HZ, HOP_SLOTS, SLOT_HZ
 from sparsebeat.spec.steps import Part
 
 _COUNTS_PER_NA = 16
@@ -32,9 +32,16 @@ class Sensors:
             return self.parts.lit_slots, self.parts.light.optics.led_drive
         return self.optical.lit_slots, self.optical.led_drive
 
+    def led_energy(self, hop: int) -> float:
+        """Of a hop that has ended, in nominal pulses."""
+        return self.optical.energies[hop] + (
+            self.parts.light.optics.energies[hop] if self.parts else 0
+        )
+
     def digital(self, slot: int) -> int:
         """What a noiseless digital sensor reads in a slot."""
         self.optical.lit_slots.append(slot)
+        self.optical.energies[slot // HOP_SLOTS] += 1
         light_na = self._primary.at(slot / SLOT_HZ) if self._primary else 0
         return min(round(light_na * _COUNTS_PER_NA) + 1, (1 << widths.DIGITAL) - 1)
 

@@ -58,7 +58,7 @@ def worked_out(front_end: "FrontEnd", *, lamp: bool) -> Settings:
     ladder = _best_ladder(front_end, cycles, aim_ohm)
     unit_na = front_end.unit_na(ladder[0], cycles)
     entry_na = unit_na * (1 << widths.CODE - widths.ADC)
-    return settings.replace(
+    settings = settings.replace(
         **{f"gain_{level}": code for level, code in enumerate(ladder)},
         **_scale(front_end, unit_na),
         settle=_settling(front_end, settings, ladder, given.get("settle")),
@@ -66,6 +66,10 @@ def worked_out(front_end: "FrontEnd", *, lamp: bool) -> Settings:
         dac_max=(1 << front_end.dac_bits) - 1,
         split=int(front_end.dc_step_na > 0),
     )
+    # The steps of an entry add to the noise.
+    noise = front_end.sample_noise_na(settings, front_end.low_na) / unit_na
+    noise = math.hypot(noise, (1 << widths.CODE - widths.ADC + settings.coarse) / math.sqrt(12))
+    return settings.replace(noise=min(round(noise), SETTING_FIELDS["noise"].mask))
 
 
 def _check_parts(front_end: "FrontEnd") -> None:

@@ -8,12 +8,13 @@ from sparsebeat.models.golden import calibration
 from sparsebeat.models.golden.combiner import Combiner, Sample, vote
 from sparsebeat.models.golden.differencer import Differencer
 from sparsebeat.models.golden.dma import Bank
+from sparsebeat.models.golden.duty import Duty
 from sparsebeat.models.golden.feed import fed
 from sparsebeat.models.golden.led_servo import LedServo
 from sparsebeat.models.golden.sensors import SensorController
 from sparsebeat.models.golden.sequencer import FIRST_CYCLE, sequence
 from sparsebeat.models.golden.servo import RangeServo, Reading, n_code
-from sparsebeat.spec import servo, widths
+from sparsebeat.spec import light, servo, widths
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.rates import DECIMATION, HOP_SLOTS, SLOT_CYCLES
 from sparsebeat.spec.settings import Settings
@@ -29,7 +30,9 @@ class Acquisition:
         self._leds = [LedServo(settings, led) for led in settings.series("led", 1 + settings.red)]
         self._combiner = Combiner(settings, subtracts=not sensors.parts)
         wired = sensors.parts if settings.source == Source.ADC else None
-        self.controller = SensorController(settings, wired) if wired else None
+        self.controller = SensorController(settings, wired, self._currents) if wired else None
+        self.duty, self._off = Duty(settings), False
+        self._free_running = bool(sensors.parts and not sensors.parts.table.triggered)
         self._differencer = Differencer(settings.coarse)
         self._ladder = settings.series("gain", servo.LOWEST_GAIN + 1)
         own_caps = settings.series("cap", len(self._ladder))
@@ -39,6 +42,10 @@ class Acquisition:
         self.readings: list[Reading] = []
         self.acceleration = [0, 0, 0]
         """Both of the latest sampled slot."""
+
+    @property
+    def _currents(self) -> list[int]:
+        return [led.current for led in self._leds]
 
     def _pins(self, led_current: int, offset: int, gain: int) -> Analog:
         tia_rf, int_cap = divmod(self._ladder[gain], 8)
@@ -66,27 +73,49 @@ class Acquisition:
         else:
             self.readings = controller.readings(origin) if controller else self._convert(origin)
 
-    def _steer_leds(self, slot: int, sample: Sample, boost: bool) -> bool:
-        """Returns whether an LED had just stepped."""
-        if self.controller and self.controller.stale:
-            return True
-        steps = [
-            led.update(light, sample.saturated, boost)
-            for led, light in zip(self._leds, sample.lights, strict=True)
-        ]
+    def steer(self, slot: int, bank: Bank, sample: Sample | None, wanted: int) -> None:
+        """At a slot's commit. `sample` is what `take` gave, and `wanted` the tracker's advice."""
+        duty, before, was_off = self.duty, self._currents, self._off
+        wanted = max(wanted, light.NOMINAL * duty.drowsy)
+        wanted *= slot % HOP_SLOTS >= HOP_SLOTS - light.WALK_SLOTS and not duty.resting
+        seen = None if self._stale else sample
+        for index, led in enumerate(self._leds):
+            if duty.asleep:
+                led.go_home()
+            elif seen or wanted:
+                led.update(seen and seen.lights[index], bool(seen and seen.saturated), wanted)
+        bank.brightness = self._leds[0].brightness
+        if self._free_running:
+            self._off = duty.resting and not duty.is_lit(slot, bank.stamp)
         if self.controller:
-            self.controller.drive(slot * SLOT_CYCLES, [led.current for led in self._leds])
-        return any(steps)
+            currents = [current * (not self._off) for current in self._currents]
+            stepping = before != self._currents or was_off != self._off
+            self.controller.drive(slot * SLOT_CYCLES, currents, stepping)
 
-    def take(self, slot: int, bank: Bank, boost: bool) -> tuple[Sample, bool]:
+    @property
+    def _stale(self) -> bool:
+        return self.controller is not None and (self.controller.stale or self._off)
+
+    def end_hop(self, valid: bool) -> None:
+        if self.duty.resting:
+            self._differencer.forget()
+        self.duty.end_hop(valid)
+
+    def take(self, slot: int, bank: Bank) -> tuple[Sample | None, bool]:
         """Samples one slot into the bank.
 
-        Returns the sample, and whether an LED had just stepped.
+        Returns the sample, unless it was a probe, and whether an LED had just stepped.
         """
         settings = self._settings
         self._read(slot)
-        sample = self._combiner.combine(self.readings)
-        stepped = self._steer_leds(slot, sample, boost)
+        stale = self._stale
+        darkness = [None if stale else led.dark_below for led in self._leds]
+        sample = self._combiner.combine(self.readings, darkness)
+        stepped = stale or any(led.stepped for led in self._leds)
+        if settings.sleep:
+            self.duty.watch(sample, stepped)
+        if self.duty.resting:
+            return None, stepped
 
         bank.clipped += sample.saturated
         bank.dark |= sample.dark
@@ -103,7 +132,7 @@ class Acquisition:
                 if settings.accel:
                     bank.acceleration.append(self.acceleration)
             if settings.red:
-                bank.levels = tuple(light.level for light in sample.lights)
+                bank.levels = tuple(each.level for each in sample.lights)
                 moved = abs(sample.ambient - self._ambient) >> shift
                 bank.ambient_change = min(bank.ambient_change + moved * (slot >= HOP_SLOTS), 0xFFFF)
                 self._ambient = sample.ambient

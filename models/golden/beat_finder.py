@@ -24,8 +24,8 @@ class BeatFinder:
     A rise that is tall enough is a beat.
     """
 
-    def __init__(self) -> None:
-        self.height = self.rises = self._last_peak = 0
+    def __init__(self, now: int = 0) -> None:
+        self.height, self.rises, self._last_peak = 0, 0, now
         self._rise: list[Point] = []  # from the lowest point on
         self._top: int | None = None
 

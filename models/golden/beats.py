@@ -18,10 +18,13 @@ _HOP_TIME = HOP_SLOTS * beats.SLOT_TIME
 class BeatEstimator:
     """Takes every slot, sampled or not. `events` collects what goes to the event FIFO."""
 
-    def __init__(self, settings: Settings, conversion_cycle: int) -> None:
+    def __init__(self, settings: Settings, conversion_cycle: int, first_slot: int = 0) -> None:
         self._settings = settings
         self._lag = conversion_cycle - 1 >> 3
-        self._finder, self._planner = BeatFinder(), Planner(settings.widest)
+        self._finder, self._planner = (
+            BeatFinder(first_slot * beats.SLOT_TIME),
+            Planner(settings.widest),
+        )
         self._wanted = [True] * beats.GROUP_SLOTS
         self._volumes, self._values, self._bases = [0, 0], [0, 0], [0, 0]
         self._levels: tuple[int, ...] = (0, 0)
@@ -29,7 +32,7 @@ class BeatEstimator:
         self._broken = self._group_broken = True
         self._ambient = self._trust = self._point_ambient = self._point_volume = 0
         self._baselines: list[int] | None = None
-        self._last = -beats.LONGEST_INTERVAL
+        self._last = first_slot * beats.SLOT_TIME - beats.LONGEST_INTERVAL
         self._period = self._interval = 0
         self._was_regular = self._settled = False
         self._hop = Counter[str]()

@@ -23,8 +23,10 @@ class Canceller:
     def __init__(self) -> None:
         self._gains = self._taps = self._push = self.vigour = np.asarray(0)
 
-    def cancel(self, light: Integers, magnitude: Integers, axes: Sequence[Integers]) -> Integers:
-        """Returns what is left of each entry of the light."""
+    def cancel(
+        self, light: Integers, magnitude: Integers, axes: Sequence[Integers], step_up: Integers
+    ) -> Integers:
+        """Returns what is left of each entry. The LED has brightened by `step_up` doublings."""
         newest = np.stack(axes, axis=1)
         if self._taps.ndim == 0:
             self._gains = self._taps = np.zeros((3 * tracking.CANCEL_DELAYS, *light.shape[1:]), int)
@@ -33,6 +35,8 @@ class Canceller:
         step = tracking.CANCEL_STEP // (self.vigour**2 + tracking.CANCEL_FLOOR)
         limit = np.minimum(magnitude << 2, _FACTOR_LIMIT)
         gains = np.clip(self._gains, -tracking.GAIN_LIMIT, tracking.GAIN_LIMIT)
+        gains = gains << tracking.LARGEST_STEP >> tracking.LARGEST_STEP - step_up
+        gains = np.clip(gains, -tracking.GAIN_LIMIT, tracking.GAIN_LIMIT)
         gains, residues = gains - (gains >> tracking.GAIN_LEAK_SHIFT), []
         for value, entry in zip(light, newest, strict=True):
             gains = gains + _scale(self._push, self._taps)

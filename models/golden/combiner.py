@@ -14,6 +14,7 @@ class Light(NamedTuple):
     level: int
     bright: bool
     dark: bool
+    shifting: bool = False
 
 
 class Sample(NamedTuple):
@@ -39,7 +40,8 @@ class Combiner:
         self._unlit = [phase for phase in range(settings.last_phase + 1) if phase not in self._lit]
         self.ambient_dac = self._mean = 0
 
-    def combine(self, readings: Sequence[Reading]) -> Sample:
+    def combine(self, readings: Sequence[Reading], dark_below: Sequence[int | None]) -> Sample:
+        """`dark_below` has the threshold of each light, or none while that is stale."""
         value = level = tilt = 0
         if self._unlit:
             first, last = readings[self._unlit[0]], readings[self._unlit[-1]]
@@ -60,13 +62,13 @@ class Combiner:
 
         saturated = any(reading.saturated for reading in readings)
         lights = []
-        for phase in self._lit:
+        for phase, darkness in zip(self._lit, dark_below, strict=True):
             reading = readings[phase]
             net_level = saturate(reading.level - level * self._subtracts, widths.WIDE)
-            dark = not saturated and net_level < self._settings.dark_level << servo.LEVEL_SHIFT
+            dark = not saturated and darkness is not None and net_level < darkness
             ambient = value + bend + (tilt if phase >= 2 else -tilt)
             net_value = saturate(reading.value - ambient * self._subtracts, widths.WIDE)
-            lights.append(Light(net_value, net_level, reading.bright, dark))
+            lights.append(Light(net_value, net_level, reading.bright, dark, reading.shifting))
         return Sample(
             lights,
             value,

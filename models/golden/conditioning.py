@@ -27,6 +27,11 @@ class Hop(NamedTuple):
     vigour: Integers
     linear: list[Integers]
     """The primary and the red light for SpO2, if there is a red."""
+    roughness: Integers
+    """The mean magnitude of the light's changes."""
+    brightness: Integers
+    step_up: Integers
+    """By how many doublings that has changed."""
 
 
 def _magnitude(entries: Integers) -> Integers:
@@ -44,19 +49,25 @@ class Conditioner:
         self._canceller = Canceller()
         self._outputs = [0, 0]
         self._baselines: list[int] = []
+        self._brightnesses: list[Integers] = []
 
     def condition(self, bank: Bank) -> Hop:
+        before, brightness = self._brightnesses or [np.asarray(bank.brightness)] * 2
+        self._brightnesses, last = [brightness, np.asarray(bank.brightness)], self._outputs[0]
+        step_up = np.clip(brightness - before, -tracking.LARGEST_STEP, tracking.LARGEST_STEP)
         lights = [self._high_pass(bank, index) for index in range(len(bank.changes[0]))]
         magnitude = _magnitude(lights[0])
+        changes = np.abs(lights[0][1:] - lights[0][:-1]).sum(axis=0) + np.abs(lights[0][0] - last)
         linear = [
             _scaled(light, magnitude, 2, tracking.LINEAR_LIMIT) for light in lights if lights[1:]
         ]
         axes = [self._remove_gravity(bank, axis) for axis in range(3) if bank.acceleration]
-        residue = self._canceller.cancel(lights[0], magnitude, axes) if axes else lights[0]
+        residue = self._canceller.cancel(lights[0], magnitude, axes, step_up) if axes else lights[0]
         pulse_magnitude = _magnitude(residue)
         pulse = _scaled(residue, pulse_magnitude, 0, tracking.CLIP)
         vigour = self._canceller.vigour + np.zeros_like(magnitude)
-        return Hop(bank, magnitude, pulse, pulse_magnitude, axes, vigour, linear)
+        lighting = (changes // len(pulse), brightness, step_up)
+        return Hop(bank, magnitude, pulse, pulse_magnitude, axes, vigour, linear, *lighting)
 
     def _high_pass(self, bank: Bank, light: int) -> Integers:
         outputs, output = [], self._outputs[light]

@@ -1,5 +1,6 @@
 """The whole core, one hop at a time."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,16 +13,20 @@ from sparsebeat.models.golden.combiner import Sample
 from sparsebeat.models.golden.dma import Bank
 from sparsebeat.models.golden.ecg_sampler import EcgSampler
 from sparsebeat.models.golden.estimate import Estimate
+from sparsebeat.models.golden.light_control import Advice
 from sparsebeat.models.golden.oximetry import Events
 from sparsebeat.models.golden.qrs import QrsDetector
 from sparsebeat.models.golden.settings import resolve
 from sparsebeat.models.golden.tracker import Tracker
-from sparsebeat.spec import beats, rates, servo, widths
+from sparsebeat.spec import beats, light, rates, servo, widths
 from sparsebeat.spec.codes import Channel, Mode, Ratio, Reason, Source
 from sparsebeat.spec.patterns import PATTERNS, Slots, slots_of
 from sparsebeat.spec.registers import REGISTERS
 from sparsebeat.spec.settings import Settings
 from sparsebeat.spec.weights import Weights, shipped
+
+_JOINTS = frozenset((0, *range(rates.HOP_SLOTS)[-light.WALK_SLOTS :]))
+"""The slots of a hop in which the LEDs may change without a sample."""
 
 
 @dataclass
@@ -33,6 +38,8 @@ class Output:
     samples: list[int] = field(default_factory=list)
     events: list[int] = field(default_factory=list)
     led_pulses: int = 0
+    led_energy: float = math.nan
+    """In nominal pulses. The front end's model counts it."""
 
 
 class GoldenCore:
@@ -46,20 +53,27 @@ class GoldenCore:
         weights: Weights | None = None,
         own: Slots | None = None,
     ) -> None:
-        self._own = own
+        self._own, self._times_beats = own, settings.times_beats
         self._patterns = {ratio: frozenset(slots_of(ratio, own)) for ratio in PATTERNS}
         self._settings = settings = resolve(
             settings, sensors.parts.table if sensors.parts else None
         )
         self._sensors = sensors
         self.acquisition = Acquisition(settings, sensors, trims)
-        self._tracker = Tracker(settings, weights or shipped())
-        conversion = self.acquisition.slot.phases[settings.primary_phase].start_cycle
-        self._beats = BeatEstimator(settings, conversion)
+        self._weights = weights or shipped()
+        self._spectrum = [0] * rates.BINS
         self._ecg, self._qrs = EcgSampler(settings, sensors.electrical), QrsDetector()
         self._ecg_value = self._optical_hr = self._stamp = 0
         self._bank = Bank(settings.fixed_ratio())
-        self._advice = (False, False)
+        self._free_running = bool(sensors.parts and not sensors.parts.table.triggered)
+        self._adopted = Advice()
+        self._start_estimators(0)
+
+    def _start_estimators(self, first_slot: int) -> None:
+        settings = self._settings
+        self._tracker = Tracker(settings, self._weights)
+        conversion = self.acquisition.slot.phases[settings.primary_phase].start_cycle
+        self._beats = BeatEstimator(settings, conversion, first_slot)
         # What the beat estimator decided, for each of the coming slots: sample it, and pass a
         # beat on.
         self._decided: deque[tuple[bool, int | None]] = deque(
@@ -69,41 +83,56 @@ class GoldenCore:
     def hop(self, slots: int = rates.HOP_SLOTS) -> Output:
         """Runs the next hop, or only its first slots."""
         settings, output = self._settings, Output()
-        sparse, boost = self._advice
-        self._advice = (self._tracker.sparse, self._tracker.boost)
+        first, duty = self._stamp * rates.HOP_SLOTS, self.acquisition.duty
         if settings.mode != Mode.CLASSIC or self._stamp % 2 == 0:
-            thin = sparse and settings.cr >= Ratio.AUTO
-            ratio = Ratio.CR30 if thin else settings.fixed_ratio()
-            self._bank = Bank(ratio, self._stamp, own=self._own)
+            self._bank = Bank(self._ratio(), self._stamp, own=self._own)
+        if duty.resting:
+            self._start_estimators(first + rates.HOP_SLOTS)
+        self._adopted = self._tracker.advice
 
-        first = self._stamp * rates.HOP_SLOTS
         for slot in range(first, first + slots):
-            self._slot(slot, boost, output)
+            self._slot(slot, output)
         if slots == rates.HOP_SLOTS:
+            valid = self._optical_hr > 0
             self._finish(output)
+            self.acquisition.end_hop(valid)
             if controller := self.acquisition.controller:
                 output.led_pulses = controller.led_pulses(self._stamp)
         self._stamp += 1
         return output
 
-    def _slot(self, slot: int, boost: bool, output: Output) -> None:
+    def _ratio(self) -> Ratio:
+        settings, advice = self._settings, self._adopted
+        if settings.mode != Mode.TRACKED or settings.cr < Ratio.AUTO:
+            return settings.fixed_ratio()
+        if advice.dense or self._free_running:
+            return Ratio.CR1
+        return Ratio.CR30 if advice.sparse else Ratio.CR10
+
+    def _slot(self, slot: int, output: Output) -> None:
+        acquisition, resting = self.acquisition, self.acquisition.duty.resting
         settings, beat_time = self._settings, None
         wanted = slot % rates.WINDOW_SLOTS in self._patterns[self._bank.ratio]
-        if settings.mode >= Mode.CONTINUOUS:
+        if resting:
+            last = (slot + 1) % light.PROBE_SLOTS == 0
+            wanted = last and acquisition.duty.is_lit(slot, self._stamp)
+        elif self._times_beats:
             wanted, beat_time = self._decided.popleft()
         sample: Sample | None = None
         stepped, logged = False, settings.log and slot % rates.LOG_SLOTS == 0
         if wanted and settings.source != Source.NONE:
-            sample, stepped = self.acquisition.take(slot, self._bank, boost)
-            output.led_pulses += len(sample.lights)
+            sample, stepped = self.acquisition.take(slot, self._bank)
+            output.led_pulses += 1 + settings.red
             for phase, reading in enumerate(self.acquisition.readings):
                 if logged or not settings.log:
                     self._raw(output, phase, slot, reading.value)
+        if sample or resting or slot % rates.HOP_SLOTS in _JOINTS:
+            acquisition.steer(slot, self._bank, sample, self._adopted.brightness)
         if logged:
             x, y, z = (code % (1 << widths.ACCEL) for code in self.acquisition.acceleration)
             self._raw(output, Channel.AXES_XY, slot, y << widths.ACCEL | x)
             self._raw(output, Channel.AXIS_Z, slot, z)
-        if settings.mode >= Mode.CONTINUOUS:
+        if self._times_beats and not resting:
             moved = self.acquisition.acceleration
             self._decided.append(
                 (self._beats.step(slot, sample, stepped, moved), self._beats.beat_time)
@@ -137,8 +166,9 @@ class GoldenCore:
         settings, bank = self._settings, self._bank
         if settings.mode == Mode.CLASSIC and self._stamp % 2 == 0:
             estimate = None
-        elif settings.source == Source.NONE:
-            estimate = Estimate(0, Reason.NO_CONTACT, 0)
+        elif settings.source == Source.NONE or self.acquisition.duty.resting:
+            waiting = self.acquisition.duty.waiting
+            estimate = Estimate(0, Reason.RESTING if waiting else Reason.NO_CONTACT, 0)
         elif settings.mode == Mode.CLASSIC:
             output.spectrum = spectrum.classic(bank.ratio, bank.codes, bank.own)
             reason = (
@@ -152,9 +182,13 @@ class GoldenCore:
             estimate = Estimate(hr, reason, 100 * (reason == Reason.NONE))
         elif settings.mode == Mode.TRACKED:
             estimate = self._tracker.update(bank)
-            output.spectrum = self._tracker.spectrum
+            self._spectrum = (
+                self._spectrum if estimate.reason == Reason.STARTING else self._tracker.spectrum
+            )
         else:
             estimate = self._beats.finish_hop()
+        if settings.mode == Mode.TRACKED and settings.source != Source.NONE:
+            output.spectrum = self._spectrum
         if estimate is not None:
             output.result = estimate.word(bank.ratio, self._stamp)
             self._optical_hr = estimate.hr * (estimate.reason == Reason.NONE)

@@ -12,10 +12,15 @@ class Differencer:
         self._spoiled = False
         self._before: list[int] | None = None
 
+    def forget(self) -> None:
+        self._before = None
+
     def push(self, sample: Sample, stepped: bool, group_size: int) -> list[int] | None:
         """Returns each light's change once `group_size` samples have come."""
         self._group.append(sample)
-        self._spoiled |= stepped or sample.saturated or sample.dark
+        if stepped:
+            self.forget()
+        self._spoiled |= (stepped and group_size > 1) or sample.saturated or sample.dark
         if len(self._group) < group_size:
             return None
         means = [

@@ -1,7 +1,9 @@
 """A bank and its header."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
+from sparsebeat.spec import light
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.patterns import Slots
 from sparsebeat.spec.servo import SATURATED_SAMPLES
@@ -23,6 +25,8 @@ class Bank:
     """Entries that moved with the ambient light, less those that moved against it."""
     own: Slots | None = None
     """The build's own pattern."""
+    brightness: Any = light.NOMINAL
+    """Of the LED as the hop ends, and so of the next hop."""
 
     @property
     def saturated(self) -> bool:

@@ -29,7 +29,8 @@ class Features:
         self.entries = self._axis = 0
         self.boost = np.asarray(False)
         self._memory = self._loudness = self._usual_loudness = self._usual_vigour = _ZERO
-        self._last_shake = self._last_two_shakes = _ZERO
+        self._last_shake = self._last_two_shakes = self._frozen_hops = _ZERO
+        self.dead_axes = self.unseen_motion = np.asarray(False)
 
     def update(self, bank: Bank) -> bool:
         """Returns whether the window is full."""
@@ -62,6 +63,16 @@ class Features:
         loudness, vigour = logs16(hop.magnitude), logs16(hop.vigour)
         if len(self.hops) == 1:
             self._usual_loudness, self._usual_vigour = loudness << 4, vigour << 3
+        # A step of the LED must not look like a burst.
+        step = np.where(hop.step_up, loudness - self._loudness, 0)
+        self._loudness, self._usual_loudness = (
+            self._loudness + step,
+            self._usual_loudness + 16 * step,
+        )
+        if hop.axes:
+            frozen = ~np.any(hop.axes, axis=(0, 1))
+            self._frozen_hops = np.minimum(self._frozen_hops + 1, tracking.DEAD_HOPS) * frozen
+            self.dead_axes = self._frozen_hops == tracking.DEAD_HOPS
         swell = loudness - (self._usual_loudness >> 4)
         onset = vigour - (self._usual_vigour >> 3)
         self.values |= {
@@ -70,9 +81,11 @@ class Features:
             "cancelled": loudness - logs16(hop.pulse_magnitude) << 2,
             "vigour": vigour,
             "onset": onset << 1,
-            "axes": np.full_like(loudness, tracking.HAS_AXES * bool(hop.axes)),
+            "axes": np.zeros_like(loudness) + tracking.HAS_AXES * bool(hop.axes) * ~self.dead_axes,
         }
-        self._loudness, self._usual_loudness = loudness, self._usual_loudness + swell
+        self.unseen_motion = self.dead_axes & (swell > tracking.UNSEEN_SWELL)
+        self._loudness = loudness
+        self._usual_loudness = self._usual_loudness + swell * ~self.unseen_motion
         self._usual_vigour = self._usual_vigour + onset
 
     def _describe_axis(self) -> None:

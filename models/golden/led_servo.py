@@ -1,32 +1,61 @@
 """One LED's current."""
 
+from sparsebeat.models.golden.arithmetic import clamp
 from sparsebeat.models.golden.combiner import Light
+from sparsebeat.spec import light as control
 from sparsebeat.spec import servo
 from sparsebeat.spec.settings import Settings
 
 
 class LedServo:
-    def __init__(self, settings: Settings, initial: int) -> None:
-        self._settings, self._initial = settings, initial
-        self.current = initial
-        self._streak = 0
-        self._stepped = True
+    """`stepped` says that the current has changed, and the offset DAC had not caught up."""
 
-    def update(self, light: Light, saturated: bool, boost: bool) -> bool:
-        """Returns whether this sample was the first at its current."""
-        stepped, before = self._stepped, self.current
-        if self._settings.led_servo:
-            floor = self._settings.low_level << servo.LEVEL_SHIFT + boost
+    def __init__(self, settings: Settings, initial: int) -> None:
+        self._settings, self._limit = settings, settings.led_limit or 255
+        self.current = self._initial = min(initial, self._limit)
+        self.brightness, self.stepped = control.NOMINAL, True
+        self._streak = self._doublings = 0
+
+    @property
+    def dark_below(self) -> int:
+        doublings = clamp(self._doublings, *servo.DARK_DOUBLINGS)
+        return self._settings.dark_level << servo.LEVEL_SHIFT + doublings
+
+    def go_home(self) -> None:
+        self.stepped |= self.current != self._initial
+        self.current, self._doublings, self.brightness = self._initial, 0, control.NOMINAL
+
+    def _move(self, step: int) -> bool:
+        if not (0 < self.current < self._limit if step > 0 else self.current > 1):
+            return False
+        self._doublings, self.stepped = self._doublings + step, True
+        moved = min(2 * self.current, self._limit) if step > 0 else self.current // 2
+        self.current = moved if self._doublings else self._initial
+        return True
+
+    def update(self, light: Light | None, saturated: bool = False, wanted: int = 0) -> None:
+        """At a slot's commit. `wanted` is the brightness to take a step towards, or 0."""
+        self.stepped &= light is None or light.shifting
+        if not self._settings.led_servo:
+            return
+        if light is not None:
+            dimmed = self.brightness < control.NOMINAL
+            floor = self._settings.low_level << servo.LEVEL_SHIFT + (
+                self.brightness > control.NOMINAL
+            )
             adrift = not (
-                floor <= light.level < servo.LED_HEADROOM * floor or saturated or light.dark
+                floor <= light.level < servo.LED_HEADROOM * floor
+                or saturated
+                or light.dark
+                or dimmed
             )
             self._streak = (self._streak + 1) % servo.PATIENCE if adrift else 0
             due = adrift and self._streak == 0
-            if light.bright or (due and light.level >= floor):
-                self.current = before // 2 or before
-            elif light.dark:
-                self.current = self._initial
-            elif due:
-                self.current = min(2 * before, 255)
-        self._stepped = self.current != before
-        return stepped
+            if light.dark and not light.bright:
+                return self.go_home()
+            if light.bright or due:
+                self._move(-1 if light.bright or light.level >= floor else 1)
+                return
+        if wanted and wanted != self.brightness:
+            step = 1 if wanted > self.brightness else -1
+            self.brightness += step * self._move(step)

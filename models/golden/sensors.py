@@ -120,9 +120,9 @@ class PartSequencer:
 
 
 class SensorController:
-    def __init__(self, settings: Settings, parts: Breakouts) -> None:
+    def __init__(self, settings: Settings, parts: Breakouts, initial: Sequence[int]) -> None:
         self._settings, self._parts = settings, parts
-        currents = [settings.led_0, settings.led_1 * settings.red]
+        currents = [*initial, 0][:2]
         self._light = PartSequencer(parts.table, parts.light, currents)
         self._axes = PartSequencer(ADXL362, parts.axes, ())
         self._fresh_from = 0
@@ -158,10 +158,10 @@ class SensorController:
         light.run_to(origin + COMMIT_CYCLE)
         return readings
 
-    def drive(self, origin: int, currents: Sequence[int]) -> None:
+    def drive(self, origin: int, currents: Sequence[int], stepping: bool) -> None:
         """Takes the LED servos' currents after the commit of a slot."""
         light, currents = self._light, [*currents, *self._light.currents[len(currents) :]]
-        if currents != light.currents:
+        if currents != light.currents or stepping:
             light.run_to(origin + COMMIT_CYCLE + 1)
             light.currents = currents
             self._mark_stale(origin + COMMIT_CYCLE + 1)

@@ -15,6 +15,7 @@ class Reading(NamedTuple):
     level: int
     saturated: bool
     bright: bool
+    shifting: bool = False
 
 
 def n_code(settings: Settings, code: int) -> int:
@@ -40,7 +41,7 @@ class RangeServo:
         self._quiet = 0
 
     def convert(self, code: int, dc_code: int = 0) -> Reading:
-        settings = self._settings
+        settings, offset = self._settings, self.offset
         swing = code - servo.MIDSCALE
         residue = swing << self.gain
         value = level = saturate(residue + self._dac[self.offset], widths.WIDE)
@@ -51,7 +52,8 @@ class RangeServo:
             saturated, bright = saturated or dc_code == 4095, dc_code >= servo.BRIGHT_DC
         if settings.range_servo:
             self._correct(swing, residue)
-        return Reading(code >> widths.CODE - widths.ADC, value, level, saturated, bright)
+        code >>= widths.CODE - widths.ADC
+        return Reading(code, value, level, saturated, bright, self.offset != offset)
 
     def _correct(self, swing: int, residue: int) -> None:
         if not -servo.RECENTRE <= residue < servo.RECENTRE:

@@ -1,12 +1,14 @@
 """The settings in force, given what the host asked for."""
 
-from sparsebeat.spec.codes import Source
-from sparsebeat.spec.settings import UNUSED_WITH_SENSOR, Settings
+from sparsebeat.spec.codes import Mode, Source
+from sparsebeat.spec.settings import UNUSED_IN_CLASSIC, UNUSED_WITH_SENSOR, Settings
 from sparsebeat.spec.steps import Part
 
 
 def resolve(asked: Settings, light: Part | None = None) -> Settings:
     """`light` is the table of a build for a digital sensor."""
+    if asked.mode == Mode.CLASSIC or asked.calibrate:
+        asked = asked.replace(**dict.fromkeys(UNUSED_IN_CLASSIC, 0))
     if light:
         wired = asked.source == Source.ADC
         red = asked.red and wired and light.channels > 1

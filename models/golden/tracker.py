@@ -10,10 +10,11 @@ from sparsebeat.models.golden.belief import Belief
 from sparsebeat.models.golden.dma import Bank
 from sparsebeat.models.golden.estimate import Estimate
 from sparsebeat.models.golden.features import Features
+from sparsebeat.models.golden.light_control import Advice, LightControl
 from sparsebeat.models.golden.network import Network
 from sparsebeat.models.golden.witness import Witness
-from sparsebeat.spec import servo, tracking
-from sparsebeat.spec.codes import Reason
+from sparsebeat.spec import light, servo, tracking
+from sparsebeat.spec.codes import Ratio, Reason
 from sparsebeat.spec.network import ODDS, OFFSET, Scope
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
 from sparsebeat.spec.settings import Settings
@@ -21,7 +22,7 @@ from sparsebeat.spec.weights import Weights
 
 
 class Tracker:
-    """Takes one bank a hop. `sparse` and `boost` are its advice to acquisition."""
+    """Takes one bank a hop. After each, it has `advice` for acquisition."""
 
     def __init__(self, settings: Settings, weights: Weights) -> None:
         self._settings = settings
@@ -30,16 +31,25 @@ class Tracker:
         self._network["frequency"] = tracking.FREQUENCY_STEP * np.arange(BINS)
         self._level_steps: deque[bool] = deque(maxlen=SPAN_HOPS - 1)
         self._hr = 0
-        self.sparse = self.boost = False
+        self._light = LightControl(settings.noise, settings.light_goal, red=bool(settings.red))
+        self.advice, self._moving = Advice(), False
         self.spectrum = [0] * BINS
         self.events: oximetry.Events = []
 
     def update(self, bank: Bank) -> Estimate:
+        estimate, features = self._estimate(bank), self._features
+        power = self.spectrum[self._belief.tracked_bin]
+        self.advice = self._light.advise(features, power, estimate.confidence, self._moving)
+        if self._settings.cr < Ratio.AUTO:
+            self.advice = Advice(light.NOMINAL + bool(features.boost))
+        if bank.dark:
+            self.advice = self.advice._replace(brightness=light.NOMINAL)
+        return estimate
+
+    def _estimate(self, bank: Bank) -> Estimate:
         features = self._features
         self._follow_levels(bank)
-        full = features.update(bank)
-        self.boost = bool(features.boost)
-        if not full:
+        if not features.update(bank):
             return Estimate(0, Reason.STARTING, 0)
         self.spectrum = features.spectrum.tolist()
 
@@ -49,8 +59,9 @@ class Tracker:
         seen = self._witness.examine(features, self._hr, abs(self._hr - before), moving)
         votes = sum(hop.bank.votes for hop in features.hops)
         follows_lamp = abs(votes) > features.entries * servo.FOLLOWING >> 8
-        reason, confidence = self._judge(odds, seen and not follows_lamp, moving)
-        self.sparse = confidence >= (tracking.SPARSE_UNTIL if self.sparse else tracking.SPARSE_FROM)
+        self._moving = moving = moving or bool(features.unseen_motion)
+        seen = seen and not (follows_lamp or features.unseen_motion)
+        reason, confidence = self._judge(odds, seen, moving)
         if self._settings.red:
             self._oximetry(confidence >= tracking.SPO2_CONFIDENCE and not moving)
         return Estimate(self._hr, reason, confidence)
@@ -95,7 +106,7 @@ class Tracker:
         features, peak = self._features, self._belief.tracked_bin
         bins = [peak] + [2 * peak + tracking.HARMONIC_OFFSET] * (peak < tracking.HARMONIC_BINS)
         spectra = (
-            features.powers([hop.linear[light] for hop in features.hops]) for light in (0, 1)
+            features.powers([hop.linear[index] for hop in features.hops]) for index in (0, 1)
         )
         primary, red = (
             sum(oximetry.square_root(int(powers[index]) << 4) for index in bins)

@@ -3,10 +3,11 @@
 import math
 from array import array
 from bisect import bisect_left
+from collections import defaultdict
 
 from sparsebeat.models.afe.noise import gaussian
 from sparsebeat.models.scene import Scene
-from sparsebeat.spec.rates import CLOCK_HZ
+from sparsebeat.spec.rates import CLOCK_HZ, HOP_CYCLES
 
 PRIMARY, RED, NO_LED = range(3)
 _ELECTRON_NAS = 1.602e-10
@@ -21,7 +22,8 @@ class Optics:
         self._scene, self._seed, self._nominal_ma = scene, seed, nominal_ma
         self.pulse_cycles = array("q")
         """For each LED pulse since the first slot, the moment of its sample."""
-        self._drive = 0.0
+        self.energies: dict[int, float] = defaultdict(float)
+        """By hop: the pulses, each weighed by its current over the nominal one."""
 
     def pulses(self, start: int, end: int) -> int:
         return bisect_left(self.pulse_cycles, end) - bisect_left(self.pulse_cycles, start)
@@ -29,7 +31,7 @@ class Optics:
     @property
     def led_drive(self) -> float:
         """The mean pulse's current over the nominal one."""
-        return self._drive / len(self.pulse_cycles) if self.pulse_cycles else 1.0
+        return sum(self.energies.values()) / len(self.pulse_cycles) if self.pulse_cycles else 1.0
 
     def expose(
         self,
@@ -48,7 +50,7 @@ class Optics:
         light_na = light.at(time_s) * drive if light else 0
         if led != NO_LED and drive and moment >= 0:
             self.pulse_cycles.append(math.floor(moment))
-            self._drive += drive
+            self.energies[math.floor(moment) // HOP_CYCLES] += drive
         shot = _ELECTRON_NAS * max(light_na + ambient_na, 0) / length_s
         noise_na = math.sqrt(dark_noise_na**2 + shot) * gaussian(self._seed, round(4 * cycle) + led)
         return light_na + ambient_na * (1 if led == NO_LED else _AMBIENT_LEFT) + noise_na

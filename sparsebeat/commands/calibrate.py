@@ -34,6 +34,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--mode", choices=("tracked", "continuous", "sparse"), default="continuous")
     parser.add_argument("--engine", choices=ENGINES, default="model", help="default: model")
+    options.add_weights(parser)
+    options.add_front_end(parser)
     options.add_core(parser)
     options.add_workers(parser)
     options.add_reading(parser)
@@ -65,7 +67,7 @@ def run(arguments: argparse.Namespace) -> None:
         [arguments.out],
         [
             arguments.table,
-            arguments.weights,
+            *options.files(argparse.Namespace(afe=arguments.afe, weights=arguments.weights)),
             *paths,
             *(Path(f"{p}{end}") for p in paths for end in (".hea", ".dat")),
         ],

@@ -151,6 +151,13 @@ def files(arguments: argparse.Namespace) -> list[Path | None]:
     return [Path(n) for each in given if each for n in (each if isinstance(each, list) else [each])]
 
 
+def add_duty(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--sleep", action="store_true", help="rest while nobody wears the sensor")
+    parser.add_argument(
+        "--every", type=float, metavar="SECONDS", help="take a spot reading so often, and rest"
+    )
+
+
 def add_core(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", type=float, metavar="N", help="use only the first N seconds")
     parser.add_argument(

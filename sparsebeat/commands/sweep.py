@@ -32,6 +32,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="draw error against LED energy: PNG, SVG or PDF"
     )
+    options.add_duty(parser)
     options.add_core(parser)
     options.add_workers(parser)
     options.add_reading(parser)
@@ -80,7 +81,7 @@ def run(arguments: argparse.Namespace) -> None:
         filter(None, (arguments.out, arguments.plot)),
         [*records, *beside, *options.files(arguments)],
     )
-    core = {"engine": arguments.engine, "seconds": arguments.seconds}
+    core = {name: getattr(arguments, name) for name in ("engine", "seconds", "sleep", "every")}
     core["settings"] = options.fields(arguments)
     runs = [(path, case) for path in records for case in cases]
     jobs = [(path.absolute(), options.reading(arguments), core | c.keywords) for path, c in runs]

@@ -9,6 +9,7 @@ from sparsebeat.spec.rates import BINS
 from sparsebeat.spec.registers import MEMORIES, REGISTERS, signed
 from sparsebeat.spec.settings import Settings
 
+_CHARGE_BITS = REGISTERS["ECONOMY_STATE"].fields[0].width
 _MATCHED_BITS = 6
 """Half of a higher bit's weight does not fit its trim."""
 _PATIENCE = 1_000_000
@@ -94,6 +95,7 @@ class Driver:
 
     def __init__(self, bus: Bus) -> None:
         self.bus = bus
+        self._charge = 0
 
     def read(self, register: str) -> dict[str, int]:
         return REGISTERS[register].unpack(self.bus.read([REGISTERS[register].address])[0])
@@ -114,6 +116,7 @@ class Driver:
 
     def start(self) -> None:
         self.write("CONTROL", run=1)
+        self._charge = 0
 
     def stop(self) -> None:
         self.write("CONTROL", run=0)
@@ -123,6 +126,12 @@ class Driver:
         flags = self.read("FLAGS")
         self.write("FLAGS", **flags)
         return {name for name, value in flags.items() if value}
+
+    def economy(self) -> dict[str, int]:
+        """The fields of ECONOMY_STATE, with `led_charge` counted since the call before."""
+        state = self.read("ECONOMY_STATE")
+        before, self._charge = self._charge, state["led_charge"]
+        return state | {"led_charge": (self._charge - before) % (1 << _CHARGE_BITS)}
 
     def _wait(self, register: str, field: str) -> dict[str, int]:
         for _ in range(_PATIENCE):

@@ -12,6 +12,7 @@
   (((settings).reg & SPARSEBEAT__##reg##__##field##_bm) >> SPARSEBEAT__##reg##__##field##_bp)
 
 enum { SPI_POLL = 0x00, SPI_READ = 0x10, SPI_WRITE = 0x20, SPI_READY = 0xA5, SPI_BUSY = 0x5A };
+enum { HOP_S = 2, SHORTEST_SPOT_S = 12 };
 enum { LOWEST_GAIN = 3, CENTRING_PASSES = 8, MATCHED_BITS = 6, N_GAIN_ONE = 1024 };
 /* The longest that a sound core takes: a read of a busy memory; the gap between two samples at
  * CR 30; a calibration. */
@@ -128,9 +129,39 @@ sparsebeat_error sparsebeat_choose(sparsebeat_settings *settings, int mode, int 
   return SPARSEBEAT_OK;
 }
 
+sparsebeat_error sparsebeat_set_rests(sparsebeat_settings *settings, int sleep, uint32_t every_s) {
+  const uint32_t hops = every_s / HOP_S;
+  if (every_s % HOP_S || (every_s && every_s < SHORTEST_SPOT_S) ||
+      hops != SPARSEBEAT_GET(hops, DUTY, EVERY) ||
+      ((sleep || every_s) && FIELD(*settings, MODE, MODE) == SPARSEBEAT_MODE_CLASSIC))
+    return SPARSEBEAT_ERROR_ARGUMENT;
+  SPARSEBEAT_SET(*settings, DUTY, SLEEP, !!sleep);
+  SPARSEBEAT_SET(*settings, DUTY, EVERY, hops);
+  return SPARSEBEAT_OK;
+}
+
+sparsebeat_error sparsebeat_set_economy(sparsebeat_settings *settings, uint32_t goal,
+                                        uint32_t led_limit) {
+  if (goal >> SPARSEBEAT__ECONOMY__LIGHT_GOAL_bw || led_limit >> SPARSEBEAT__ECONOMY__LED_LIMIT_bw)
+    return SPARSEBEAT_ERROR_ARGUMENT;
+  SPARSEBEAT_SET(*settings, ECONOMY, LIGHT_GOAL, goal);
+  SPARSEBEAT_SET(*settings, ECONOMY, LED_LIMIT, led_limit);
+  return SPARSEBEAT_OK;
+}
+
+sparsebeat_error sparsebeat_economy(sparsebeat_core *core, uint32_t *state, uint32_t *charge) {
+  uint32_t now;
+  if (!HAS(core, TRACKER)) return SPARSEBEAT_ERROR_UNSUPPORTED;
+  TRY(sparsebeat_read(core, SPARSEBEAT_ADDRESS(ECONOMY_STATE), &now));
+  *charge = SPARSEBEAT_GET(now - *state, ECONOMY_STATE, LED_CHARGE);
+  *state = now;
+  return SPARSEBEAT_OK;
+}
+
 static int is_supported(const sparsebeat_core *core, const sparsebeat_settings *settings) {
   const sparsebeat_settings s = *settings;
-  return (HAS(core, TRACKER) || !(FIELD(s, MODE, MODE) || FIELD(s, MODE, RANGE_SERVO))) &&
+  return (HAS(core, TRACKER) || !(FIELD(s, MODE, MODE) || FIELD(s, MODE, RANGE_SERVO) ||
+                                  FIELD(s, ECONOMY, LED_LIMIT))) &&
          (HAS(core, BEATS) || FIELD(s, MODE, MODE) < SPARSEBEAT_MODE_CONTINUOUS) &&
          (HAS(core, ECG) || !(FIELD(s, MODE, ECG) || FIELD(s, MODE, VOLTAGE))) &&
          (HAS(core, OXIMETRY) || !(FIELD(s, MODE, LAST_PHASE) || FIELD(s, MODE, SPLIT) ||

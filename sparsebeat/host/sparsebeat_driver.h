@@ -66,6 +66,13 @@ sparsebeat_error sparsebeat_write(sparsebeat_core *core, uint32_t address, uint3
 
 /* Adapts a front end's settings to a mode, a ratio and some channels. Does not touch the core. */
 sparsebeat_error sparsebeat_choose(sparsebeat_settings *settings, int mode, int ratio, int channels);
+/* Lets the LEDs rest: asleep while nobody wears the sensor, and between spot readings if `every_s`
+ * is not 0. That is an even number from 12 to 4,094. Call it after sparsebeat_choose. */
+sparsebeat_error sparsebeat_set_rests(sparsebeat_settings *settings, int sleep, uint32_t every_s);
+/* For the ratio AUTO, `goal` trades energy for accuracy: 0 to 15, usually 8. `led_limit` is the
+ * highest current code, or 0 for none. */
+sparsebeat_error sparsebeat_set_economy(sparsebeat_settings *settings, uint32_t goal,
+                                        uint32_t led_limit);
 /* Once before the first start, with the sensor in place: measures the offset DAC if the build can,
  * which takes 2 s, and centres it if no servo will. With a P and an N DAC it takes 4 s. */
 sparsebeat_error sparsebeat_prepare(sparsebeat_core *core, sparsebeat_settings *settings,
@@ -73,6 +80,10 @@ sparsebeat_error sparsebeat_prepare(sparsebeat_core *core, sparsebeat_settings *
 /* Stops, writes the settings, clears the flags and the FIFOs, and returns once the core runs. */
 sparsebeat_error sparsebeat_start(sparsebeat_core *core, const sparsebeat_settings *settings);
 sparsebeat_error sparsebeat_stop(sparsebeat_core *core);
+
+/* `state` holds the register ECONOMY_STATE of the call before, or 0 after a start, and is brought up
+ * to date. `charge` becomes the sum of the current codes of the LED pulses in between. */
+sparsebeat_error sparsebeat_economy(sparsebeat_core *core, uint32_t *state, uint32_t *charge);
 
 /* Chooses the flags that raise `irq`. */
 sparsebeat_error sparsebeat_enable_interrupts(sparsebeat_core *core, uint32_t flags);

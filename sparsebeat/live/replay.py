@@ -46,7 +46,7 @@ def _fed(host: Driver, setup: Setup) -> Iterator[Output]:
     host.start()
     for hop in range(setup.hops):
         pulses = sum(1 for _ in feed_hop(host, hop, sensors))
-        yield Output(_next_result(host), host.spectrum(), led_pulses=pulses)
+        yield Output(_next_result(host), host.spectrum(), led_pulses=pulses, led_energy=pulses)
 
 
 def replayed(host: Driver, setup: Setup) -> Generator[Output, None, None]:

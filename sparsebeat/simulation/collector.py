@@ -34,6 +34,7 @@ class Collector:
         self._scene, self._pattern = setup.scene, setup.config.pattern
         self._span_hops = 2 if setup.settings.mode == Mode.CLASSIC else SPAN_HOPS
         self._hops = self._pulses = 0
+        self._energy = 0.0
         self._rows: dict[str, list[float | str]] = defaultdict(list)
         self._beats: dict[Event, list[list[float]]] = {Event.PULSE: [], Event.QRS: []}
         self._arrivals: list[float] = []
@@ -51,6 +52,7 @@ class Collector:
         """Returns the row, if this hop gives one."""
         self._hops += 1
         self._pulses += output.led_pulses
+        self._energy += output.led_energy
         row: dict[str, float | str] = dict.fromkeys(_OPTIONAL, math.nan) | {"ecg_flag": ""}
         self._add_events(output.events, row)
         for word in output.samples:
@@ -73,6 +75,7 @@ class Collector:
             "hr_bpm": result["hr"] / (1 << widths.HR_FRACTION) if self._scene.primary else math.nan,
             "valid": result["valid"],
             "led_pulses": self._pulses,
+            "led_energy": self._energy,
             "confidence": result["confidence"],
             "reason": Reason(result["reason"]).name.lower().replace("none", ""),
             "cr": ratio_of(Ratio(result["used_cr"]), self._pattern),
@@ -80,7 +83,7 @@ class Collector:
         for name, value in row.items():
             self._rows[name].append(value)
         self._spectra.extend(output.spectrum or ())
-        self._pulses = 0
+        self._pulses, self._energy = 0, 0.0
         return row
 
     def _add_events(self, words: list[int], row: dict[str, float | str]) -> None:

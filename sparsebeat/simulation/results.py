@@ -81,6 +81,7 @@ class Results:
     notes: list[str] = field(repr=False)
     led_drive: float = 1.0
     """The mean LED pulse's current times its length, over that of the front end's nominal one."""
+    led_energy: Floats = field(default_factory=lambda: np.zeros(0))
     run: Run = field(default=cast(Run, None), repr=False, compare=False)
     """Internal."""
 

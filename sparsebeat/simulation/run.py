@@ -73,7 +73,9 @@ def _add_notes(setup: Setup, results: Results) -> None:
     if own and (note := mirror_note(own)):
         results.notes.append(note)
     if setup.sensor == "max30102":
-        results.notes.append("the MAX30102 fires its LEDs 50 times a second, so it saves no light")
+        results.notes.append(
+            "the MAX30102 fires its LEDs 50 times a second, so only a lower current saves light"
+        )
     ratios = results.ratio[results.valid & ~np.isnan(results.ratio)]
     if len(ratios) and np.median(ratios) > _SWAPPED_RATIO:
         results.notes.append(
@@ -122,7 +124,8 @@ def execute(
             if program:
                 board.driver.load_program(program)
             outputs = checked_hops(RtlRunner(board), setup, sensors)
-        for output in outputs:
+        for hop, output in enumerate(outputs):
+            output.led_energy = sensors.led_energy(hop)
             collector.add(output)
             progress(HOP_S)
     lit_slots, led_drive = sensors.lighting()
@@ -150,6 +153,8 @@ def simulate(
     pattern: GivenPattern | None = None,
     keep_dc: bool = False,
     macs: int | None = None,
+    sleep: bool = False,
+    every: float | None = None,
 ) -> Results:
     """Does what `sparsebeat sim` does. `settings` overrides register fields by name."""
     scene, notes = scene_for(recording, keep_dc=keep_dc, perfusion_percent=perfusion_percent)
@@ -164,6 +169,8 @@ def simulate(
         config=config,
         sensor=sensor,
         pattern=pattern,
+        sleep=sleep,
+        every=every,
     )
     if macs is not None:
         try:

@@ -153,5 +153,5 @@ class RtlRunner:
             self._run_to(board.cycle + _QUIET_CYCLES, settings)
         output.result, self._published = results[-1], board.published
         self.busy_cycles.append(host.read("STATUS")["busy_cycles"])
-        if settings.mode <= Mode.TRACKED and settings.source != Source.NONE:
+        if not settings.times_beats and settings.source != Source.NONE:
             output.spectrum = host.spectrum()

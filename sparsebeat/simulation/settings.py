@@ -10,10 +10,13 @@ from sparsebeat.simulation.sampling import RATIOS
 from sparsebeat.spec import servo, widths
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.parts import SENSORS, light_part
-from sparsebeat.spec.rates import CLOCK_HZ
+from sparsebeat.spec.rates import CLOCK_HZ, HOP_S
+from sparsebeat.spec.registers import SETTING_FIELDS
 from sparsebeat.spec.settings import Settings, alone
 
 MODES = {mode.name.lower(): mode for mode in Mode}
+_SHORTEST_SPOT_S = 12
+"""A reading takes 10 s at least."""
 _FLICKER_HZ = 110
 """Between that of 50 and of 60 Hz mains."""
 
@@ -63,12 +66,26 @@ def _mode_and_ratio(mode: str, cr: int | str) -> tuple[Mode, Ratio]:
     return chosen_mode, ratio
 
 
+def duty(mode: str, sleep: bool, every_s: float | None) -> dict[str, int]:
+    """The fields that let the LEDs rest."""
+    if mode == "classic" and (sleep or every_s is not None):
+        raise InputError("classic mode never rests: --sleep and --every need another --mode")
+    longest_s = HOP_S * SETTING_FIELDS["every"].mask
+    if every_s is not None and not (
+        _SHORTEST_SPOT_S <= every_s <= longest_s and every_s % HOP_S == 0
+    ):
+        raise InputError(
+            f"--every takes an even number of seconds from {_SHORTEST_SPOT_S} to {longest_s:,}"
+        )
+    return {"sleep": int(sleep), "every": round((every_s or 0) / HOP_S)}
+
+
 def settings_for_sensor(scene: Scene, sensor: str, mode: str, cr: int | str | None) -> Settings:
     """Those with which a board starts, for the channels that exist."""
     chosen_mode, ratio = _mode_and_ratio(mode, cr or 10)
     tracked = chosen_mode == Mode.TRACKED
     _choose("the sensor", sensor, dict.fromkeys(SENSORS))
-    if chosen_mode > Mode.TRACKED:
+    if chosen_mode.times_beats:
         raise InputError(
             f"--sensor runs classic and tracked mode; {mode} needs finely timed samples, from --afe"
         )
@@ -81,6 +98,7 @@ def settings_for_sensor(scene: Scene, sensor: str, mode: str, cr: int | str | No
         led_servo=tracked,
         accel=tracked and bool(scene.acceleration_g),
         axes_optional=0,
+        sleep=0,
     )
 
 
@@ -99,7 +117,7 @@ def settings_for(
         voltage=scene.voltage_v is not None,
     )
     if classic or scene.primary is None:  # no LED servo runs, so no tracker is needed
-        settings = settings.replace(low_level=Settings().low_level)
+        settings = settings.replace(low_level=Settings().low_level, noise=Settings().noise)
     if scene.primary is None:
         return settings.replace(source=Source.NONE)
     if classic:

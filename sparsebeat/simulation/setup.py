@@ -13,6 +13,7 @@ from sparsebeat.models.scene import Scene
 from sparsebeat.simulation import sampling
 from sparsebeat.simulation.settings import (
     MODES,
+    duty,
     features_for,
     front_end,
     settings_for,
@@ -106,6 +107,8 @@ def prepare(
     config: Config | None = None,
     sensor: str | None = None,
     pattern: GivenPattern | None = None,
+    sleep: bool = False,
+    every: float | None = None,
 ) -> Setup:
     cr, own = sampling.chosen(cr, pattern)
     if seed < 0:
@@ -127,7 +130,7 @@ def prepare(
             f"{scene.duration_s:.3g} s is too short: {mode} mode needs {span_s(mode)} s{hint}"
         )
     try:
-        chosen = chosen.replace(**settings or {})
+        chosen = chosen.replace(**duty(mode, sleep, every) | dict(settings or {}))
     except ValueError as error:
         raise InputError(str(error)) from None
     if chosen.mode != MODES[mode] or chosen.calibrate:
@@ -139,6 +142,8 @@ def prepare(
             "samples from the host hold time still, so they cannot be simulated beside the "
             "ECG or voltage"
         )
+    if chosen.source == Source.HOST and (chosen.sleep or chosen.every):
+        raise InputError("samples from the host cannot be simulated with --sleep or --every")
     if not sensor and "sensor" in chosen.features():
         raise InputError("axes_optional and log are settings of digital sensors: use --sensor")
     setup = Setup(scene, design, chosen, seed, weights, config, sensor, own)

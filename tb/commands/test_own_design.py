@@ -126,7 +126,7 @@ def test_so_is_a_line_in_the_wrong_table(line, cause):
 def test_the_worked_example_runs_and_reaches_the_header_and_the_budget(command, tmp_path):
     assert np.median(rates(command, "--afe", WORKED, "--out", tmp_path)) == pytest.approx(72, abs=2)
     page, own = (tmp_path / "report.html").read_text(), sparsebeat.load_front_end(WORKED)
-    led_uw = float(re.search(r"<td>this run</td><td>13.0</td><td>(.*?)</td>", page)[1])
+    led_uw = float(re.search(r"<td>this run</td><td>13.0</td><td>.*?</td><td>(.*?)</td>", page)[1])
     assert led_uw == pytest.approx(13 * own.led_uj, rel=0.05)
     words = ("verilog", "--profile", "classic", "--out", tmp_path, "--afe")
     assert "adc_data[11:2]" in command(*words, WORKED)[2]
@@ -195,7 +195,7 @@ def test_fewer_macs_and_another_pattern_equal_the_model_in_time(new_board, confi
 
 
 def test_a_build_that_cannot_finish_a_hop_is_refused(monkeypatch):
-    monkeypatch.setattr(config_module, "HOP_CYCLES", Config(macs=4).hop_cycles + 1)
+    monkeypatch.setattr(config_module, "HOP_CYCLES", Config(macs=4).hop_cycles + 2000)
     with pytest.raises(ValueError, match="more MACs"):
         Config(macs=2)
     with pytest.raises(ValueError, match="2, 4 or 8"):

@@ -20,9 +20,9 @@ FAULTS = (
 )
 
 _MODULE = """
-module {name}_ranges(input clk, advance, input [4:0] op, input [10:0] counter,
+module {name}_ranges(input clk, advance, input [4:0] op, input [11:0] counter,
     input [10:0] operand_address, store_address, input signed [{top}:0] accumulator, operand, result);
-  reg [10:0] at = 0;
+  reg [11:0] at = 0;
   longint a, b, exact;
   int bits, stored_bits, factor_bits, first, last, first_stored, last_stored, fault;
   bit free;
@@ -55,7 +55,7 @@ module {name}_ranges(input clk, advance, input [4:0] op, input [10:0] counter,
     if (fault != 0) $c("extern uint32_t core_note; if (!core_note) core_note = ", {number} << 20 | fault << 16 | int'(at), ";");
   end
 endmodule
-bind {name} {name}_ranges ranges(.clk, .advance({moves}), .op, .counter(11'(counter)), .operand_address, .store_address, .accumulator, .operand, .result);
+bind {name} {name}_ranges ranges(.clk, .advance({moves}), .op, .counter(12'(counter)), .operand_address, .store_address, .accumulator, .operand, .result);
 """
 
 

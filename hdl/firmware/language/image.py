@@ -6,6 +6,7 @@ from itertools import accumulate
 from sparsebeat.hdl.firmware.language.assembler import Instruction, Label, Program
 from sparsebeat.hdl.firmware.language.expressions import Constant, Word
 from sparsebeat.hdl.firmware.language.isa import INSTRUCTION, OPERAND_BITS, SCALE_SHIFT, Op
+from sparsebeat.spec.registers import signed
 
 
 def _encoded(instruction: Instruction, origin: int) -> int:
@@ -14,7 +15,7 @@ def _encoded(instruction: Instruction, origin: int) -> int:
     if isinstance(operand, Label):
         if operand.address is None:
             raise ValueError("{}:{} jumps to a label that has no mark".format(*instruction.source))
-        fields["operand"] = origin + operand.address
+        fields["operand"] = signed(origin + operand.address, OPERAND_BITS)
     elif operand is not None:
         value = operand.address if isinstance(operand, Word) else operand.value
         fields |= {"operand": value, "stride": operand.stride}

@@ -1,0 +1,111 @@
+"""Chooses the LED's brightness and the ratio, for `auto`."""
+
+from sparsebeat.hdl.firmware import ports
+from sparsebeat.hdl.firmware.features import Features
+from sparsebeat.hdl.firmware.language.assembler import Program, step
+from sparsebeat.hdl.firmware.language.expressions import Word, flag, only_if
+from sparsebeat.spec import light, tracking
+from sparsebeat.spec.codes import Ratio
+from sparsebeat.spec.light import SMOOTHING_SHIFT
+from sparsebeat.spec.rates import SPAN_HOPS
+
+_DOUBLING_BITS = (light.DOUBLING - 1).bit_length()
+
+
+class LightControl:
+    """Its answer is in `brightness`, `sparse` and `dense`."""
+
+    def __init__(self, p: Program, features: Features, *, oximetry: bool) -> None:
+        self.p, self._features, self._oximetry = p, features, oximetry
+        self.brightness, self.sparse, self.dense = p.words(3)
+        self._clear, self._loud, self._margin, self._waiting = p.words(4)
+
+    @step
+    def advise(self, tracked_bin: Word, confidence: Word, moving: Word) -> None:
+        p, (loudness,) = self.p, self.p.locals(1)
+        self._measure(tracked_bin, loudness)
+        self._try_dense(loudness, confidence, moving)
+
+        extra = p.let((ports.LIGHT_GOAL - light.USUAL_GOAL) * light.GOAL_STEP)
+        needed = p.let(extra + light.SPARSE_FROM)
+        inside = p.let((self._margin - light.COSTLY).at_most((light.SPARE - 1) - self._margin))
+        with p.when(self.sparse):
+            p.add(needed, light.SPARSE_UNTIL - light.SPARSE_FROM)
+            p.add(inside, -light.SPARSE_SLACK)
+        p.clear(self.sparse)
+        with p.when(inside < 0, confidence >= needed, (moving | self.dense).equals(0)):
+            p.set(self.sparse, 1)
+        with p.when(self.dense | flag((ports.RATIO | self._waiting).equals(0))):  # CR 1 is 0
+            p.add(extra, light.DENSE)
+        if self._oximetry:
+            with p.when(ports.RED):
+                p.add(extra, light.FOR_SPO2)
+        self._choose(extra, confidence, moving)
+
+    @step
+    def _measure(self, tracked_bin: Word, loudness: Word) -> None:
+        p, features, hop = self.p, self._features, self._features.conditioner
+        noise = p.let(ports.NOISE.log())
+        p.set(loudness, hop.pulse_magnitude.log() - noise)
+        loud = p.let(((light.NOMINAL - hop.brightness) << _DOUBLING_BITS) + loudness)
+        with p.when(ports.RATIO.equals(Ratio.CR30)):
+            p.add(loud, -light.SPARSE_GAIN)
+        with p.when(features.hops.equals(1)):
+            p.set(self._loud, loud << SMOOTHING_SHIFT)
+            p.set(self.brightness, hop.brightness)
+        p.add(self._loud, loud - (self._loud >> SMOOTHING_SHIFT))
+        with p.when(features.hops < SPAN_HOPS):
+            p.set(self._clear, self._loud + (light.FIRST_GUESS << SMOOTHING_SHIFT))
+        with p.otherwise():
+            p.index(tracked_bin)
+            p.add(loud, ports.SPECTRUM.at().log() >> 1)
+            p.set(loud, loud - features.entries.log())
+            p.add(self._clear, loud - (self._clear >> SMOOTHING_SHIFT))
+
+    @step
+    def _try_dense(self, loudness: Word, confidence: Word, moving: Word) -> None:
+        p, hop, dense = self.p, self._features.conditioner, self.dense
+        waiting, (rough_hops, pause, hum) = self._waiting, p.words(3)
+        for count in (waiting, dense):
+            p.set(count, (count - 1).at_least(0))
+        loud, rougher = p.let(loudness - (hop.brightness << _DOUBLING_BITS)), p.let(rough_hops + 1)
+        p.clear(rough_hops)
+        with p.when(dense, waiting, ports.RATIO.equals(Ratio.CR1)):
+            with p.when(loud >= hum):
+                p.clear(dense)
+            with p.when(dense, confidence >= tracking.VALID_CONFIDENCE):
+                p.set(dense, light.STAY_HOPS)
+                p.clear(pause, waiting)
+        with (
+            p.when(
+                confidence < tracking.VALID_CONFIDENCE,
+                (moving | waiting | dense).equals(0),
+                self._features.hops.equals(SPAN_HOPS),
+                ports.RATIO.equals(Ratio.CR10),
+                loudness > light.HUM_LOUDNESS,
+                hop.roughness > hop.magnitude.scale(light.ROUGH),
+            ),
+            p.when(p.set(rough_hops, rougher).equals(light.HUM_HOPS)),
+        ):
+            p.set(
+                waiting, p.set(pause, (pause << 1).within(light.FIRST_PAUSE, light.LONGEST_PAUSE))
+            )
+            p.set(dense, light.TRIAL_HOPS)
+            p.set(hum, loud - light.HUM_DROP)
+
+    @step
+    def _choose(self, extra: Word, confidence: Word, moving: Word) -> None:
+        p = self.p
+        clear = p.let((self._clear >> SMOOTHING_SHIFT) - light.CLEAR)
+        loud = p.let((self._loud >> SMOOTHING_SHIFT) - light.LOUD)
+        with p.when(confidence < light.SURE_CONFIDENCE, self._features.hops.equals(SPAN_HOPS)):
+            p.add(clear, -light.UNSURE)
+        with p.when(moving):
+            p.add(clear, -light.MOVING)
+            p.add(loud, light.LOUD - light.LOUD_MOVING)
+        p.set(self._margin, clear.at_least(loud) - extra)
+        margin = p.let(self._margin - only_if(self.sparse, light.THIN))
+        lowest = p.let(light.NOMINAL - ((margin + light.SLACK) >> _DOUBLING_BITS))
+        highest = light.NOMINAL - ((margin - light.SLACK) >> _DOUBLING_BITS)
+        chosen = highest.at_most(self.brightness).at_least(lowest)
+        p.set(self.brightness, chosen.within(light.DIMMEST, light.BRIGHTEST))
