@@ -182,7 +182,7 @@ def measure(data: Path, given: Weights | None) -> Section:
     left_out = given is None and recipe.available() and len(folds.by_person(sets)) > 1
     weights: Chosen = dict.fromkeys(records, given)
     if left_out:
-        weights = folds.without(data, folds.by_person(sets))
+        weights = folds.without(data, folds.of_people(data))
         origin = (
             f"Each person is scored by weights that were trained without them, in {folds.FOLDS} "
             "folds, by the recipe of the shipped weights."

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from pathlib import Path
 
+from sparsebeat.bench.section import HEART_RATE_SETS, records
 from sparsebeat.engines import toolchain
 from sparsebeat.files.weights_file import load_weights
 from sparsebeat.simulation.workers import each
@@ -28,11 +29,16 @@ def person(record: Path) -> str:
 def by_person(sets: Mapping[str, Sequence[Path]]) -> list[list[Path]]:
     """The records that each fold leaves out: every fourth person of each set."""
     folds: list[list[Path]] = [[] for _ in range(FOLDS)]
-    for records in sets.values():
-        people = sorted(set(map(person, records)))
-        for record in records:
+    for paths in sets.values():
+        people = sorted(set(map(person, paths)))
+        for record in paths:
             folds[people.index(person(record)) % FOLDS].append(record)
     return [fold for fold in folds if fold]
+
+
+def of_people(data: Path) -> list[list[Path]]:
+    """The same folds for every section, so that each is trained once."""
+    return by_person({name: records(data, name) for name in (*HEART_RATE_SETS, "paced", "rhythm")})
 
 
 def fingerprint(sources: Sequence[corpus.Source]) -> Iterator[str | bytes]:

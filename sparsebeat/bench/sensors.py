@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sparsebeat.bench import folds
 from sparsebeat.bench.scores import Case, Figures, runs_of
-from sparsebeat.bench.section import HEART_RATE_SETS, Section, records, table
+from sparsebeat.bench.section import Section, table
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec.parts import SENSORS
 from sparsebeat.spec.weights import Weights
@@ -16,7 +16,7 @@ _LARGEST_RATIO = 1.2
 
 def measure(data: Path, given: Weights | None) -> Section:
     section = Section("sensors", "Digital sensors", tabulated=True)
-    groups = folds.by_person({name: records(data, name) for name in HEART_RATE_SETS})
+    groups = folds.of_people(data)
     sets = {name: [r for r in section.found(data, name) if r in groups[0]] for name in _SETS}
     chosen = [record for paths in sets.values() for record in paths]
     if not chosen:

@@ -97,10 +97,17 @@ def heart_rate(rng: Generator, effort: Floats | None = None) -> Floats:
     return np.asarray(np.clip(level * np.exp(change), 30.5, 209))
 
 
+def breaths(rng: Generator) -> Floats:
+    """Fast and steady breathing, of height 1: within the band of the pulse, or just under it."""
+    per_minute = rng.uniform(22, 52) * np.exp(log_uniform(rng, 0.005, 0.08) * wander(rng, 12))
+    strengths = np.array([1, log_uniform(rng, 0.01, 0.3), log_uniform(rng, 0.003, 0.08)])
+    return periodic(rng, cycles(per_minute / 60), strengths) / 2
+
+
 def pulse(rng: Generator, rate_bpm: Floats) -> Floats:
     """A pulse of height 1 and of any shape: a sum of harmonics, or a first and a second wave."""
     turns = cycles(rate_bpm / 60)
-    if rng.random() < 0.45:
+    if rng.random() < 0.4:
         strengths = rng.uniform(0, 1, 5) * log_uniform(rng, 0.5, 1.8) / np.array([1, 1, 1, 1.5, 2])
         strengths[0] = 1
         strengths[rng.integers(2, 8) :] = 0
@@ -115,6 +122,9 @@ def pulse(rng: Generator, rate_bpm: Floats) -> Floats:
         )
         second = np.exp(-0.5 * ((since_s - delay_s) / (width_s * rng.uniform(0.9, 1.8))) ** 2)
         wave = one_cycle((first + rng.uniform(0, 0.7) * second).sum(axis=0), turns)
+        if rng.random() < 0.1 and rate_bpm.min() > 58:  # every other beat is weak
+            weak = np.floor(turns + 0.15) % 2
+            wave = (wave - wave.min()) * (1 - rng.uniform(0.15, 0.65) * weak)
     breathing = wander(rng, rng.uniform(1.2, 3))
     wave = (wave - wave.mean()) / np.ptp(wave) * np.exp(log_uniform(rng, 0.01, 0.2) * breathing)
     return np.asarray(wave + log_uniform(rng, 0.005, 0.5) * breathing)
