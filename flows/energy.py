@@ -165,7 +165,9 @@ def report(config: Config, folder: Path, netlist: dict[str, Any], library: Libra
             power.logic_uw + power.memory_uw + leakage_uw,
             power.ungated_uw + leakage_uw,
         )
-        analog = budget.analog_uw(paper("pamula"), power.pulses_hz, power.led_drive)
+        analog = budget.analog_uw(
+            paper("pamula"), power.pulses_hz, power.pulses_hz * power.led_drive
+        )[:2]
         figures = (*power[:2], digital[case], ungated[case], *analog, digital[case] + sum(analog))
         print(
             f"| {case[0]} | {case[1]} | "

@@ -11,7 +11,7 @@ from sparsebeat.commands import options
 from sparsebeat.files import outputs
 from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.recordings import formats, recording, stimulus
-from sparsebeat.report import tables
+from sparsebeat.report import budget, tables
 from sparsebeat.simulation.results import Results, Run
 from sparsebeat.simulation.setup import Setup, trimmed
 
@@ -58,13 +58,19 @@ def recorded(
     )
 
 
-def write_files(folder: Path, given: Input, results: Results, lines: Sequence[str]) -> None:
+def write_files(
+    folder: Path,
+    given: Input,
+    results: Results,
+    lines: Sequence[str],
+    battery_mah: float = budget.BATTERY_MAH,
+) -> None:
     from sparsebeat.report import page  # Matplotlib is slow to import
 
     files = {"results.csv": tables.results_csv(results), **tables.beat_files(results)}
     files |= {"samples.csv": tables.samples_csv(results)} if results.samples else {}
     files["report.html"] = page.render(
-        replace(results, notes=given.notes + results.notes), lines, given.reference
+        replace(results, notes=given.notes + results.notes), lines, given.reference, battery_mah
     )
     outputs.write_all(folder, files)
     for name in set(FILES) - set(files):  # of an earlier run, and would be taken for this one's

@@ -1,6 +1,7 @@
 """Run a recording, or a synthetic pulse, through the core."""
 
 import argparse
+import math
 import sys
 from contextlib import nullcontext
 from dataclasses import replace
@@ -17,7 +18,7 @@ from sparsebeat.files import outputs
 from sparsebeat.models import synthetic
 from sparsebeat.models.scene import NOMINAL_DC_NA
 from sparsebeat.recordings import stimulus, table
-from sparsebeat.report import scoring, tables
+from sparsebeat.report import budget, scoring, tables
 from sparsebeat.simulation.run import ENGINES, execute
 from sparsebeat.simulation.settings import MODES
 from sparsebeat.simulation.setup import prepare, span_s, trimmed
@@ -67,10 +68,18 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--program", metavar="HEX", help="the controller's program, two digits an instruction"
     )
+    parser.add_argument(
+        "--battery-mah",
+        type=float,
+        default=budget.BATTERY_MAH,
+        metavar="N",
+        help=f"for the report, at {budget.BATTERY_V} V (default: {budget.BATTERY_MAH})",
+    )
     options.add_perfusion(parser)
     options.add_weights(parser)
     options.add_front_end(parser)
     options.add_pattern(parser)
+    options.add_duty(parser)
     options.add_core(parser)
     options.add_build(parser, "the smallest that will do")
     options.add_reading(parser)
@@ -142,6 +151,8 @@ def _program(text: str | None) -> list[int] | None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.raw and not arguments.out:
         raise InputError("--raw needs --out DIR, to write samples.csv into")
+    if not 0 < arguments.battery_mah < math.inf:
+        raise InputError("--battery-mah must be a positive number")
     program = _program(arguments.program)
     given = _recorded(arguments) if arguments.recording else _synthetic(arguments)
     engine, scene = arguments.engine or "verilator", given.scene
@@ -158,7 +169,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.source != "adc" and scene.primary:
         fields["source"] = Source[arguments.source.upper()]
         scene = replace(scene, red=None)
-    names = ("mode", "cr", "afe", "seed", "sensor", "pattern")
+    names = ("mode", "cr", "afe", "seed", "sensor", "pattern", "sleep", "every")
     run_as = {name: getattr(arguments, name) for name in names}
     run_as |= {"settings": fields, "weights": options.weights(arguments)}
     smallest = replace(prepare(scene, **run_as).config, weights=None)
@@ -198,7 +209,7 @@ def run(arguments: argparse.Namespace) -> None:
     )
     lines = [*scoring.overview(results, given.reference), checked]
     if arguments.out:
-        write_files(arguments.out, given, results, lines)
+        write_files(arguments.out, given, results, lines, arguments.battery_mah)
     if arguments.format == "csv":
         sys.stdout.write(tables.results_csv(results))
     else:

@@ -1,18 +1,53 @@
-"""The power of the LEDs and the front end, scaled from the front end's own figures."""
+"""The mean power of a run, and how long a battery would last. All of it is an estimate."""
 
 from typing import NamedTuple
 
 from sparsebeat.models.afe.front_end import FrontEnd
+from sparsebeat.simulation.setup import Setup
+from sparsebeat.spec.codes import Mode
+
+BATTERY_MAH, BATTERY_V = 30, 3.7
+_LOGIC_UW = {Mode.CLASSIC: 5.3, Mode.TRACKED: 8.3, Mode.CONTINUOUS: 8.5, Mode.SPARSE: 7.0}
+"""What `make asic` gives for `full`, while it measures."""
+_ACCELEROMETER_UW = 3.6
+"""The ADXL362's data sheet: 1.8 µA from 2 V, at 100 samples a second."""
 
 
-class Analog(NamedTuple):
+class _Costs(NamedTuple):
+    led_uj: float
+    sampling_uj: float
+    standing_uw: float
+
+
+_PARTS = {
+    # The LED's nominal current, from an assumed 4 V, while it settles and for the exposure.
+    # The data sheet gives the receiver under 10 µA from 1.8 V at 25 samples a second.
+    "max86141": _Costs(3.9 * 4 * 0.041, 18 / 25, 0),
+    "max86141-16hz": _Costs(3.9 * 4 * 0.129, 18 / 25, 0),
+    # 411 µs from 3.3 V, and 600 µA from 1.8 V.
+    "max30102": _Costs(3.2 * 3.3 * 0.411, 0, 1080),
+}
+
+
+class Power(NamedTuple):
     led_uw: float
     front_end_uw: float
+    logic_uw: float = 0
+    accelerometer_uw: float = 0
+
+    def days(self, battery_mah: float) -> float:
+        """Without any other load, a regulator's losses or the battery's own."""
+        return battery_mah * BATTERY_V * 1000 / sum(self) / 24
 
 
-def analog_uw(front_end: FrontEnd, pulses_hz: float, led_drive: float = 1.0) -> Analog:
-    """An estimate. `led_drive` is a pulse's current times its length, over the nominal one's."""
-    return Analog(
-        front_end.led_uj * pulses_hz * led_drive,
-        front_end.sampling_uj * pulses_hz + front_end.standing_uw,
+def analog_uw(costs: FrontEnd | _Costs, pulses_hz: float, led_energy: float) -> Power:
+    """`led_energy` is in nominal pulses a second."""
+    return Power(costs.led_uj * led_energy, costs.sampling_uj * pulses_hz + costs.standing_uw)
+
+
+def power(setup: Setup, pulses_hz: float, led_energy: float) -> Power:
+    costs = _PARTS[setup.sensor] if setup.sensor else setup.design
+    return analog_uw(costs, pulses_hz, led_energy)._replace(
+        logic_uw=_LOGIC_UW[Mode(setup.settings.mode)],
+        accelerometer_uw=_ACCELEROMETER_UW * setup.settings.accel,
     )

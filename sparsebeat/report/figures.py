@@ -22,6 +22,7 @@ _SHADES = {
     "motion": ORANGE,
     "weak_pulse": "#8e6bbf",
     "fault": INK,
+    "resting": "#cfe0ee",
 }
 
 
@@ -124,6 +125,20 @@ def error_figure(results: Results, reference: Mapping[float, float]) -> Figure:
     axes.axhline(0, color=INK, linewidth=0.8)
     _estimates(axes, results, results.hr_bpm - scoring.truth(results, reference))
     axes.set(xlabel=label, ylabel="error (bpm)", xlim=(0, results.end_s[-1] / unit_s * 1.01))
+    return drawn
+
+
+def energy_figure(results: Results) -> Figure:
+    drawn = figure(2.4)
+    axes, (unit_s, label) = drawn.subplots(), _time_unit(results)
+    edges_s = np.array([0, *results.end_s])
+    for values, colour, name in (
+        (results.led_pulses, GREY, "pulses fired"),
+        (results.led_energy, ORANGE, "energy, in nominal pulses"),
+    ):
+        axes.stairs(values / np.diff(edges_s), edges_s / unit_s, color=colour, label=name)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
+    axes.set(xlabel=label, ylabel="a second", xlim=(0, edges_s[-1] / unit_s))
     return drawn
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from sparsebeat.report import budget, figures, scoring
 from sparsebeat.report.style import png
 from sparsebeat.simulation.results import Results, Run
-from sparsebeat.spec.codes import Mode
+from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.rates import SLOT_HZ
 from sparsebeat.spec.weights import shipped
 
@@ -42,6 +42,8 @@ def _pictures(results: Results, reference: Mapping[float, float]) -> dict[str, F
         pictures["The error over time"] = figures.error_figure(results, reference)
     if axes := setup.scene.acceleration_g:
         pictures["The accelerometer's axes"] = figures.axes_figure(axes, results)
+    if setup.scene.primary and not np.isnan(results.led_energy).all():
+        pictures["The LED's energy over time"] = figures.energy_figure(results)
     if ecg := setup.scene.ecg_mv:
         pictures["ECG"] = figures.signal_figure(
             ecg, results, "ECG (mV)", {"QRS": results.ecg_beats.time_s}
@@ -75,15 +77,23 @@ def _provenance(run: Run) -> dict[str, object]:
     return {name: "yes" if fact is True else fact for name, fact in facts.items() if fact}
 
 
-def render(results: Results, lines: Sequence[str], reference: Mapping[float, float]) -> str:
+def render(
+    results: Results,
+    lines: Sequence[str],
+    reference: Mapping[float, float],
+    battery_mah: float = budget.BATTERY_MAH,
+) -> str:
     run, setup, signal = results.run, results.run.setup, results.run.signal
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("sparsebeat.report", "."), autoescape=True
     )
+    scored, every_slot = scoring.score(results, {}), SLOT_HZ * (1.0 + setup.settings.red)
     rates = {
-        "this run": scoring.pulses_hz(results),
-        "on every sample": SLOT_HZ * (1.0 + setup.settings.red),
+        "this run": (scored.pulses_hz, scored.led_energy),
+        "nominal, on every sample": (every_slot, every_slot),
     }
+    powers = {case: budget.power(setup, *figures) for case, figures in rates.items()}
+    modelled = signal and run.engine != "board" and setup.settings.source == Source.ADC
     spans = figures.invalid_spans(results) if setup.scene.primary else []
     return environment.get_template("page.html").render(
         name=run.name,
@@ -99,10 +109,11 @@ def render(results: Results, lines: Sequence[str], reference: Mapping[float, flo
         },
         spans=sorted(sorted(spans, key=lambda span: span.first_s - span.last_s)[:_SPANS_LISTED]),
         span_count=len(spans),
-        led_drive=results.led_drive,
+        battery=f"{battery_mah:g} mAh at {budget.BATTERY_V} V",
+        bypassed=setup.settings.source in (Source.STREAM, Source.HOST),
         energy={
-            case: (hz, *budget.analog_uw(setup.design, hz, results.led_drive))
-            for case, hz in rates.items()
-            if signal and not setup.sensor
+            case: (*rates[case], *power, sum(power), power.days(battery_mah))
+            for case, power in powers.items()
+            if modelled
         },
     )

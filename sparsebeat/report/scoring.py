@@ -108,5 +108,5 @@ def overview(results: Results, reference: Mapping[float, float]) -> list[str]:
     return [
         *rates_in_words(results, reference),
         f"The LED fired {scored.pulses_hz:.1f} times a second, each with {scored.led_drive:.2f} "
-        f"times the nominal charge: {share:.0%} of the energy of firing on every sample.",
+        f"times the nominal charge: {share:.1%} of the energy of firing on every sample.",
     ]

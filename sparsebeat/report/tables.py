@@ -27,6 +27,7 @@ COLUMNS = {
     "reason": "",
     "cr": ".0f",
     "ecg_flag": "",
+    "led_energy": ".2f",
 }
 _EXTRAS = {
     "spo2_percent": "SpO2 %",
@@ -130,6 +131,7 @@ def for_people(results: Results, reference: Mapping[float, float], reference_nam
     columns |= {
         "confidence": dashed(results.confidence, ".0f"),
         "LED pulses": dashed(results.led_pulses, ".0f"),
+        "LED energy": dashed(results.led_energy, ".1f"),
     }
     for name, title in _EXTRAS.items():
         if not np.isnan(values := getattr(results, name)).all():

@@ -22,11 +22,16 @@ def report(command, tmp_path):
 def test_it_loads_nothing_and_names_the_invalid_span(report):
     text = report.read_text()
     assert not re.search(r"<script|<link|https?:|<b>|<img src=x", text)
-    assert len(re.findall(r'<img [^>]*src="data:image/png', text)) == 2
+    assert len(re.findall(r'<img [^>]*src="data:image/png', text)) == 3
     assert "<td>no contact</td><td>20</td><td>28</td>" in text
     drive = float(re.search(r"each with (\S+) times the nominal charge", text)[1])
-    led_uw = float(re.search(r"<td>this run</td><td>13.0</td><td>(.*?)</td>", text)[1])
-    assert drive > 1 and led_uw == pytest.approx(1200 * 13 / 128 * drive, rel=0.01)
+    rows = re.findall(r"<tr><td>(?:this run|nominal.*?)</td>(.*)</tr>", text)
+    own, every = ([float(c.replace(",", "")) for c in re.findall(r"[\d.,]+", row)] for row in rows)
+    assert own[2] == pytest.approx(1200 * 13 / 128 * drive, rel=0.01) and every[2] == 1200
+    share = float(re.search(r"(\S+)% of the energy of firing", text)[1])
+    assert share == pytest.approx(100 * own[2] / every[2], abs=0.1)
+    assert own[6] == pytest.approx(sum(own[2:6]), abs=0.2) and own[4] > 0
+    assert own[7] == pytest.approx(30e-3 * 3.7 / (own[6] * 1e-6) / 24, abs=0.1)
 
 
 @pytest.mark.extras
@@ -59,4 +64,4 @@ def test_chromium_shows_names_as_text(report, tmp_path):
     ).stdout
     assert "<title>&lt;b&gt;bold&amp;.csv · sparsebeat</title>" in dom
     assert "&lt;img src=x onerror" in dom
-    assert dom.count("<img") == 2 and 'id="energy"' in dom
+    assert dom.count("<img") == 3 and 'id="energy"' in dom
