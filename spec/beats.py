@@ -25,6 +25,18 @@ TOLERANCE = 44
 RISE_TIME = 640
 """Nor is it regular with less than this for each rise in it, counted or not: that is noise."""
 
+MOST_RISES = 255
+"""Their count stops here. A beat within `REFRACTORY` of the last sets it so."""
+SLOW_RISE = 1400
+SURGES = 3
+"""Nor if its rise lasts 0.34 s and the light speeds up so often in it: that is a breath, with the
+beats riding on it."""
+SURGE_SHIFT = 6
+SURGE_NOISE = 6
+"""The slope must turn by twice 1/64 of the height, plus so many times the front end's noise."""
+SLOWEST_HR = 448
+"""28 bpm. A slower rhythm is breathing more often than a pulse."""
+
 LOCK_TIME = 7_600
 """Regular intervals for this long lock `sparse` mode."""
 MISS_LIMIT = 3

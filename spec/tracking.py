@@ -34,9 +34,7 @@ GAIN_LEAK_SHIFT = 6
 LARGEST_STEP = 3
 """The gains follow a step of the LED's brightness, up to so many doublings."""
 DEAD_HOPS = 2
-"""Axes that have not changed at all for so long count as absent."""
-UNSEEN_SWELL = 14
-"""While they do, light that grows this much louder than it was counts as motion."""
+"""Axes that have not changed at all for so long count as absent. The firmware keeps just two."""
 
 # The network's inputs.
 LEVEL_DEPTH = 160
@@ -95,6 +93,17 @@ LARGEST_PROOF = 128
 """While the axes explain the rate, proof falls by 1 a hop, so it lasts at most three minutes."""
 LARGEST_MOVE = 224
 """A rate that changes by more than this in a hop starts its proof again."""
+
+BREATH_HR = 848
+OVERTONE_SHIFT, BREATH_SHIFT = 4, 4
+"""Under 53 bpm a pulse has a second harmonic. If a peak above that has 2**4 times its power, and
+2**-4 of the rate's own, the rate is a breath and that peak the pulse."""
+
+# The lookout, without axes.
+LOUDER = 7 << 4
+"""In 1/256 of a doubling: light that is 1.35 times as loud as over the last half minute."""
+UNBROKEN = 48
+"""A track is broken by a step of more than 3 bpm."""
 
 # The verdict.
 VALID_ODDS = 40

@@ -140,5 +140,6 @@ class BeatDetector(wiring.Component):
             ports.RED: settings.red,
             ports.SPARSE: settings.mode == Mode.SPARSE,
             ports.LAG: self._lag,
+            ports.BEAT_NOISE: settings.noise,
             ports.WIDEST: settings.widest,
         }

@@ -8,7 +8,6 @@ from sparsebeat.hdl.firmware.language.expressions import Word, flag, only_if, se
 from sparsebeat.hdl.firmware.language.isa import SCALE_SHIFT
 from sparsebeat.spec import beats
 
-_MOST_RISES = 255
 _TALLEST = (1 << 19) - 1
 
 
@@ -18,7 +17,7 @@ class BeatFinder:
     def __init__(self, p: Program, period: Word) -> None:
         self.p, self._period = p, period
         self._times, self._volumes = (p.table(beats.RING_POINTS, wraps=True) for _ in range(2))
-        self._length, self._top, self.height, self.rises = p.words(4)
+        self._length, self._top, self.height, self.rises, self.surges = p.words(5)
         self.valley_time, self._valley_volume = self._times[0], self._volumes[0]
         self.peak_time, self._peak_volume, self.last_peak, self.beat_time = p.words(4, wraps=True)
 
@@ -31,8 +30,21 @@ class BeatFinder:
         self.p.set(self.height, self.height - (self.height >> 4))
 
     @step
+    def _count_surges(self, volume: Word) -> None:
+        p, before, (slope, speeding) = self.p, self.p.word(wraps=True), self.p.words(2)
+        slack = p.let(ports.BEAT_NOISE * beats.SURGE_NOISE + (self.height >> beats.SURGE_SHIFT))
+        distance = p.let(volume - before - slope)
+        p.set(before, volume)
+        with p.when(move := p.let(distance - (-slack).at_least(distance).at_most(slack))):
+            p.add(slope, move)
+            with p.when(move < 0):
+                p.set(self.surges, (self.surges + speeding).at_most(beats.SURGES))
+            p.set(speeding, flag(move > 0))
+
+    @step
     def push(self, time: Word, volume: Word, on_beat: Callable[[], None]) -> None:
         p, length, top = self.p, self._length, self._top
+        self._count_surges(volume)
         new_valley, done = Label(), Label()
         hysteresis = p.let((self.height >> beats.HYSTERESIS_SHIFT).at_least(beats.LEAST_HYSTERESIS))
         p.jump(new_valley, length.equals(0))
@@ -61,7 +73,7 @@ class BeatFinder:
     @step
     def _judge(self, on_beat: Callable[[], None]) -> None:
         p, times, volumes = self.p, self._times, self._volumes
-        p.set(self.rises, (self.rises + 1).at_most(_MOST_RISES))
+        p.set(self.rises, (self.rises + 1).at_most(beats.MOST_RISES))
         rise = p.let(self._peak_volume - self._valley_volume)
         height = p.let(rise.at_most(_TALLEST))
         notched, early, due = beats.HEIGHT_SHARES

@@ -202,17 +202,24 @@ class BeatEstimator:
 
     @step
     def _count(self) -> None:
-        p, time = self.p, self._finder.beat_time
+        p, finder, time = self.p, self._finder, self._finder.beat_time
         interval = p.let(time - self._last)
         with p.when(interval >= beats.REFRACTORY):
             p.set(ports.BEAT, p.set(self._last, time))
             p.set(ports.event(Event.PULSE), (self._hop_end - time).at_most(_LARGEST_FIELD))
+            with p.when(
+                finder.peak_time - finder.valley_time >= beats.SLOW_RISE,
+                finder.surges.equals(beats.SURGES),
+            ):
+                p.set(finder.rises, beats.MOST_RISES)
             with p.when(interval >= LONGEST_INTERVAL):
                 p.clear(self._was_regular)
                 self._planner.unlock()
             with p.otherwise():
                 self._take_interval(interval)
-            p.clear(self._finder.rises)
+            p.clear(finder.rises, finder.surges)
+        with p.otherwise():  # a tremor, or a pulse too fast to count
+            p.set(finder.rises, beats.MOST_RISES)
 
     @step
     def _take_interval(self, interval: Word) -> None:
@@ -264,6 +271,7 @@ class BeatEstimator:
             abs(span["votes"]) <= span["points"].scale(servo.FOLLOWING),
             time >= beats.LEAST_COVER,
             hr <= RATE_TIMES_INTERVAL // beats.SHORTEST_PERIOD,
+            hr >= beats.SLOWEST_HR,
             confidence >= needed,
         ):
             p.set(reason, Reason.NONE)

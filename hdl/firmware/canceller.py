@@ -45,11 +45,12 @@ class Canceller:
         highest = p.let((magnitude << 2).at_most(_FACTOR_LIMIT))
         lowest = p.let(-highest)
         gain_limit = p.let(tracking.GAIN_LIMIT)
+        least_gain = p.let(-gain_limit)
         halvings = p.let(tracking.LARGEST_STEP - step_up)
         with p.repeat(gains.length):
-            held = (-gain_limit).at_least(gains.at()).at_most(gain_limit)
-            followed = p.set(gains.at(), (held << tracking.LARGEST_STEP) >> halvings)
-            gain = p.set(gains.at(), (-gain_limit).at_least(followed).at_most(gain_limit))
+            held = gains.at().within(least_gain, gain_limit)
+            followed = (held << tracking.LARGEST_STEP) >> halvings
+            gain = p.set(gains.at(), followed.within(least_gain, gain_limit))
             p.set(gain, gain - (gain >> tracking.GAIN_LEAK_SHIFT))
 
         for tap, (entries, age) in enumerate(places):

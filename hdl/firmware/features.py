@@ -6,7 +6,7 @@ from sparsebeat.hdl.firmware.canceller import AXES
 from sparsebeat.hdl.firmware.common import Span
 from sparsebeat.hdl.firmware.conditioning import PULSE, Conditioner
 from sparsebeat.hdl.firmware.language.assembler import Program, step
-from sparsebeat.hdl.firmware.language.expressions import Word, only_if
+from sparsebeat.hdl.firmware.language.expressions import Word
 from sparsebeat.hdl.firmware.ports import SIDE_SPECTRUM, SPECTRUM
 from sparsebeat.spec import tracking
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
@@ -22,7 +22,7 @@ class Features:
         self._entries = Span(p)
         self.entries = self._entries.total
         self.hops, self.motion, self.boost, self._length = p.words(4)
-        self.dead_axes, self.unseen_motion = p.words(2)
+        self.dead_axes = p.word()
 
     @step
     def update(self) -> None:
@@ -69,29 +69,27 @@ class Features:
         p.set(self._length, self.entries.log() << 1)
         p.set(word("vigour"), vigour := p.let(hop.canceller.vigour.log()))
         loudness = p.let(hop.magnitude.log())
+        with p.when(self.hops.equals(0)):
+            p.set(usual_loudness, p.set(last_loudness, loudness) << _LOUDNESS_SHIFT)
+            p.set(usual_vigour, vigour << _VIGOUR_SHIFT)
         with p.when(hop.step_up):  # which must not look like a burst
             p.add(usual_loudness, (loudness - last_loudness) << _LOUDNESS_SHIFT)
             p.set(last_loudness, loudness)
         with p.when(ports.ACCEL):
-            frozen_hops = p.word()
-            with p.when(hop.movement):
-                p.set(frozen_hops, -1)
-            p.set(frozen_hops, (frozen_hops + 1).at_most(tracking.DEAD_HOPS))
-            p.set(self.dead_axes, (frozen_hops - (tracking.DEAD_HOPS - 1)).at_least(0))
-            p.set(word("axes"), only_if(1 - self.dead_axes, tracking.HAS_AXES))
+            was_frozen, frozen = p.word(), p.let(1 - hop.movement.at_most(1))
+            p.set(
+                word("axes"), (p.set(self.dead_axes, frozen & was_frozen) - 1) & tracking.HAS_AXES
+            )
+            p.set(was_frozen, frozen)
         p.set(word("burst"), (loudness - last_loudness) << 1)
         p.set(word("cancelled"), (loudness - hop.pulse_magnitude.log()) << 2)
-        with p.when(self.hops.equals(0)):
-            p.set(usual_loudness, loudness << _LOUDNESS_SHIFT)
-            p.set(usual_vigour, vigour << _VIGOUR_SHIFT)
-        onset = p.let(vigour - (usual_vigour >> _VIGOUR_SHIFT))
-        p.set(word("onset"), onset << 1)
-        p.add(usual_vigour, onset)
-        swell = p.let(loudness - (usual_loudness >> _LOUDNESS_SHIFT))
-        p.set(word("swell"), swell << 1)
-        unseen = (swell - tracking.UNSEEN_SWELL).within(0, self.dead_axes)
-        with p.when(p.set(self.unseen_motion, unseen).equals(0)):
-            p.add(usual_loudness, swell)
+        for name, now, usual, shift in (
+            ("swell", loudness, usual_loudness, _LOUDNESS_SHIFT),
+            ("onset", vigour, usual_vigour, _VIGOUR_SHIFT),
+        ):
+            change = p.let(now - (usual >> shift))
+            p.set(word(name), change << 1)
+            p.add(usual, change)
         p.set(last_loudness, loudness)
 
     @step

@@ -3,12 +3,16 @@
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.features import Features
 from sparsebeat.hdl.firmware.language.assembler import Program, step
-from sparsebeat.hdl.firmware.language.expressions import Word, flag, only_if
+from sparsebeat.hdl.firmware.language.expressions import Word
+from sparsebeat.hdl.firmware.language.isa import SCALE_SHIFT
+from sparsebeat.hdl.layouts import ADVICE
 from sparsebeat.spec import light, tracking
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.light import SMOOTHING_SHIFT
 from sparsebeat.spec.rates import SPAN_HOPS
 
+_SPARSE = 1 << ADVICE["sparse"].offset
+"""`sparse` is kept in its place in the advice."""
 _DOUBLING_BITS = (light.DOUBLING - 1).bit_length()
 
 
@@ -34,8 +38,10 @@ class LightControl:
             p.add(inside, -light.SPARSE_SLACK)
         p.clear(self.sparse)
         with p.when(inside < 0, confidence >= needed, (moving | self.dense).equals(0)):
-            p.set(self.sparse, 1)
-        with p.when(self.dense | flag((ports.RATIO | self._waiting).equals(0))):  # CR 1 is 0
+            p.set(self.sparse, _SPARSE)
+        with p.when(
+            self.dense >= (ports.RATIO | self._waiting).at_most(1)
+        ):  # asked for, or at CR 1 anyway
             p.add(extra, light.DENSE)
         if self._oximetry:
             with p.when(ports.RED):
@@ -104,7 +110,7 @@ class LightControl:
             p.add(clear, -light.MOVING)
             p.add(loud, light.LOUD - light.LOUD_MOVING)
         p.set(self._margin, clear.at_least(loud) - extra)
-        margin = p.let(self._margin - only_if(self.sparse, light.THIN))
+        margin = p.let(self._margin - self.sparse.scale((light.THIN << SCALE_SHIFT) // _SPARSE))
         lowest = p.let(light.NOMINAL - ((margin + light.SLACK) >> _DOUBLING_BITS))
         highest = light.NOMINAL - ((margin - light.SLACK) >> _DOUBLING_BITS)
         chosen = highest.at_most(self.brightness).at_least(lowest)

@@ -53,7 +53,7 @@ RESTART, HOP_END, POSITION = _ports(21, 3)
 
 # Read by the beat detector.
 TAKEN, STEPPED, PRIMARY, RED_VALUE, SPARSE, LAG, ACCEL_X, ACCEL_Y, ACCEL_Z = _ports(7, 9)
-WIDEST, SLOT, RESTING = _ports(24, 3)
+WIDEST, SLOT, RESTING, BEAT_NOISE = _ports(24, 4)
 
 # Read by the QRS detector.
 CHANGE, RESET, TICKS, HAS_BEAT, OPTICAL_HR = _ports(0, 5)

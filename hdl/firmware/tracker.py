@@ -9,6 +9,7 @@ from sparsebeat.hdl.firmware.features import Features
 from sparsebeat.hdl.firmware.language.assembler import Program, step
 from sparsebeat.hdl.firmware.language.expressions import INDEX, Word, flag, select
 from sparsebeat.hdl.firmware.light_control import LightControl
+from sparsebeat.hdl.firmware.lookout import Lookout
 from sparsebeat.hdl.firmware.oximetry import Oximetry
 from sparsebeat.hdl.firmware.witness import Witness
 from sparsebeat.hdl.layouts import ADVICE
@@ -26,7 +27,7 @@ class Tracker:
     def __init__(self, *, oximetry: bool) -> None:
         self.p = p = Program("tracker", width=widths.TRACKER_WORD)
         self._features = Features(p, oximetry=oximetry)
-        self._belief, self._witness = Belief(p), Witness(p)
+        self._belief, self._witness, self._lookout = Belief(p), Witness(p), Lookout(p)
         self._hr, self._reason, self._confidence = p.words(3)
         self._dark, self._saturated, self._moving = p.words(3)
         self._light = LightControl(p, self._features, oximetry=oximetry)
@@ -62,6 +63,7 @@ class Tracker:
         if self._has_red:
             self._follow_levels()
         features.update()
+        self._lookout.follow()
         with p.when(features.hops.equals(SPAN_HOPS)):
             before, (odds, seen) = p.let(self._hr), p.locals(2)
             self._track(odds)
@@ -73,10 +75,11 @@ class Tracker:
             if self._has_red:
                 with p.when(abs(self._votes.total) > features.entries.scale(servo.FOLLOWING)):
                     p.clear(seen)
-            with p.when(features.unseen_motion):
+            with p.when(*self._lookout.doubts(self._hr)):
                 p.clear(seen)
                 p.set(moving, 1)
             self._judge(odds, seen, moving)
+            self._lookout.learn(self._hr, self._reason)
             if self._has_red:
                 with p.when(ports.RED):
                     self._oximetry(moving)
@@ -90,10 +93,8 @@ class Tracker:
             p.set(brightness, control.brightness)
         with p.when(ports.DARK):
             p.set(brightness, light.NOMINAL)
-        flags = (
-            ((features.dead_axes << 1) | p.let(control.dense.at_most(1))) << 1
-        ) | control.sparse
-        p.set(ports.ADVICE, (flags << ADVICE["sparse"].offset) | brightness)
+        upper = p.let(features.dead_axes << 1) | control.dense.at_most(1)
+        p.set(ports.ADVICE, (upper << ADVICE["dense"].offset) | control.sparse | brightness)
 
     @step
     def _follow_levels(self) -> None:

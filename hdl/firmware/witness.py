@@ -38,7 +38,8 @@ class Witness:
         with p.when(change > tracking.LARGEST_MOVE):
             p.clear(proof)
         (explained,) = p.locals(1)
-        self._is_explained(hr, motion, cover, explained)
+        p.set(index, _nearest_bin(hr))
+        self._is_explained(index, motion, cover, explained)
         p.set(seen, 1)
         with p.when(explained):
             p.set(proof, (proof - 1).at_least(0))
@@ -51,8 +52,22 @@ class Witness:
                     p.clear(seen)
             gain = strength.at_most(tracking.LARGEST_STRENGTH) - toll
             p.set(proof, (gain + proof).within(0, tracking.LARGEST_PROOF))
+        with p.when(hr < tracking.BREATH_HR):
+            self._is_breath(index)
         with p.when(proof < tracking.PROOF_NEEDED):
             p.clear(seen)
+
+    @step
+    def _is_breath(self, index: Word) -> None:
+        """Takes the proof away if so."""
+        p = self.p
+        p.index(index)
+        double = SPECTRUM.at(tracking.HARMONIC_OFFSET, stride=2)
+        own = p.let(SPECTRUM.at() >> tracking.BREATH_SHIFT)
+        least = p.let((double << tracking.OVERTONE_SHIFT).at_least(own))
+        above = (index << 1) + (tracking.HARMONIC_OFFSET + FLANK)
+        with p.repeat(BINS, first=above), p.when(SPECTRUM.at() > least):
+            p.clear(self._proof)
 
     @step
     def _prominence(self, index: Word, comb: Word) -> None:
@@ -68,9 +83,9 @@ class Witness:
         p.set(comb, comb - flank)
 
     @step
-    def _is_explained(self, hr: Word, motion: Word, cover: Word, explained: Word) -> None:
+    def _is_explained(self, index: Word, motion: Word, cover: Word, explained: Word) -> None:
         p = self.p
-        p.index(index := p.let(_nearest_bin(hr)))
+        p.index(index)
         p.set(explained, (self._shake - cover).at_least(0))
         with p.when(self._turns < _AXES, motion > tracking.LEAST_COVER):
             p.set(explained, 1)

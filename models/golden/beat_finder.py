@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from sparsebeat.models.golden.arithmetic import clamp
 from sparsebeat.spec import beats
 
 
@@ -24,7 +25,9 @@ class BeatFinder:
     A rise that is tall enough is a beat.
     """
 
-    def __init__(self, now: int = 0) -> None:
+    def __init__(self, now: int = 0, noise: int = 0) -> None:
+        self._noise, self._speeding = noise, False
+        self.surges = self._slope = self._volume = 0
         self.height, self.rises, self._last_peak = 0, 0, now
         self._rise: list[Point] = []  # from the lowest point on
         self._top: int | None = None
@@ -35,7 +38,17 @@ class BeatFinder:
     def fade(self) -> None:
         self.height -= self.height >> 4
 
+    def _count_surges(self, volume: int) -> None:
+        """`_slope` follows the true slope with some backlash."""
+        slack = (self.height >> beats.SURGE_SHIFT) + self._noise * beats.SURGE_NOISE
+        distance, self._volume = volume - self._volume - self._slope, volume
+        move = distance - clamp(distance, -slack, slack)
+        self._slope += move
+        self.surges = min(self.surges + (move < 0 and self._speeding), beats.SURGES)
+        self._speeding = move > 0 if move else self._speeding
+
     def push(self, point: Point, period: int) -> Beat | None:
+        self._count_surges(point.volume)
         hysteresis = max(self.height >> beats.HYSTERESIS_SHIFT, beats.LEAST_HYSTERESIS)
         rise, top = self._rise, self._top
         if (
@@ -55,7 +68,7 @@ class BeatFinder:
 
     def _judge(self, rise: list[Point], period: int) -> Beat | None:
         valley, peak = rise[0], rise[-1]
-        self.rises = min(self.rises + 1, 255)
+        self.rises = min(self.rises + 1, beats.MOST_RISES)
         height = min(peak.volume - valley.volume, (1 << 19) - 1)
         gap = peak.time - self._last_peak
         lateness = 0 if gap < beats.NOTCH_TIME else 1 if gap < period * beats.EARLY >> 8 else 2

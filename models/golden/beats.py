@@ -22,7 +22,7 @@ class BeatEstimator:
         self._settings = settings
         self._lag = conversion_cycle - 1 >> 3
         self._finder, self._planner = (
-            BeatFinder(first_slot * beats.SLOT_TIME),
+            BeatFinder(first_slot * beats.SLOT_TIME, settings.noise),
             Planner(settings.widest),
         )
         self._wanted = [True] * beats.GROUP_SLOTS
@@ -101,9 +101,7 @@ class BeatEstimator:
             self._finder.forget()
             self._planner.unlock()
             self._last = now - beats.LONGEST_INTERVAL
-        elif (
-            beat := self._finder.push(Point(time, volumes[0]), self._period)
-        ) and beat.time - self._last >= beats.REFRACTORY:
+        elif beat := self._finder.push(Point(time, volumes[0]), self._period):
             self._count(beat, now)
         self._group, self._group_broken = [], False
 
@@ -142,8 +140,14 @@ class BeatEstimator:
             self._planner.unlock()
 
     def _count(self, beat: Beat, now: int) -> None:
-        interval, self._last, self.beat_time = beat.time - self._last, beat.time, beat.time
-        rises, self._finder.rises = self._finder.rises, 0
+        finder, interval = self._finder, beat.time - self._last
+        if interval < beats.REFRACTORY:  # a tremor, or a pulse too fast to count
+            finder.rises = beats.MOST_RISES
+            return
+        self._last = self.beat_time = beat.time
+        slow = beat.peak.time - beat.valley.time >= beats.SLOW_RISE
+        rises = beats.MOST_RISES if slow and finder.surges == beats.SURGES else finder.rises
+        finder.rises = finder.surges = 0
         self.events.append(
             (Event.PULSE, min((now // _HOP_TIME + 1) * _HOP_TIME - beat.time, 0xFFFF))
         )
@@ -195,9 +199,8 @@ class BeatEstimator:
         lit = flicker >> beats.LAMP_SHIFT > self._finder.height
         needed = beats.LAMP_CONFIDENCE if lit else tracking.VALID_CONFIDENCE
         follows_lamp = abs(span["votes"]) > span["points"] * servo.FOLLOWING >> 8
-        plausible = (
-            time >= beats.LEAST_COVER and hr <= 60 * 16 * beats.TIME_HZ // beats.SHORTEST_PERIOD
-        )
+        fastest = 60 * 16 * beats.TIME_HZ // beats.SHORTEST_PERIOD
+        plausible = time >= beats.LEAST_COVER and beats.SLOWEST_HR <= hr <= fastest
 
         if len(self._hops) < SPAN_HOPS:
             reason = Reason.STARTING

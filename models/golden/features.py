@@ -30,7 +30,7 @@ class Features:
         self.boost = np.asarray(False)
         self._memory = self._loudness = self._usual_loudness = self._usual_vigour = _ZERO
         self._last_shake = self._last_two_shakes = self._frozen_hops = _ZERO
-        self.dead_axes = self.unseen_motion = np.asarray(False)
+        self.dead_axes = np.asarray(False)
 
     def update(self, bank: Bank) -> bool:
         """Returns whether the window is full."""
@@ -83,9 +83,7 @@ class Features:
             "onset": onset << 1,
             "axes": np.zeros_like(loudness) + tracking.HAS_AXES * bool(hop.axes) * ~self.dead_axes,
         }
-        self.unseen_motion = self.dead_axes & (swell > tracking.UNSEEN_SWELL)
-        self._loudness = loudness
-        self._usual_loudness = self._usual_loudness + swell * ~self.unseen_motion
+        self._loudness, self._usual_loudness = loudness, self._usual_loudness + swell
         self._usual_vigour = self._usual_vigour + onset
 
     def _describe_axis(self) -> None:

@@ -11,6 +11,7 @@ from sparsebeat.models.golden.dma import Bank
 from sparsebeat.models.golden.estimate import Estimate
 from sparsebeat.models.golden.features import Features
 from sparsebeat.models.golden.light_control import Advice, LightControl
+from sparsebeat.models.golden.lookout import Lookout
 from sparsebeat.models.golden.network import Network
 from sparsebeat.models.golden.witness import Witness
 from sparsebeat.spec import light, servo, tracking
@@ -27,7 +28,7 @@ class Tracker:
     def __init__(self, settings: Settings, weights: Weights) -> None:
         self._settings = settings
         self._features, self._network = Features(), Network(weights)
-        self._belief, self._witness = Belief(), Witness()
+        self._belief, self._witness, self._lookout = Belief(), Witness(), Lookout()
         self._network["frequency"] = tracking.FREQUENCY_STEP * np.arange(BINS)
         self._level_steps: deque[bool] = deque(maxlen=SPAN_HOPS - 1)
         self._hr = 0
@@ -49,7 +50,9 @@ class Tracker:
     def _estimate(self, bank: Bank) -> Estimate:
         features = self._features
         self._follow_levels(bank)
-        if not features.update(bank):
+        full = features.update(bank)
+        self._lookout.follow(features)
+        if not full:
             return Estimate(0, Reason.STARTING, 0)
         self.spectrum = features.spectrum.tolist()
 
@@ -59,9 +62,11 @@ class Tracker:
         seen = self._witness.examine(features, self._hr, abs(self._hr - before), moving)
         votes = sum(hop.bank.votes for hop in features.hops)
         follows_lamp = abs(votes) > features.entries * servo.FOLLOWING >> 8
-        self._moving = moving = moving or bool(features.unseen_motion)
-        seen = seen and not (follows_lamp or features.unseen_motion)
-        reason, confidence = self._judge(odds, seen, moving)
+        if self._lookout.doubts(self._hr):
+            seen, moving = False, True
+        self._moving = moving
+        reason, confidence = self._judge(odds, seen and not follows_lamp, moving)
+        self._lookout.learn(self._hr, reason == Reason.NONE)
         if self._settings.red:
             self._oximetry(confidence >= tracking.SPO2_CONFIDENCE and not moving)
         return Estimate(self._hr, reason, confidence)

@@ -18,6 +18,15 @@ def _prominence(powers: Integers, index: int) -> int:
     return int(powers[index] - flanks)
 
 
+def _is_breath(powers: Integers, hr: int) -> bool:
+    if hr >= tracking.BREATH_HR:
+        return False
+    index = _nearest_bin(hr)
+    double = 2 * index + tracking.HARMONIC_OFFSET
+    least = max(powers[double] << tracking.OVERTONE_SHIFT, powers[index] >> tracking.BREATH_SHIFT)
+    return bool(powers[double + tracking.FLANK :].max() > least)
+
+
 class Witness:
     """Gathers proof while the rate stands out in the light and the axes do not explain it."""
 
@@ -34,6 +43,9 @@ class Witness:
         self._turns = min(self._turns + 1, 3)
         if change > tracking.LARGEST_MOVE:
             self._proof = 0
+        if _is_breath(features.spectrum, hr):
+            self._proof = 0
+            return False
         if self._is_explained(shake, motion, _nearest_bin(hr), cover):
             self._proof = max(self._proof - 1, 0)
             return self._proof >= tracking.PROOF_NEEDED

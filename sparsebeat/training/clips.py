@@ -28,16 +28,16 @@ _WITH_AXES = {
     "still": (0.03, 0.5),
     "retimed": (0.16, 0.85),
     "synthetic": (0.13, 0.65),
-    "no pulse": (0.11, 0),
-    "out of range": (0.01, 0),
+    "no pulse": (0.116, 0),
+    "out of range": (0.004, 0),
 }
 _WITHOUT_AXES = {
-    "moving": (0.24, 0),
-    "still": (0.27, 0.02),
-    "retimed": (0.07, 0.03),
-    "synthetic": (0.35, 0.03),
-    "no pulse": (0.04, 0),
-    "out of range": (0.03, 0),
+    "moving": (0.12, 0),
+    "still": (0.31, 0.02),
+    "retimed": (0.08, 0.03),
+    "synthetic": (0.425, 0.03),
+    "no pulse": (0.045, 0),
+    "out of range": (0.02, 0),
 }
 """Each kind's share of the clips, and the share of those that get an arm. Without axes a rhythmic
 movement looks like a pulse, so it comes almost only from recordings."""
@@ -129,9 +129,9 @@ class Clips:
             clip = self._with_arm(
                 rng, clip, log_uniform(rng, 0.1 if effort is None else 0.3, 2.5), effort
             )
-        if kind != "moving" and rng.random() < 0.2:
+        if kind != "moving" and rng.random() < (0.07 if kind == "synthetic" else 0.17):
             clip = self._breathing(rng, clip)
-        if kind != "moving" and rng.random() < (0.03 if has_axes else 0.12):
+        if kind != "moving" and rng.random() < (0.02 if has_axes else 0.12):
             clip = self._high_passed(rng, clip)
         if rng.random() < 0.1:
             clip = clip._replace(light=clip.light + arms.knocks(rng))
@@ -160,9 +160,9 @@ class Clips:
 
     def _out_of_range(self, rng: Generator) -> Clip:
         """Its harmonics or its aliases lie in the band, and must not be vouched for."""
-        typical_bpm = rng.uniform(18, 28) if rng.random() < 0.8 else rng.uniform(225, 330)
+        typical_bpm = rng.uniform(20, 28) if rng.random() < 0.8 else rng.uniform(225, 330)
         rate_bpm = typical_bpm * np.exp(log_uniform(rng, 0.003, 0.04) * waves.wander(rng, 10))
-        return Clip(waves.pulse(rng, rate_bpm), _at_rest(rng), np.full(len(ENDS_S), NO_PULSE))
+        return Clip(waves.pulse(rng, rate_bpm, 0), _at_rest(rng), np.full(len(ENDS_S), NO_PULSE))
 
     def _breathing(self, rng: Generator, clip: Clip) -> Clip:
         """Fast breaths move the level of the light, and the height of the pulse."""
@@ -174,7 +174,7 @@ class Clips:
         """As some devices give it, with their noise."""
         shape = signal.butter(rng.integers(1, 3), log_uniform(rng, 1, 5), "high", fs=RATE_HZ)
         light = waves.unit(signal.lfilter(*shape, clip.light - clip.light[0])) / 4
-        hiss = waves.coloured(rng, 6, log_uniform(rng, 4, 12)) * rng.uniform(0.05, 0.3)
+        hiss = waves.coloured(rng, 6, log_uniform(rng, 4, 12)) * rng.uniform(0.1, 0.35)
         return clip._replace(light=light + hiss)
 
     def _without_pulse(self, rng: Generator, has_axes: bool) -> Clip:

@@ -28,7 +28,7 @@ Examples = dict[str, NDArray[Any]]
 GROUP_CLIPS = 50
 _PERFUSIONS = (0.003, 0.05)
 _SCHEDULES = ("10",) * 10 + ("mixed",) * 6 + ("30",) * 2 + ("8", "1")
-_AUTO_SHARE = 0.55
+_AUTO_SHARE = 0.5
 _LOWEST_CODE = light.NOMINAL - (NOMINAL_LED_CODE.bit_length() - 1)
 """The brightness at which the current is code 1."""
 _GOALS = (-14, 22)

@@ -11,7 +11,7 @@ from sparsebeat.spec.weights import Weights
 from sparsebeat.training import examples
 from sparsebeat.training.corpus import Source
 
-STEPS = 10_000
+STEPS = 9000
 _STEPS_PER_GROUP = 36
 _MOST_GROUPS = 400
 """So that each clip is seen about a dozen times, in under a gigabyte."""

@@ -104,10 +104,10 @@ def breaths(rng: Generator) -> Floats:
     return periodic(rng, cycles(per_minute / 60), strengths) / 2
 
 
-def pulse(rng: Generator, rate_bpm: Floats) -> Floats:
+def pulse(rng: Generator, rate_bpm: Floats, harmonic_share: float = 0.45) -> Floats:
     """A pulse of height 1 and of any shape: a sum of harmonics, or a first and a second wave."""
     turns = cycles(rate_bpm / 60)
-    if rng.random() < 0.4:
+    if rng.random() < harmonic_share:
         strengths = rng.uniform(0, 1, 5) * log_uniform(rng, 0.5, 1.8) / np.array([1, 1, 1, 1.5, 2])
         strengths[0] = 1
         strengths[rng.integers(2, 8) :] = 0
@@ -122,7 +122,7 @@ def pulse(rng: Generator, rate_bpm: Floats) -> Floats:
         )
         second = np.exp(-0.5 * ((since_s - delay_s) / (width_s * rng.uniform(0.9, 1.8))) ** 2)
         wave = one_cycle((first + rng.uniform(0, 0.7) * second).sum(axis=0), turns)
-        if rng.random() < 0.1 and rate_bpm.min() > 58:  # every other beat is weak
+        if rng.random() < 0.08 and rate_bpm.min() > 58:  # every other beat is weak
             weak = np.floor(turns + 0.15) % 2
             wave = (wave - wave.min()) * (1 - rng.uniform(0.15, 0.65) * weak)
     breathing = wander(rng, rng.uniform(1.2, 3))

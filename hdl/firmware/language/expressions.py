@@ -181,9 +181,11 @@ class Test(_Unknown):
 
 def flag(test: Test) -> Expr:
     """1 if the test holds, else 0, without a branch."""
-    value = test.value
+    value, negated = test.value, -test.value
+    if isinstance(value, Operation) and value.op == Op.SUBTRACT_FROM:
+        negated = value.left - value.right
     return {
-        Op.IF_NEGATIVE: (-value).within(0, 1),
+        Op.IF_NEGATIVE: negated.within(0, 1),
         Op.IF_NOT_NEGATIVE: value.within(-1, 0) + 1,
         Op.IF_ZERO: 1 - abs(value).at_most(1),
         Op.IF_NOT_ZERO: abs(value).at_most(1),

@@ -1,0 +1,39 @@
+"""Without axes, motion shows only as light that grows louder."""
+
+from sparsebeat.hdl.firmware.activations import word
+from sparsebeat.hdl.firmware.language.assembler import Program, step
+from sparsebeat.hdl.firmware.language.expressions import Test, Word
+from sparsebeat.spec import tracking
+
+
+class Lookout:
+    """`_calm` is 0 while the light is louder than it was."""
+
+    def __init__(self, p: Program) -> None:
+        self.p = p
+        self._excess, self._trusted_hr, self._calm = p.words(3)
+
+    @step
+    def follow(self) -> None:
+        p, excess = self.p, self._excess
+        p.add(excess, word("burst") << 3)
+        with p.when(p.set(self._calm, (tracking.LOUDER + 1 - excess).at_least(word("axes")))):
+            p.set(excess, excess - (excess >> 4))
+        with p.otherwise():
+            p.add(excess, -1)
+
+    def doubts(self, hr: Word) -> tuple[Test | Word, ...]:
+        """The tests, all of which then hold."""
+        return (
+            self._calm.equals(0),
+            self._trusted_hr,
+            abs(hr - self._trusted_hr) > tracking.UNBROKEN,
+        )
+
+    @step
+    def learn(self, hr: Word, reason: Word) -> None:
+        p = self.p
+        with p.when(self._calm):
+            p.clear(self._trusted_hr)
+        with p.when(reason.equals(0)):
+            p.set(self._trusted_hr, hr)
