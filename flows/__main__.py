@@ -23,6 +23,10 @@ def _arguments() -> argparse.Namespace:
     for name in ("asic", "listing"):
         options.add_build(each[name], "full")
     each["fpga"].add_argument("targets", nargs="*", help=", ".join(fpga.TARGETS))
+    each["fpga"].add_argument("--size", type=int, choices=fpga.SIZES, default=45, help="of a ULX3S")
+    each["fpga"].add_argument(
+        "--version", choices=fpga.WIFI_GPIO0, default="3.1.4", help="of a ULX3S"
+    )
     options.add_host(each["asic"])
     each["asic"].add_argument("--liberty", type=Path, default=LIBERTY)
     each["soc"].add_argument("recording", nargs="?", type=Path)
@@ -39,7 +43,12 @@ def _run() -> None:
     arguments = _arguments()
     out = Path("build") / arguments.flow
     if arguments.flow == "fpga":
-        fpga.build(arguments.targets, Path("constraints"), out)
+        fpga.build(
+            arguments.targets,
+            Path("constraints"),
+            out,
+            fpga.Ulx3s(arguments.size, arguments.version),
+        )
     elif arguments.flow == "asic":
         from flows import asic  # its Liberty parser is in an extra
 

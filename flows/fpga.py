@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from flows import tools
 from sparsebeat.errors import CheckError, InputError
@@ -42,6 +43,7 @@ class Board:
     suffixes: tuple[str, str]
     """Of the constraints and of the bitstream."""
     resources: tuple[str, ...]
+    held_high: tuple[str, ...] = ()
 
 
 BOARDS = {
@@ -60,16 +62,21 @@ BOARDS = {
         family="ecp5",
         led_active_low=False,
         synthesis="synth_ecp5 -nowidelut -top {top}",
-        routing=("--45k", "--package", "CABGA381", "--textcfg", "routed.txt", "--lpf"),
+        routing=("--{size}k", "--package", "CABGA381", "--textcfg", "routed.txt", "--lpf"),
         packing=("yowasp-ecppack", "--compress", "routed.txt"),
         suffixes=(".lpf", ".bit"),
         resources=("TRELLIS_COMB", "TRELLIS_FF", "DP16KD", "MULT18X18D"),
+        # Or the ESP32 may load a bitstream of its own. The pin moved in version 3.1.6 of the board.
+        held_high=("wifi_gpio0",),
     ),
 }
 TARGETS = {
     "ulx3s": FULL,
     "icebreaker": HR,
-    "ulx3s-max30102": replace(HR, sensor="max30102", self_start=True, oximetry=True),
+    **{
+        f"ulx3s-{name}": replace(HR, sensor=name, self_start=True, oximetry=True)
+        for name in ("max30102", "max30102-swapped")
+    },
     # Half of the sample FIFO makes room for the text of the serial lines.
     **{
         f"icebreaker-{name}": replace(HR, sensor=name, self_start=True, sample_depth=256)
@@ -79,17 +86,32 @@ TARGETS = {
 """Each name begins with its board's."""
 
 
+class Ulx3s(NamedTuple):
+    """Which one is on the desk."""
+
+    size: int = 45
+    version: str = "3.1.4"
+
+
+SIZES = (12, 25, 45, 85)
+WIFI_GPIO0 = {"3.1.4": "L2", "3.1.6": "F1"}
+"""Its pin up to the first of these versions, and from the second on."""
+
+
 def _board(name: str) -> Board:
     return BOARDS[name.partition("-")[0]]
 
 
-def _workspace(name: str, constraints: Path, out: Path) -> Path:
+def workspace(name: str, constraints: Path, out: Path, ulx3s: Ulx3s) -> Path:
     board, config = _board(name), TARGETS[name]
     top = (SensorBoard if config.sensor else BoardTop)(config, board.hz)
     pins = name.partition("-")[0] + "-sensors" * bool(config.sensor) + board.suffixes[0]
+    pads = Pads(top, led_active_low=board.led_active_low, held_high=board.held_high)
+    text = (constraints / pins).read_text(encoding="utf-8")
+    sites = (f'"wifi_gpio0" SITE "{WIFI_GPIO0[v]}"' for v in (Ulx3s().version, ulx3s.version))
     files = {
-        "board.v": verilog.convert(Pads(top, led_active_low=board.led_active_low), "board"),
-        f"pins{board.suffixes[0]}": (constraints / pins).read_text(encoding="utf-8"),
+        "board.v": verilog.convert(pads, "board"),
+        f"pins{board.suffixes[0]}": text.replace(next(sites), next(sites)),
     }
     return tools.workspace(out / name, files)
 
@@ -102,7 +124,7 @@ def check_carries(netlist: str) -> None:
             raise CheckError(f"an adder has one net on both inputs, which can hang nextpnr: {name}")
 
 
-def _implement(name: str, folder: Path) -> str:
+def _implement(name: str, folder: Path, size: int) -> str:
     board = _board(name)
     synthesis = board.synthesis.format(top="board")
     tools.yosys(f"read_verilog board.v\n{synthesis}\nwrite_json netlist.json", folder)
@@ -111,7 +133,11 @@ def _implement(name: str, folder: Path) -> str:
         f"--json netlist.json --freq {_CORE_MHZ} --seed 1 --report report.json -q -l routing.log"
     )
     # nextpnr itself fails when a clock misses its constraint.
-    routing = [*board.routing, f"pins{board.suffixes[0]}", *common.split()]
+    routing = [
+        *(flag.format(size=size) for flag in board.routing),
+        f"pins{board.suffixes[0]}",
+        *common.split(),
+    ]
     tools.run(f"yowasp-nextpnr-{board.family}", routing, folder)
     bitstream = name + board.suffixes[1]
     tools.run(board.packing[0], [*board.packing[1:], bitstream], folder)
@@ -132,13 +158,13 @@ def _implement(name: str, folder: Path) -> str:
     return "\n".join(lines)
 
 
-def build(names: Sequence[str], constraints: Path, out: Path) -> None:
+def build(names: Sequence[str], constraints: Path, out: Path, ulx3s: Ulx3s) -> None:
     """Without names, every target."""
     if unknown := [name for name in names if name not in TARGETS]:
         raise InputError(f"the bitstreams are {', '.join(TARGETS)}, not {unknown[0]}")
     names = list(dict.fromkeys(names or TARGETS))
-    folders = [_workspace(name, constraints, out) for name in names]
+    folders = [workspace(name, constraints, out, ulx3s) for name in names]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for summary in pool.map(_implement, names, folders):
+        for summary in pool.map(_implement, names, folders, [ulx3s.size] * len(names)):
             print(summary, flush=True)
     print("No physical board has been tried.")

@@ -25,7 +25,7 @@ def _expect(value: int, trouble: Trouble, mask: int = 0xFF, *, last: bool = Fals
 
 
 def _current(led: int) -> Step:
-    return Step(Op.SEND_CURRENT, led)
+    return Step(Op.SEND_CURRENT, int(led))
 
 
 def _table(
@@ -93,8 +93,8 @@ def max86141(oximetry: bool, *, triggered: bool = True) -> Part:
     return Part("spi", steps, channels, tuple(range(19)))
 
 
-def max30102(oximetry: bool) -> Part:
-    """Its LED1 is the red one, and LED2 the infrared."""
+def max30102(oximetry: bool, *, swapped: bool = False) -> Part:
+    """Its LED1 is the red one, and LED2 the infrared, unless they are `swapped`."""
     address, mode, last = 0x57 << 1, 0x09, Step(Op.RECEIVE, last=True)
 
     def write(first: int, *values: int | Step) -> Source:
@@ -103,13 +103,15 @@ def max30102(oximetry: bool) -> Part:
     def read(first: int, *steps: Step) -> Source:
         return _frame(address, first, _OPEN, address | 1, *steps)
 
-    currents = write(0x0C, _current(1), _current(0)) if oximetry else write(0x0D, _current(0))
+    red_led, infrared_led = (2, 1) if swapped else (1, 2)
+    both = write(0x0C, _current(not swapped), _current(swapped))
+    currents = both if oximetry else write(0x0B + infrared_led, _current(0))
     set_up = [
         *(_CLOSE, last, _CLOSE),  # nine clocks free a part that holds SDA in the middle of a byte
         *read(0xFF, _expect(0x15, Trouble.ABSENT, last=True)),
         *(*write(mode, 0x40), _RESET_TIME),
         *write(0x0A, 0x63),  # 16 µA, 50 Hz, and 411 µs for 18 bits
-        *write(0x11, 0x21 if oximetry else 0x02),  # red and infrared, or that alone
+        *write(0x11, infrared_led << 4 | red_led if oximetry else infrared_led),  # the slots
         *currents,
         *write(mode, 0x07),
     ]
@@ -121,14 +123,14 @@ def max30102(oximetry: bool) -> Part:
         *read(0x07, *red, _ANY, _ANY, last, Step(Op.KEEP, 0)),
     ]
     steps = _table(set_up, sample, currents, write(mode, 0x87), on_request=False)
-    return Part("i2c", steps, 1 + oximetry, tuple(range(18)))
+    return Part("i2c", steps, 1 + oximetry, tuple(range(18)), swapped)
 
 
 def _adxl362() -> Part:
     write, read, power = 0x0A, 0x0B, 0x2D
     set_up = [
+        *(*_frame(write, 0x1F, 0x52), _RESET_TIME),  # until a reset, its identity may read wrongly
         *_frame(read, 0x00, *(_expect(byte, Trouble.ABSENT) for byte in (0xAD, 0x1D, 0xF2))),
-        *(*_frame(write, 0x1F, 0x52), _RESET_TIME),
         *_frame(write, 0x2C, 0x54, 0x02),  # ±4 g, 200 Hz in a band of 50; and measure
         *[_RESET_TIME] * 3,  # its filter settles in four samples
     ]
@@ -145,10 +147,11 @@ _LIGHT: dict[str, Callable[[bool], Part]] = {
     "max86141": max86141,
     "max86141-16hz": partial(max86141, triggered=False),
     "max30102": max30102,
+    "max30102-swapped": partial(max30102, swapped=True),
 }
 SENSORS = tuple(_LIGHT)
 """The register BUILD has a sensor's place in this, from 1."""
-OWN_RATES_HZ = {"max86141-16hz": 16, "max30102": 50}
+OWN_RATES_HZ = {"max86141-16hz": 16, "max30102": 50, "max30102-swapped": 50}
 """Of those that are not triggered."""
 
 

@@ -72,6 +72,8 @@ class Part:
     channels: int
     bits: tuple[int, ...]
     """Where a channel's bits lie in the last three bytes received, the lowest first."""
+    swapped: bool = False
+    """It is for a clone whose two LEDs have changed places."""
 
     @cached_property
     def triggered(self) -> bool:

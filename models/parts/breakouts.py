@@ -29,7 +29,8 @@ class Breakouts:
             self.light = max86141.Max86141(Optics(scene, seed, max86141.NOMINAL_MA), pace)
             self.light_pins = SpiPins(self.light)
         else:
-            self.light = max30102.Max30102(Optics(scene, seed, max30102.NOMINAL_MA), pace)
+            optics = Optics(scene, seed, max30102.NOMINAL_MA)
+            self.light = max30102.Max30102(optics, pace, swapped=table.swapped)
             self.light_pins = I2cPins(self.light)
         self.axes = Adxl362(scene, seed, 1 + _AXES_CLOCK_ERROR * errors[1])
         self.axes_pins = SpiPins(self.axes)

@@ -1,4 +1,4 @@
-"""The MAX30102. Its LED1 is red, and LED2 infrared."""
+"""The MAX30102. Its LED1 is red, and LED2 infrared. In some clones it is the other way round."""
 
 from sparsebeat.models.parts.chip import Chip, Register
 from sparsebeat.models.parts.optics import PRIMARY, RED, Optics, counts
@@ -26,8 +26,8 @@ class Max30102(Chip):
         | {_MODE: Register(0xC7), _ADC: Register(0x7F), 0xFF: Register(reset=0x15)}
     )
 
-    def __init__(self, optics: Optics, pace: float = 1) -> None:
-        self.optics = optics
+    def __init__(self, optics: Optics, pace: float = 1, *, swapped: bool = False) -> None:
+        self.optics, self.swapped = optics, swapped
         super().__init__(pace)
 
     def power_on(self) -> None:
@@ -53,7 +53,7 @@ class Max30102(Chip):
             light_na = self.optics.expose(
                 moment,
                 (place - len(leds)) * _SPACING_S[width] * CLOCK_HZ,
-                RED if led == 1 else PRIMARY,
+                RED if led == 1 + self.swapped else PRIMARY,
                 0.2 * registers[0x0B + led],
                 _PULSE_S[width],
                 _DARK_NOISE_NA,

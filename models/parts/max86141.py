@@ -72,7 +72,7 @@ class Max86141(Chip):
         self._due = moment + self._period(rate_hz)
 
     def trigger(self, now: float, level: int) -> None:
-        """GPIO1. Its falling edge starts a sample."""
+        """GPIO1. A sample starts as it rises, after it has been low for long enough."""
         if level == self._gpio1:
             return
         self._gpio1 = level
@@ -80,12 +80,12 @@ class Max86141(Chip):
         if not (self._running and self._on_trigger):
             self._triggered_at = None
         elif not level:
-            self.forbid(now < self._busy_until, "a trigger came during a sample")
             self._triggered_at = now
-            self._sample(now)
         elif self._triggered_at is not None:
             short = now - self._triggered_at < _SHORTEST_TRIGGER_S * CLOCK_HZ
             self.forbid(short, "a trigger was shorter than 64 µs")
+            self.forbid(now < self._busy_until, "a trigger came during a sample")
+            self._sample(now)
 
     def _sample(self, moment: float) -> None:
         registers, sequence = self.registers, self._sequence

@@ -25,7 +25,7 @@ def measure(data: Path, given: Weights | None) -> Section:
     weights = folds.without(data, groups[:1])[chosen[0]] if left_out else given
 
     found: dict[str | None, dict[str, Figures]] = {}
-    for sensor in (None, *SENSORS):
+    for sensor in (None, *(name for name in SENSORS if "swapped" not in name)):
         jobs = [
             (record, Case(None, seeds=(seed,), sensor=sensor), weights)
             for seed, record in enumerate(chosen)

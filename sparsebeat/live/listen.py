@@ -11,11 +11,14 @@ from sparsebeat.models.golden.core import Output
 from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.simulation.setup import Setup
 from sparsebeat.spec import beats, widths
-from sparsebeat.spec.codes import Event, Ratio, Reason
+from sparsebeat.spec.codes import Event, Ratio
 from sparsebeat.spec.parts import SENSORS, light_part
 from sparsebeat.spec.rates import HOP_S, SLOT_HZ, SPAN_HOPS
 from sparsebeat.spec.registers import REGISTERS
 from sparsebeat.spec.settings import alone
+
+_SUSPECT_PERCENT, _SUSPECT_READINGS = 70, 5
+"""Swapped lights turn a healthy ratio of 0.5 into 2, which reads as under 50 %."""
 
 
 def sensor_named(code: int) -> str:
@@ -34,10 +37,6 @@ def setup_of(report: Report) -> Setup:
 def _output(report: Report, setup: Setup) -> Output:
     fields = report.fields
     result = REGISTERS["RESULT"].unpack(fields["result"])
-    if result["reason"] not in list(Reason):
-        raise InputError(
-            f"the board gives a reason unknown here, number {result['reason']}: update sparsebeat"
-        )
     spo2 = REGISTERS["EVENT_FIFO"].pack(kind=Event.SPO2, payload=fields["spo2"] | beats.VALID)
     return Output(
         fields["result"],
@@ -46,11 +45,20 @@ def _output(report: Report, setup: Setup) -> Output:
     )
 
 
+def _low_readings(report: Report, before: int) -> int:
+    """Counts good pulses in a row with a low SpO2. The line has it even if it is not valid."""
+    fields = report.fields
+    result = REGISTERS["RESULT"].unpack(fields["result"])
+    if before >= _SUSPECT_READINGS or not (fields["oximetry"] and result["valid"]):
+        return before
+    return before + 1 if fields["spo2"] < 64 * _SUSPECT_PERCENT else 0
+
+
 def outputs(
     link: Link, first: Report, show: Callable[[int, str], None], warn: Callable[[str], None]
 ) -> Generator[Output, None, None]:
     """One for every hop, from the start of the first report's window. A lost line leaves a gap."""
-    setup, report, before, hop = setup_of(first), first, None, 0
+    setup, report, before, hop, low = setup_of(first), first, None, 0, 0
     while True:
         output = _output(report, setup)
         stamp = REGISTERS["RESULT"].unpack(report.fields["result"])["stamp"]
@@ -60,6 +68,14 @@ def outputs(
             hops = 1
         before, hop = stamp, hop + hops
         show(hop * HOP_S, report.text)
+        low = _low_readings(report, low)
+        if low == _SUSPECT_READINGS and setup.front_end.startswith("max30102"):
+            other = "max30102" if setup.front_end.endswith("swapped") else "max30102-swapped"
+            warn(
+                f"the pulse is clear, but SpO2 stays under {_SUSPECT_PERCENT} %. Some MAX30102 "
+                f"clones have red and infrared swapped: try the bitstream ulx3s-{other}"
+            )
+            low += 1
         yield from [Output(led_pulses=output.led_pulses)] * (hops - 1)
         yield output
         report = link.report()

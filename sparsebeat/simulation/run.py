@@ -72,7 +72,7 @@ def _add_notes(setup: Setup, results: Results) -> None:
     own = setup.settings.fixed_ratio() == Ratio.CR10 and setup.config.pattern
     if own and (note := mirror_note(own)):
         results.notes.append(note)
-    if setup.sensor == "max30102":
+    if setup.front_end.startswith("max30102") and setup.sensor:
         results.notes.append(
             "the MAX30102 fires its LEDs 50 times a second, so only a lower current saves light"
         )

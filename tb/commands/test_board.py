@@ -8,13 +8,14 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
 from serial_board import SerialBoard
 
 from sparsebeat import Config, Waveform, load
-from sparsebeat.live import link, replay
+from sparsebeat.live import link, listen, replay
 from sparsebeat.models import synthetic
 from sparsebeat.spec.registers import REGISTERS
 
@@ -98,10 +99,20 @@ def test_a_log_is_a_recording_that_sim_and_train_read(command, tmp_path):
     assert command("sim", tmp_path / "recording.csv", "--engine", "model")[0] == 0
 
 
-def line(stamp, reason=0):
-    result = REGISTERS["RESULT"].pack(hr=72 * 16, valid=not reason, reason=reason, stamp=stamp)
-    text = f"72.0 bpm  #1:{1 << 52 | result:014X}".encode()
+def line(stamp, more=1 << 52):
+    result = REGISTERS["RESULT"].pack(hr=72 * 16, valid=1, stamp=stamp)
+    text = f"72.0 bpm  #1:{more | result:014X}".encode()
     return text + f"*{sum(text) % 256:02X}\r\n".encode()
+
+
+@pytest.mark.parametrize(("percent", "suspected"), [(97, False), (41, True)])
+def test_a_clone_with_swapped_lights_is_suspected(percent, suspected):
+    oximeter = 1 << 55 | 3 << 52 | 64 * percent << 32
+    texts = iter(line(stamp, oximeter).decode()[:-5] for stamp in range(3, 99))
+    port, warnings = link.Link.__new__(link.Link), []
+    port._line = lambda deadline: next(texts)
+    list(islice(listen.outputs(port, port.report(), lambda *_: None, warnings.append), 20))
+    assert ["ulx3s-max30102-swapped" in warning for warning in warnings] == [True] * suspected
 
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])

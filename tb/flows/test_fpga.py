@@ -1,8 +1,10 @@
 """The check between synthesis and routing."""
 
 import json
+from pathlib import Path
 
 import pytest
+from amaranth.lib.wiring import Out
 
 from flows import fpga
 from sparsebeat.errors import CheckError
@@ -19,3 +21,14 @@ def netlist(**carries):
 def test_names_only_the_carry_with_one_net_on_both_inputs():
     with pytest.raises(CheckError, match=r"both inputs.*: doubled$"):
         fpga.check_carries(netlist(plain=(5, 6), doubled=(7, 7)))
+
+
+@pytest.mark.parametrize(("version", "site"), [("3.1.4", "L2"), ("3.1.6", "F1")])
+@pytest.mark.parametrize("name", ["ulx3s", "ulx3s-max30102-swapped"])
+def test_the_ulx3s_holds_its_esp32_off(tmp_path, monkeypatch, name, version, site):
+    seen = []
+    monkeypatch.setattr(fpga.verilog, "convert", lambda pads, _: seen.append(pads) or "")
+    constraints = Path(__file__).parents[2] / "constraints"
+    folder = fpga.workspace(name, constraints, tmp_path, fpga.Ulx3s(85, version))
+    assert f'"wifi_gpio0" SITE "{site}"' in (folder / "pins.lpf").read_text()
+    assert seen[0].signature.members["wifi_gpio0"].flow == Out

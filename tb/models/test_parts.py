@@ -69,7 +69,7 @@ def test_what_the_sheet_forbids_fails(part, text, rule):
 
 
 @pytest.mark.parametrize(
-    ("edges", "rule"), [((0, 2), "shorter than 64"), ((0, 3, 20), "during a sample")]
+    ("edges", "rule"), [((0, 2), "shorter than 64"), ((0, 3, 10, 20), "during a sample")]
 )
 def test_a_trigger_must_be_long_and_late_enough(edges, rule):
     chip = PARTS["max86141"]()
@@ -94,8 +94,10 @@ def test_a_trigger_gives_tagged_items_in_counts_of_62_5_pa():
     chip = PARTS["max86141"]()
     frames(chip, TRIGGERED)
     chip.trigger(0, 0)
-    assert frames(chip, "07ff..", 1) == b"\0"
-    read = frames(chip, "08ff" + ".." * 12, 40)
+    assert frames(chip, "07ff..", 50) == b"\0"  # nothing starts until it rises
+    chip.trigger(60, 1)
+    assert frames(chip, "07ff..", 61) == b"\0"
+    read = frames(chip, "08ff" + ".." * 12, 100)
     tags, values = zip(
         *(divmod(int.from_bytes(read[n : n + 3]), 1 << 19) for n in (0, 3, 6, 9)), strict=True
     )

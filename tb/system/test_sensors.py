@@ -11,10 +11,13 @@ from sparsebeat import Config, InputError
 from sparsebeat.engines.wires import answer_wires
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.scene import Waveform
-from sparsebeat.simulation.run import execute
+from sparsebeat.simulation.run import execute, hops
+from sparsebeat.simulation.runners import ModelRunner
 from sparsebeat.simulation.setup import prepare
 from sparsebeat.spec.codes import Event, Reason, Trouble
+from sparsebeat.spec.parts import ADXL362
 from sparsebeat.spec.rates import CLOCK_HZ, HOP_CYCLES
+from sparsebeat.spec.steps import Op
 
 pytestmark = pytest.mark.skipif(
     "SPARSEBEAT_MUTANTS" in os.environ, reason="builds cores of its own"
@@ -53,6 +56,22 @@ def test_rate_and_spo2_equal_the_model_and_the_truth(new_board, sensor):
     # Each LED fires at the pattern's 13 instants a second, or at the part's own rate.
     pulses_hz = {"max86141": 2 * 13, "max86141-16hz": 16, "max30102": 2 * 50}[sensor]
     assert sum(output.led_pulses for output in outputs) / 14 == pytest.approx(pulses_hz, rel=0.03)
+
+
+def test_a_clone_needs_its_own_table():
+    scene = pulse(12, spo2_percent=96)
+    setup = prepare(scene, sensor="max30102-swapped")
+    assert execute(setup, "model").spo2_percent[-1] == pytest.approx(96, abs=1.5)
+    plain = prepare(scene, sensor="max30102")
+    sensors = plain.sensors()
+    sensors.parts.light.swapped = True
+    outputs = list(hops(ModelRunner(), plain, sensors))
+    assert payloads(outputs, Event.SPO2)[-1] % 65_536 / 64 < 70
+
+
+def test_the_accelerometer_is_reset_before_it_is_asked_who_it_is():
+    sent = [step.value for step in ADXL362.steps if step.op == Op.SEND]
+    assert sent[:5] == [0x0A, 0x1F, 0x52, 0x0B, 0x00]
 
 
 @pytest.mark.parametrize(
