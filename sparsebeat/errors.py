@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 
 
 class InputError(ValueError):
@@ -11,6 +12,14 @@ class InputError(ValueError):
 
 class CheckError(RuntimeError):
     """A check failed, or a tool did."""
+
+
+def _drop_output() -> None:
+    """Python flushes standard output again on exit, and would complain then."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def guarded(command: Callable[[], None]) -> int:
@@ -24,7 +33,13 @@ def guarded(command: Callable[[], None]) -> int:
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        # Python flushes standard output again on exit, and would complain then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 141
+    except (OSError, MemoryError) as error:  # such as a full disk under the standard output
+        cause = getattr(error, "strerror", None) or str(error) or "there is not enough memory"
+        place = getattr(error, "filename", None)
+        with suppress(OSError):
+            print(f"sparsebeat: {f'{place}: ' if place else ''}{cause}", file=sys.stderr)
+        _drop_output()
+        return 2
     return 0

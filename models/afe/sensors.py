@@ -11,7 +11,7 @@ from sparsebeat.spec import widths
 from sparsebeat.spec.rates import CLOCK_HZ, HOP_SLOTS, SLOT_HZ
 from sparsebeat.spec.steps import Part
 
-_COUNTS_PER_NA = 16
+COUNTS_PER_NA = 16
 
 
 class Sensors:
@@ -43,7 +43,7 @@ class Sensors:
         self.optical.lit_slots.append(slot)
         self.optical.energies[slot // HOP_SLOTS] += 1
         light_na = self._primary.at(slot / SLOT_HZ) if self._primary else 0
-        return min(round(light_na * _COUNTS_PER_NA) + 1, (1 << widths.DIGITAL) - 1)
+        return min(round(light_na * COUNTS_PER_NA) + 1, (1 << widths.DIGITAL) - 1)
 
     def acceleration(self, cycle: int) -> list[int]:
         """Three signed codes; an axis that the scene lacks reads 0."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from sparsebeat.commands import options
 from sparsebeat.files import outputs
 from sparsebeat.models.scene import Scene, Waveform
-from sparsebeat.recordings import formats, recording, stimulus
+from sparsebeat.recordings import beside, formats, recording, stimulus
 from sparsebeat.report import budget, tables
 from sparsebeat.simulation.results import Results, Run
 from sparsebeat.simulation.setup import Setup, trimmed
@@ -44,9 +44,8 @@ def recorded(
 ) -> Input:
     loaded = recording.load(given, **options.reading(arguments))
     scene, notes = stimulus.scene_for(loaded, keep_dc=keep_dc, perfusion_percent=perfusion_percent)
-    path = formats.locate(given)
-    beside = path.with_suffix(".hr.csv")
-    reference = reference or (beside if beside.is_file() else None)
+    if reference is None and (found := beside.reference(formats.locate(given))).is_file():
+        reference = found
     return Input(
         loaded.name,
         loaded.summary(),
@@ -54,7 +53,7 @@ def recorded(
         loaded.ppg,
         recording.load_reference(reference) if reference else {},
         loaded.notes + notes,
-        [path, path.with_suffix(".dat"), given, reference],
+        [*beside.files(given, options.reading(arguments)), reference],
     )
 
 

@@ -169,6 +169,10 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.source != "adc" and scene.primary:
         fields["source"] = Source[arguments.source.upper()]
         scene = replace(scene, red=None)
+        if arguments.keep_dc and arguments.recording and given.signal:
+            scene = replace(
+                scene, primary=stimulus.as_counts(given.signal, given.notes) or scene.primary
+            )
     names = ("mode", "cr", "afe", "seed", "sensor", "pattern", "sleep", "every")
     run_as = {name: getattr(arguments, name) for name in names}
     run_as |= {"settings": fields, "weights": options.weights(arguments)}

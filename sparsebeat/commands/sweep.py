@@ -12,7 +12,7 @@ from sparsebeat.commands import grid, options
 from sparsebeat.commands.options import say
 from sparsebeat.errors import CheckError, InputError
 from sparsebeat.files import outputs
-from sparsebeat.recordings import formats, recording
+from sparsebeat.recordings import beside, formats, recording
 from sparsebeat.report import scoring, tables
 from sparsebeat.simulation import workers
 from sparsebeat.simulation.run import ENGINES, simulate
@@ -42,14 +42,16 @@ def _row(path: Path, reading: Mapping[str, Any], keywords: Mapping[str, Any]) ->
     """A run's figures, or why it failed."""
     try:
         results = simulate(recording.load(path, **reading), **keywords)
-        beside = formats.locate(path).with_suffix(".hr.csv")
-        score = scoring.score(results, recording.load_reference(beside) if beside.is_file() else {})
+        reference = beside.reference(formats.locate(path))
+        rates = recording.load_reference(reference) if reference.is_file() else {}
+        score = scoring.score(results, rates)
     except Exception as error:  # whatever one record does, the others still run
         return {"error": tables.as_text(str(error) or type(error).__name__)}
     median = np.median(results.hr_bpm[results.valid]) if results.valid.any() else np.nan
     figures = {"median_bpm": median, "led_energy": score.led_energy} | score._asdict()
     row = {name: tables.cell(figure, ".3f") for name, figure in figures.items()}
     setup = results.run.setup
+    row["note"] = scoring.unmatched(results, rates) or ""
     row["trained_on"] = str(int(scoring.trained_on(results)))
     return row if setup.sensor else row | {"afe": tables.as_text(setup.front_end)}
 
@@ -63,6 +65,8 @@ def _write(arguments: argparse.Namespace, rows: list[dict[str, str]]) -> None:
     if seen := sorted({row["record"] for row in rows if row.get("trained_on") == "1"}):
         more = f" and {len(seen) - 1} more" * (len(seen) > 1)
         say(f"note: {scoring.flattered(seen[0] + more)}; see the column trained_on")
+    for record, note in {row["record"]: row["note"] for row in rows if row.get("note")}.items():
+        say(f"note: {record}: {note}")
     if plot := arguments.plot:
         from sparsebeat.report import trade_off  # Matplotlib is slow to import
 
@@ -75,12 +79,14 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"--plot takes a name that ends in {', '.join(_PICTURES)}")
     if arguments.plot and arguments.plot == arguments.out:
         raise InputError("--plot and --out name the same file")
-    ends = (".hea", ".dat", ".hr.csv")
-    beside = [path.with_suffix(end) for path in records if path.name for end in ends]
+    read = [file for path in records for file in beside.files(path, options.reading(arguments))]
     outputs.check_targets(
-        filter(None, (arguments.out, arguments.plot)),
-        [*records, *beside, *options.files(arguments)],
+        filter(None, (arguments.out, arguments.plot)), [*read, *options.files(arguments)]
     )
+    if others := beside.companions(records):
+        names = ", ".join(map(str, others[:3])) + " and more" * (len(others) > 3)
+        say(f"note: left out as references or axes: {names}")
+        records = [path for path in records if path not in others]
     core = {name: getattr(arguments, name) for name in ("engine", "seconds", "sleep", "every")}
     core["settings"] = options.fields(arguments)
     runs = [(path, case) for path in records for case in cases]

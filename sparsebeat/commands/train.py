@@ -8,6 +8,7 @@ from sparsebeat.commands.options import say
 from sparsebeat.errors import InputError
 from sparsebeat.files import outputs
 from sparsebeat.files.front_end_file import load_front_end
+from sparsebeat.recordings import beside
 from sparsebeat.simulation import sampling
 from sparsebeat.spec.codes import Mode
 
@@ -36,8 +37,8 @@ def run(arguments: argparse.Namespace) -> None:
     if rig.pattern and (why := sampling.objection(rig.pattern, Mode.TRACKED)):
         raise InputError(f"tracked mode cannot use this pattern: {why}")
     paths = corpus.find(arguments.data)
-    beside = [path.with_suffix(end) for path in paths for end in (".dat", ".hr.csv")]
-    outputs.check_targets([arguments.out], [*paths, *beside, *options.files(arguments)])
+    read = [file for path in paths for file in beside.files(path, options.reading(arguments))]
+    outputs.check_targets([arguments.out], [*read, *options.files(arguments)])
     if not recipe.available():
         raise InputError('training needs the extra "train": pip install ".[train]" in a clone')
 

@@ -1,18 +1,43 @@
-"""An accelerometer in a file of its own."""
+"""The files beside a recording: its reference, its accelerometer and its red light."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from sparsebeat.errors import InputError
 from sparsebeat.models.scene import Waveform
 from sparsebeat.recordings import axes, channels, clock, formats, waveforms
-from sparsebeat.recordings.selection import FIRST_S, find_clock
+from sparsebeat.recordings.selection import FIRST_S, find_clock, select
 
 _LIGHT_WORD = re.compile(r"ppg|bvp|pleth|pulse|optical")
 _FIRST_ROWS = 200
+REFERENCE = ".hr.csv"
+_NOT_RECORDINGS = (REFERENCE, ".br.csv", ".watch.csv")
+
+
+def reference(path: Path) -> Path:
+    """Where the true rates of a recording would lie."""
+    return path.with_name(re.sub(r"(?i)(?<=.)\.gz$", "", path.name)).with_suffix(REFERENCE)
+
+
+def files(path: Path, reading: Mapping[str, Any]) -> list[Path]:
+    """All that reading and scoring a recording may open, and so no output may replace."""
+    if not path.name:
+        return []
+    own = [path.with_suffix(end) for end in (".hea", ".dat", ".mat")] + [Path(f"{path}.hea")]
+    others = [named(path, reading["acc"]), named(path, [reading["red"]])]
+    return [path, *own, reference(path), *candidates(path), *filter(None, others)]
+
+
+def companions(paths: Sequence[Path]) -> list[Path]:
+    """Those among some files, as a wildcard gives them, that only belong to the others."""
+    recordings = [path for path in paths if not path.name.endswith(_NOT_RECORDINGS)]
+    lit = [p for p in recordings if not any(map(axes.WORD.fullmatch, channels.words(p.stem)))]
+    moved = {other for path in lit for other in candidates(path)}
+    return [path for path in paths if recordings and (path not in recordings or path in moved)]
 
 
 def _subject(path: Path) -> list[str]:
@@ -37,12 +62,37 @@ def candidates(path: Path) -> list[Path]:
     ]
 
 
-def named(path: Path, acc: Sequence[str | int] | None) -> Path | None:
-    """The file that `--acc` names, from here or from the recording's folder; else it is columns."""
+def named(path: Path, acc: Sequence[str | int | None] | None) -> Path | None:
+    """The file that an option names, from here or from the recording's folder, if any."""
     if not acc or len(acc) > 1 or not Path(str(acc[0])).suffix:
         return None
     places = (Path(str(acc[0])), path.parent / str(acc[0]))
     return next(filter(Path.exists, places), None)
+
+
+def _shifted(wave: Waveform, first_s: float, mode: Any) -> Waveform:
+    late = round(first_s * wave.rate_hz)
+    return Waveform(np.pad(wave.values[max(-late, 0) :], (max(late, 0), 0), mode), wave.rate_hz)
+
+
+def read_red(path: Path, pulse: Waveform, start_s: float | None, notes: list[str]) -> Waveform:
+    """Its red or its only light. Without a rate of its own, it has a row for each sample."""
+    table = formats.read(formats.locate(path))
+    red = next((column.number for column in channels.named(table.columns, "red")), None)
+    timed = find_clock(list(table.columns), table, None)[0] or table.columns[0].rate_hz
+    if not timed and len(table.columns[0].values) != len(pulse.values):
+        raise InputError("it does not say its sample rate; give it a time column")
+    found = select(table, None if timed else pulse.rate_hz, {"ppg": red, "ecg": None}, [])
+    timing = found.timing or clock.Clock(found.rate_hz)
+    first_s = 0 if start_s is None or timing.start_s is None else timing.start_s - start_s
+    wave = waveforms.plain(found.columns["ppg"], timing)
+    last_s, pulse_s = first_s + len(wave.values) / wave.rate_hz, len(pulse.values) / pulse.rate_hz
+    if first_s > FIRST_S or last_s < pulse_s - FIRST_S:
+        raise InputError(
+            f"it covers {first_s:,.0f} to {last_s:,.0f} s of the pulse's {pulse_s:,.0f}"
+        )
+    notes += [f"{path.name}: {note}" for note in dict.fromkeys(table.notes)]
+    return _shifted(wave, first_s, "edge")
 
 
 def read(
@@ -70,6 +120,4 @@ def read(
             f"it covers only {max(first_s, 0):,.0f} to {last_s:,.0f} s; other motion goes unseen"
         )
     notes += [f"{path.name}: {note}" for note in table.notes]
-    late = round(first_s * timing.rate_hz)
-    shifted = (np.pad(wave.values[max(-late, 0) :], (max(late, 0), 0), "edge") for wave in waves)
-    return tuple(Waveform(values, timing.rate_hz) for values in shifted)
+    return tuple(_shifted(wave, first_s, "edge") for wave in waves)

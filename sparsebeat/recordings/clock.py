@@ -20,6 +20,8 @@ _MOST_STRAYS = 10_000
 _LEAST_WRAP_STEPS = 4
 _CRYSTAL_HZ = 32_768
 _BLOCK = 1 << 16
+_MOST_MISSING = 20_000_000
+"""Samples that the gaps of a short file may add."""
 
 
 def _blocks(count: int) -> Iterator[NDArray[np.int_]]:
@@ -197,6 +199,12 @@ def _fitted(times: Floats, step_s: float) -> tuple[float, Floats | None]:
         close = (round(rate_hz, digits) for digits in range(9))
         return next((r for r in close if r and abs(r - rate_hz) * times[-1] < 0.5), rate_hz), None
     rate_hz = float(f"{1 / step_s:.5g}")
+    if times[-1] * rate_hz > 4 * len(times) + _MOST_MISSING:
+        row = int(np.nanargmax(np.diff(times)))
+        raise InputError(
+            f"it has a gap of {(times[row + 1] - times[row]) / _HOUR_S:,.1f} hours after data row "
+            f"{row + 1:,}, and more gap than signal; split it there"
+        )
     check_size(round(times[-1] * rate_hz))
     return rate_hz, times
 

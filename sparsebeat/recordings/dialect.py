@@ -14,11 +14,15 @@ from sparsebeat.recordings import cells, preamble
 
 _RUN = 4
 """Data starts where this many rows in a row look like data."""
+_EARLY_ROWS = 100
 _UNIT = re.compile(
     r"[\[(]?(|s|sec|seconds|hz|%|°?c|k?pa|mmhg|bpm|k?ohms?|ticks?|no.?units?|n/?a|none|raw|adc"
     r"|[kmuµμn]?[svg]|[muµμn][at]|m/\(?s\S*|(deg|rad|°)/s\w*|degrees?.*|local.?flux|a\.?u\.?|nu"
     r"|counts?|lsb|(hh:mm|yyyy)\S*( \S+)?|-)[\])]?",
     re.I,
+)
+_TITLE = re.compile(
+    r"[#%\s]*(channel|signal|column)?\W?(s|titles?|names?|labels?)?\s*[=:]?(?<=.)", re.I
 )
 _MARK = re.compile(r"(un)?cal(ibrated)?|raw|", re.I)
 
@@ -79,6 +83,8 @@ def _is_spoiled_data(above: list[Row], numeric: list[int], decimal: str) -> bool
         sum(not math.isnan(cells.number(_cell(row, index), decimal)) for index in numeric)
         for row in above[-2:]
     ]
+    if above[-1][0].rstrip().endswith("="):
+        return False
     # Half will do under a header, unless the row starts with words alone, as "rate,64" does.
     first = _cell(above[-1], numeric[0])
     labelled = all(math.isnan(cells.number(part, decimal)) for part in (first, *first.split()))
@@ -89,6 +95,18 @@ def _is_units(row: Row) -> bool:
     """Most cells will do, since no list of units is complete. No row of names is mostly units."""
     filled = [cell for cell in row if cell]
     return 3 * sum(bool(_UNIT.fullmatch(cell)) for cell in filled) >= 2 * len(filled)
+
+
+def _titled(above: list[Row], width: int) -> Row | None:
+    """The names after a cell such as `ChannelTitle=`, which stands over any time column."""
+    for row in ([cells.clean(cell) for cell in row] for row in reversed(above)):
+        while row and not row[-1]:
+            row.pop()
+        if len(row) == width + 1 and _TITLE.fullmatch(row[0]):
+            return row[1:]
+        if len(row) == width and _TITLE.fullmatch(row[0]) and row[0][-1] in "=:":
+            return ["", *row[1:]]
+    return None
 
 
 def _header(above: list[Row], last_column: int) -> Row:
@@ -111,6 +129,22 @@ def _header(above: list[Row], last_column: int) -> Row:
     return ["" if cell == "-" else cell for cell in rows[-1]] if rows else []
 
 
+def _ending_early(rows: list[Row], body: list[Row], numeric: list[int], decimal: str) -> list[int]:
+    """The columns of numbers that are empty further down, as axes are that stop."""
+    if not any(len(row) > len(numeric) for row in rows[_RUN : len(rows) // 2 : _RUN]):
+        return []
+    early = [
+        row for row in rows[: len(rows) // 2][:_EARLY_ROWS] if _is_data(row, numeric, [], decimal)
+    ]
+    return [
+        index
+        for index in range(max(map(len, early), default=0))
+        if all(cells.is_missing(_cell(row, index)) for row in body)
+        and sum(not math.isnan(cells.number(_cell(row, index), decimal)) for row in early)
+        > max(0.9 * len(early), _EARLY_ROWS / 4)
+    ]
+
+
 def _try(lines: list[str], separator: str, decimal: str) -> Dialect | None:
     rows = list(split(lines, separator))
     filled = [(line, row) for line, row in enumerate(rows) if any(map(cells.clean, row))]
@@ -128,6 +162,8 @@ def _try(lines: list[str], separator: str, decimal: str) -> Dialect | None:
         values += 2 * max(numbers, times) - len(present)
     if not numeric:
         return None
+    numeric += _ending_early([row for _, row in filled], body, numeric, decimal)
+    numeric.sort()
     data = [_is_data(row, numeric, clocks, decimal) for _, row in filled]
     start = next((i for i in range(len(data)) if all(data[i : i + _RUN])), None)
     if start is None:
@@ -140,9 +176,8 @@ def _try(lines: list[str], separator: str, decimal: str) -> Dialect | None:
     while first_line and lines[first_line - 1].strip() == cells.EMPTY:
         first_line -= 1
     above = [r[1:] if separator == " " and r[0] in "#%" else r for _, r in filled[first:start]]
-    return Dialect(
-        separator, decimal, first_line, _header(above, max(numeric)), numeric, clocks, values
-    )
+    names = _titled(above, max(numeric + clocks) + 1) or _header(above, max(numeric))
+    return Dialect(separator, decimal, first_line, names, numeric, clocks, values)
 
 
 def _whole(cell: str) -> bool:

@@ -1,6 +1,10 @@
 """Opens a recording with the library of its format."""
 
+import gzip
+import re
+import tempfile
 import warnings
+import zlib
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -8,20 +12,13 @@ from typing import Any
 import numpy as np
 
 from sparsebeat.errors import InputError
-from sparsebeat.recordings import text
+from sparsebeat.recordings import channels, text
 from sparsebeat.recordings.table import MOST_BYTES, Column, Table, check_size
 
-_RATE_NAMES = {
-    "fs",
-    "rate",
-    "rate_hz",
-    "sr",
-    "srate",
-    "sfreq",
-    "sample_rate",
-    "samplerate",
-    "sampling_rate",
-}
+_RATES = r"fs|rate|rate_hz|sr|srate|sfreq|sampl(?:e|ing)_?(?:rate|freq(?:uency)?)"
+_RATE_NAME = re.compile(rf"(?:{_RATES})|(?:{_RATES})_?(\w+)|(\w+?)_?(?:{_RATES})")
+_PLAIN_NAMES = ("data", "signal", "values", "samples", "v", "y")
+_GZIP = b"\x1f\x8b"
 _WFDB_BITS = {
     "8": 8,
     "80": 8,
@@ -95,25 +92,47 @@ def _edf(path: Path) -> Table:
     )
 
 
-def _arrays(variables: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+def _rate_of(name: str, rates: Mapping[str, float], inherited: float | None) -> float | None:
+    """`fs_ppg` or `ppg_fs` is that of `ppg`, and a plain `fs` that of all the rest."""
+    own = [r for owner, r in rates.items() if owner and owner in channels.words(name)]
+    return own[0] if own else rates.get("", inherited)
+
+
+def _arrays(
+    variables: Mapping[str, Any], inherited: float | None = None, outer: str = ""
+) -> Iterator[tuple[str, Any, float | None]]:
+    """Each array with the nearest rate. A structure's `data` is called after the structure."""
+    rates = {
+        "".join(filter(None, found.groups())): float(np.squeeze(value))
+        for name, value in variables.items()
+        if (found := _RATE_NAME.fullmatch(name.lower()))
+        and _is_numeric(value)
+        and np.size(value) == 1
+    }
     for name, value in variables.items():
+        rate = _rate_of(name, rates, inherited)
+        if isinstance(value, np.ndarray) and value.dtype.names:
+            value = {field: value[field] for field in value.dtype.names}
         if isinstance(value, Mapping):
-            yield from _arrays(value)
-        elif isinstance(value, np.ndarray) and value.dtype.names:
-            yield from _arrays({field: value[field] for field in value.dtype.names})
-        elif isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "iuf":
-            yield name, np.squeeze(value)
+            yield from _arrays(value, rate, name)
+        elif _is_numeric(value):
+            yield outer if outer and name.lower() in _PLAIN_NAMES else name, np.squeeze(value), rate
+
+
+def _is_numeric(value: Any) -> bool:
+    return isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "iuf"
 
 
 def _from_variables(kind: str, variables: Mapping[str, Any]) -> Table:
     """A vector is a named column, a matrix is several unnamed ones, and `fs` is the rate."""
     arrays = list(_arrays(variables))
-    check_size(sum(array.size for _, array in arrays))
-    rate = next(
-        (float(a) for name, a in arrays if a.ndim == 0 and name.lower() in _RATE_NAMES), None
-    )
+    check_size(sum(array.size for _, array, _ in arrays))
+    stated = {
+        float(a) for name, a, _ in arrays if a.ndim == 0 and re.fullmatch(_RATES, name.lower())
+    }
     columns = []
-    for name, array in arrays:
+    for name, array, nearest in arrays:
+        rate = nearest or (min(stated) if len(stated) == 1 else None)
         if array.ndim == 1:
             columns.append(Column(name, array.astype(float), rate_hz=rate))
         elif array.ndim == 2:
@@ -135,6 +154,9 @@ def _matlab(path: Path) -> Table:
         import h5py
 
         with h5py.File(path) as file:
+            sizes: list[int] = []
+            file.visititems(lambda _, item: sizes.append(getattr(item, "size", None) or 0))
+            check_size(sum(sizes))
             return _from_variables("MATLAB 7.3", _hdf5(file))
 
 
@@ -150,7 +172,8 @@ def _hdf5(group: Any) -> dict[str, Any]:
         if isinstance(item, h5py.Group):
             found[name] = _hdf5(item)
         elif item.attrs.get("MATLAB_class") not in (b"char", "char") and not item.external:
-            check_size(item.size)
+            if item.size and not item.id.get_storage_size():
+                raise InputError(f"{name!r} declares {item.size:,} values and holds none")
             found[name] = item[()]
     return found
 
@@ -187,7 +210,25 @@ def locate(path: Path) -> Path:
     return found
 
 
+def _unzipped(path: Path) -> Table:
+    with tempfile.TemporaryDirectory() as folder:
+        inner = Path(folder) / (re.sub(r"(?i)\.gz$", "", path.name) or "table")
+        try:
+            with gzip.open(path) as packed, inner.open("wb") as file:
+                while (part := packed.read(1 << 20)) and file.tell() <= MOST_BYTES:
+                    file.write(part)
+        except (EOFError, gzip.BadGzipFile, zlib.error):
+            raise InputError("its gzip is truncated or damaged") from None
+        return _plain(inner)
+
+
 def read(path: Path) -> Table:
+    with path.open("rb") as file:
+        zipped = file.read(len(_GZIP)) == _GZIP
+    return _unzipped(path) if zipped else _plain(path)
+
+
+def _plain(path: Path) -> Table:
     if path.stat().st_size == 0:
         raise InputError("it is empty")
     if path.stat().st_size > MOST_BYTES:
@@ -197,7 +238,7 @@ def read(path: Path) -> Table:
     kind, reader = _READERS[path.suffix.lower()]
     try:
         table = reader(path)
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # each library fails on a damaged file in ways of its own
         raise InputError(

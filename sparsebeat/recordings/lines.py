@@ -2,7 +2,9 @@
 
 import codecs
 import datetime
+import io
 import re
+import zipfile
 from collections.abc import Callable, Iterator
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -23,6 +25,8 @@ _BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{"]|-?[\d.]+([eE][+-]?\d+)?\s*[,\]]\s*[-\d\]]))')
+_CONTROL = re.compile(rb"\0+|[\x01-\x08\x0e-\x1a]")
+_FAR_CELL = re.compile(rb'<c r="([A-Z]{3}\d+)"[^>]*?(?:/>|>.*?</c>)', re.DOTALL)
 _LONG_ROW = 100
 _MOST_LONG_ROWS = 32
 """A file of at most this many lines with so many numbers each has its samples in rows."""
@@ -52,7 +56,8 @@ def _open_text(path: Path) -> TextIO:
             raise InputError(
                 "it is an archive, or a workbook under another name; unpack or rename it"
             )
-        if b"\0" in head.rstrip(b"\0"):
+        # A serial port or a memory card leaves a few NUL bytes in a log.
+        if b"\0" in head.rstrip(b"\0") and len(_CONTROL.findall(head)) > 2 + len(head) // 50:
             raise InputError(
                 "it is not a text table, nor named as a workbook or a WFDB, EDF, MATLAB or "
                 "NumPy file"
@@ -68,7 +73,7 @@ def _open_text(path: Path) -> TextIO:
 def _text(path: Path) -> Lines:
     def read() -> Iterator[str]:
         with _open_text(path) as file:
-            yield from file
+            yield from (line.replace("\0", "") for line in file)
 
     return Lines("text", read)
 
@@ -81,12 +86,28 @@ def _spelled(cell: object) -> str:
     return " ".join(str(cell).split()) or cells.EMPTY
 
 
+def _without_strays(path: Path, notes: list[str]) -> io.BytesIO:
+    """An .xlsx file less its few cells past column ZZ, for which every row would grow as wide."""
+    with zipfile.ZipFile(path) as book, zipfile.ZipFile(copy := io.BytesIO(), "w") as kept:
+        check_size(sum(member.file_size for member in book.infolist()) // 8)
+        for name in book.namelist():
+            content = book.read(name)
+            strays = _FAR_CELL.findall(content) if "worksheets/" in name else []
+            if 0 < len(strays) < _LONG_ROW:
+                notes.append(f"the far cell {strays[0].decode()} was left out, and any like it")
+                content = _FAR_CELL.sub(b"", content)
+            kept.writestr(name, content)
+    copy.seek(0)
+    return copy
+
+
 def _workbook(path: Path, notes: list[str]) -> Lines:
     """The sheet with the most cells."""
     from python_calamine import CalamineWorkbook
 
     try:
-        book = CalamineWorkbook.from_path(path)
+        tidied = path.suffix.lower() in (".xlsx", ".xlsm") and zipfile.is_zipfile(path)
+        book = CalamineWorkbook.from_object(_without_strays(path, notes) if tidied else str(path))
         sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
         sheet = max(sheets, key=lambda sheet: sheet.height * sheet.width)
         check_size(sheet.height * sheet.width)

@@ -19,6 +19,9 @@ _RATE = re.compile(r"(\d+(?:[.,]\d+)?)\s*(k?)(?:hz|hertz|sps|samples/s\w*)?", re
 _LOOSE_RATE = re.compile(rf"sampl\w*[ _]?(?:rate|freq\w*|at)\W+(?:hz\W+)?{_RATE.pattern}", re.I)
 
 
+_INTERVAL = re.compile(r"[\s#%]*(?:sampl\w+ ?)?interval\s*[=:]\s*(\d+(?:[.,]\d+)?)\s*(m?)s\b", re.I)
+
+
 @dataclass
 class Facts:
     rate_hz: float | None = None
@@ -80,6 +83,8 @@ def read(lines: list[str]) -> Facts:
         rate = _RATE.fullmatch(values[0]) if kind == "rate" else _LOOSE_RATE.search(line)
         if rate and not objects:
             facts.rate_hz = float(rate[1].replace(",", ".")) * (1000 if rate[2] else 1)
+        elif (step := _INTERVAL.match(line)) and (step_s := float(step[1].replace(",", "."))):
+            facts.rate_hz = (1000 if step[2] else 1) / step_s
         elif kind == "unit" and len(set(values)) == 1:
             facts.unit = values[0]
         elif kind == "names":

@@ -5,12 +5,15 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from statistics import median
 
 from sparsebeat.errors import InputError
 from sparsebeat.models.scene import Waveform
 from sparsebeat.recordings import beside, clock, formats, text, waveforms
 from sparsebeat.recordings.selection import Choice, Selection, select
 from sparsebeat.recordings.table import Column, Table
+
+_TYPICAL_BPM = (10, 330)
 
 
 @dataclass(frozen=True)
@@ -81,8 +84,18 @@ def _load(
     acc: Sequence[str | int] | None,
 ) -> Recording:
     table, named = formats.read(formats.locate(path)), beside.named(path, acc)
-    selection = select(table, rate_hz, choices, [] if named else acc)
+    red_file = beside.named(path, [choices["red"]])
+    selection = select(
+        table, rate_hz, choices | {"red": None} if red_file else choices, [] if named else acc
+    )
     loaded = _assemble(path.name, table, selection)
+    start_s = selection.timing.start_s if selection.timing else None
+    if red_file:
+        try:
+            red = beside.read_red(red_file, loaded.main, start_s, loaded.notes)
+        except (InputError, OSError) as error:
+            raise InputError(f"--red {red_file}: {error}") from None
+        loaded = replace(loaded, red=red, sources=loaded.sources | {"red": red_file.name})
     lacks_axes = acc is None and loaded.ppg and not loaded.acceleration_g
     others = [named] if named else beside.candidates(path) if lacks_axes else []
     if len(others) > 1:
@@ -91,7 +104,6 @@ def _load(
     if len(others) != 1:
         return loaded
     try:
-        start_s = selection.timing.start_s if selection.timing else None
         axes = beside.read(others[0], loaded.main, start_s, loaded.notes)
     except (InputError, OSError) as error:
         if named:
@@ -117,7 +129,7 @@ def load(
 
     Channels are found by their usual names, or chosen by name or by number from 1. The ECG is used
     only if `ecg` names it or is true. An empty `acc` leaves the accelerometer out, and one
-    with the name of a file takes the axes from there.
+    with the name of a file takes the axes from there. `red` may name a file too.
     """
     choices = {"ppg": ppg, "red": red, "ambient": ambient, "ecg": ecg, "voltage": voltage}
     try:
@@ -125,7 +137,11 @@ def load(
             raise InputError("the sample rate must be a positive number")
         if acc is not None and len(acc) > 3:
             raise InputError("--acc takes at most three columns")
-        return _load(Path(path), rate_hz, choices, acc)
+        loaded = _load(Path(path), rate_hz, choices, acc)
+        loaded.notes.extend(waveforms.frozen(loaded.acceleration_g, loaded.duration_s))
+        return loaded
+    except MemoryError:
+        raise InputError(f"{path}: there is not enough memory to read it; split it") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
@@ -141,10 +157,20 @@ def load_pairs(path: Path, key: str, value: str) -> list[tuple[str, float]]:
 
 
 def load_reference(path: Path) -> dict[float, float]:
-    """Heart rates by the end of their window, from the columns `end_s` and `hr_bpm`."""
+    """Heart rates by the end of their window, from the columns `end_s` and `hr_bpm`.
+
+    A rate of 0 or less is how monitors say that they have none.
+    """
     try:
-        return {float(end.replace(",", ".")): hr for end, hr in load_pairs(path, "end_s", "hr_bpm")}
+        rates = {
+            float(end.replace(",", ".")): hr for end, hr in load_pairs(path, "end_s", "hr_bpm")
+        }
     except InputError:
         raise
     except ValueError:
         raise InputError(f"{path}: end_s must be a number of seconds in every row") from None
+    rates = {end: hr for end, hr in rates.items() if hr > 0}
+    if rates and not _TYPICAL_BPM[0] <= (typical := median(rates.values())) <= _TYPICAL_BPM[1]:
+        guess = "multiply hertz by 60" if typical < _TYPICAL_BPM[0] else "it may hold intervals"
+        raise InputError(f"{path}: hr_bpm is about {typical:.3g}, which is no heart rate; {guess}")
+    return rates

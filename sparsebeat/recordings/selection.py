@@ -9,7 +9,14 @@ import numpy as np
 from sparsebeat.errors import InputError
 from sparsebeat.recordings import axes as accelerometer
 from sparsebeat.recordings import channels, clock
-from sparsebeat.recordings.table import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Column, Table, check_size
+from sparsebeat.recordings.table import (
+    EPOCHS_S,
+    HIGHEST_RATE_HZ,
+    LOWEST_RATE_HZ,
+    Column,
+    Table,
+    check_size,
+)
 
 Choice = str | int | None
 
@@ -48,8 +55,11 @@ def find_clock(
     times = [c for c in columns if c.is_clock or channels.named([c], "time")]
     several = sum(not np.isnan(c.values).all() for c in table.columns) > 1
     monotonic = [c for c in columns if several and clock.rises(c)]
-    if not table.rate_hz:
-        times = times or [c for c in monotonic if not channels.named([c], "counter")][:1]
+    unnamed = not times
+    stamps = [c for c in monotonic if not channels.named([c], "counter")]
+    times = (
+        times or ([c for c in stamps if not clock.counts_rows(c)] if table.rate_hz else stamps)[:1]
+    )
     columns[:] = [c for c in columns if c not in times + monotonic]
     own_rates = bool(columns and columns[0].rate_hz)
     stated_hz, source = (rate_hz, "--rate") if rate_hz else (table.rate_hz, "the header")
@@ -77,6 +87,11 @@ def find_clock(
     if rate_hz:
         table.notes.append(f"{column.label} does not agree with --rate and was ignored")
         return stated, source
+    if unnamed and not EPOCHS_S[0] < (found.start_s or 0) < EPOCHS_S[1]:
+        raise InputError(
+            f"the header's rate is {stated.rate_hz:.5g} Hz, but {column.label} looks like a time "
+            f"column at {found.rate_hz:.5g} Hz; give the true rate with --rate"
+        )
     table.notes.append(
         f"the header's rate, {stated.rate_hz:.5g} Hz, does not agree with {column.label} and was "
         "ignored; --rate overrules both"

@@ -4,14 +4,12 @@ Every choice rests on the first 4 s or on hops that have already ended, so no es
 anything after its own window.
 """
 
-import bisect
-import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from sparsebeat.errors import InputError
+from sparsebeat.models.afe.sensors import COUNTS_PER_NA
 from sparsebeat.models.scene import (
     NOMINAL_DC_NA,
     NOMINAL_PERFUSION_PERCENT,
@@ -19,93 +17,12 @@ from sparsebeat.models.scene import (
     Scene,
     Waveform,
 )
+from sparsebeat.recordings import counts
+from sparsebeat.recordings.heights import in_pulse_heights, settled
 from sparsebeat.recordings.recording import Recording
-from sparsebeat.spec.rates import HOP_S
+from sparsebeat.spec import widths
 
-_FIRST_S = 4
-_SETTLING_S = 0.1
-_OUTGROWN = 8
-"""A signal that stays this many times larger than it began has come alive: a finger was put on.
-While the accelerometer shows motion, it takes the square of that."""
-_MOVING_G = 0.2
-_TYPICAL_HOPS = 8
-_FOLLOW_S = 60
 _PERFUSIONS = (0.01, 20)
-
-
-def _shape(values: Floats) -> tuple[float, float]:
-    """The middle and the span of some samples, without their outliers."""
-    known = values[~np.isnan(values)]
-    if len(known) == 0:
-        return 0.0, 0.0
-    low, middle, high = np.percentile(known, (2, 50, 98))
-    return float(middle), float(high - low)
-
-
-def _settled(light: Waveform) -> Floats:
-    """Replaces first samples that lie far outside the rest: a sensor that was still starting up."""
-    values = light.values
-    middle, span = _shape(values[: round(_FIRST_S * light.rate_hz)])
-    early = values[: max(round(_SETTLING_S * light.rate_hz), 3)]
-    wild = np.flatnonzero(np.abs(early - middle) > 4 * span)
-    if len(wild) == 0 or wild[-1] + 1 >= len(values):
-        return values
-    return np.concatenate([np.full(wild[-1] + 1, values[wild[-1] + 1]), values[wild[-1] + 1 :]])
-
-
-def _polarity(values: Floats, rate_hz: float) -> float:
-    """1 if the steep edges fall, as light does when blood arrives; else -1."""
-    lag = max(round(rate_hz / 16), 1)
-    steps = np.nan_to_num(values[lag:] - values[:-lag])
-    return -1.0 if np.sum((steps - steps.mean()) ** 3) > 0 else 1.0
-
-
-def _is_moving(axes: Sequence[Waveform], start_s: float) -> bool:
-    hops = (
-        axis.values[round(start_s * axis.rate_hz) : round((start_s + HOP_S) * axis.rate_hz)]
-        for axis in axes
-    )
-    return any(_shape(hop)[1] > _MOVING_G for hop in hops)
-
-
-def in_pulse_heights(light: Waveform, axes: Sequence[Waveform] = ()) -> Waveform:
-    """Frees a signal of its scale, offset and polarity.
-
-    The pulse's height is the span of the first 4 s, or the lower quartile of the hops' spans
-    since, if that is less: movement adds to a span, and a recording may begin with one. The level
-    follows the signal over a minute.
-    """
-    values, rate_hz = _settled(light), light.rate_hz
-    edges = [
-        math.ceil(s * rate_hz - 1e-9)
-        for s in range(0, math.ceil(len(values) / rate_hz) + HOP_S, HOP_S)
-    ]
-    heights = np.empty_like(values)
-    middle = first_span = span = sign = pull = 0.0
-    recent, ordered = [0.0, 0.0], list[float]()
-    for hop, (start, end) in enumerate(pairwise(edges)):
-        own = values[start:end]
-        own_middle, own_span = _shape(own)
-        recent = [*recent[-2:], own_span]
-        moved = abs(own_middle - middle) > 50 * first_span and min(recent[-2:]) > 2 * first_span
-        outgrown = min(recent) > _OUTGROWN * first_span and (
-            min(recent) > _OUTGROWN**2 * first_span or not _is_moving(axes, hop * HOP_S)
-        )
-        if hop == 0 or outgrown or (hop > 1 and (moved or span == 0)):
-            basis = values[start : edges[min(2, len(edges) - 1)] if hop == 0 else end]
-            middle, span = _shape(basis)
-            sign = _polarity(basis, rate_hz) if len(basis) > rate_hz / 4 else sign
-            first_span, pull, ordered = span, 0.0, []
-        elif len(ordered) >= _TYPICAL_HOPS and not math.isnan(joint := values[start - 1]):
-            typical = min(first_span, ordered[len(ordered) // 4])
-            middle, span = joint - (joint - middle) * typical / span, typical
-        level = middle + pull * np.arange(len(own)) / max(len(own), 1)
-        heights[start:end] = (own - level) * (sign / span if span else 0)
-        middle, pull = middle + pull, 0.0
-        if own_span > 0:
-            bisect.insort(ordered, own_span)
-            pull = (own_middle - middle) * HOP_S / _FOLLOW_S
-    return Waveform(heights, rate_hz)
 
 
 def normalised(light: Waveform, axes: Sequence[Waveform], perfusion_percent: float) -> Waveform:
@@ -119,15 +36,31 @@ def normalised(light: Waveform, axes: Sequence[Waveform], perfusion_percent: flo
     return Waveform(light_na, light.rate_hz)
 
 
-def _counts_scale(light: Waveform) -> float | None:
-    """Nanoamperes a count, if the signal still has its DC level."""
-    known = light.values[~np.isnan(light.values)]
-    middle, span = _shape(known[: round(_FIRST_S * light.rate_hz)])
-    return NOMINAL_DC_NA / middle if middle > 2 * span else None
+def _kept(light: Waveform, level: float, notes: list[str]) -> tuple[Waveform, Floats]:
+    """In nA, and the counts that stand for the nominal level."""
+    relative, levels = counts.relative(light, level, notes)
+    return Waveform(relative.values * NOMINAL_DC_NA, light.rate_hz), levels
 
 
-def _scaled(light: Waveform, scale: float) -> Waveform:
-    return Waveform(np.nan_to_num(_settled(light) * scale).clip(0), light.rate_hz)
+def _ambient(recording: Recording, levels: Floats) -> Waveform | None:
+    """On the scale of the primary light."""
+    if (ambient := recording.ambient) is None:
+        return None
+    index = np.arange(len(ambient.values)) * (recording.main.rate_hz / ambient.rate_hz)
+    shares = settled(ambient) / levels[index.astype(int).clip(max=len(levels) - 1)]
+    return Waveform(np.nan_to_num(shares * NOMINAL_DC_NA).clip(0), ambient.rate_hz)
+
+
+def as_counts(light: Waveform, notes: list[str]) -> Waveform | None:
+    """The light that a digital port turns into these very counts, if they have a DC level."""
+    if (level := counts.level(light)) is None:
+        return None
+    if dropped := max(round(1.25 * level).bit_length() - widths.DIGITAL, 0):
+        notes.append(
+            f"the port has {widths.DIGITAL} bits, so the counts lost their lowest {dropped}"
+        )
+    values = np.nan_to_num(settled(light)) // (1 << dropped)
+    return Waveform((values - 1).clip(0) / COUNTS_PER_NA, light.rate_hz)
 
 
 def checked_perfusion(percent: float | None) -> float:
@@ -144,24 +77,29 @@ def scene_for(
 ) -> tuple[Scene, list[str]]:
     """Also returns notes for the user. Counts beside red or ambient light keep their own DC."""
     primary = red = ambient = None
-    notes = []
+    notes: list[str] = []
     perfusion = checked_perfusion(perfusion_percent)
     if recording.ppg:
-        scale = (
-            _counts_scale(recording.ppg) if keep_dc or recording.red or recording.ambient else None
-        )
-        red_scale = _counts_scale(recording.red) if recording.red else None
-        if scale and (red_scale or keep_dc or recording.ambient):
-            primary = _scaled(recording.ppg, scale)
-            red = _scaled(recording.red, red_scale) if recording.red and red_scale else None
-            ambient = recording.ambient and _scaled(recording.ambient, scale)
+        wanted = keep_dc or recording.red or recording.ambient
+        level = counts.level(recording.ppg) if wanted else None
+        red_level = counts.level(recording.red) if recording.red else None
+        if level and counts.has_upper_bits(recording.ppg):
+            notes.append(
+                "the pulse is under a thousandth of the counts, so their upper bits may be no "
+                "light; mask those off to give the light its true DC level"
+            )
+            level = level if keep_dc else None
+        if level and (red_level or keep_dc or recording.ambient):
+            primary, levels = _kept(recording.ppg, level, notes)
+            red = _kept(recording.red, red_level, [])[0] if recording.red and red_level else None
+            ambient = _ambient(recording, levels)
             if perfusion_percent is not None:
                 notes.append("the light keeps its own DC level, so --perfusion was not applied")
         else:
             primary = normalised(recording.ppg, recording.acceleration_g, perfusion)
         if recording.ambient and not ambient:
             notes.append("the light has no DC level, so the ambient light was left out")
-        if (recording.red and not red) or (keep_dc and not scale):
+        if (recording.red and not red) or (keep_dc and not level):
             notes.append(
                 "the light has no DC level, so it was given a typical one and yields no SpO2"
             )

@@ -129,12 +129,17 @@ def _with_start_and_rate(table: Table) -> Table:
 def read_pairs(path: Path, key: str, value: str) -> list[tuple[str, float]]:
     """Two named columns of a small table: one as text, one as numbers."""
     source = lines.of(path, [])
-    dialect = sniff(source.head(), [])
-    names = [name.lower() for name in dialect.names]
-    if key not in names or value not in names:
+    head = source.head()
+    dialect = sniff(head, [])
+    headers = (
+        (line, [cells.clean(cell).lstrip("#% ").lower() for cell in row])
+        for line, row in enumerate(split(head, dialect.separator))
+    )
+    line, names = next((found for found in headers if {key, value} <= set(found[1])), (0, []))
+    if not names:
         raise InputError(f"it needs a header with the columns {key} and {value}")
     first, second = names.index(key), names.index(value)
-    rows = list(split(islice(source.read(), dialect.first_line, None), dialect.separator))
+    rows = list(split(islice(source.read(), line + 1, None), dialect.separator))
     pairs = [
         (cells.clean(row[first]), cells.number(row[second], dialect.decimal))
         for row in rows

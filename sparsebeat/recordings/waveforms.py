@@ -9,6 +9,8 @@ from sparsebeat.models.scene import Waveform
 from sparsebeat.recordings import axes, channels, clock
 from sparsebeat.recordings.selection import FIRST_S
 from sparsebeat.recordings.table import Column
+from sparsebeat.spec.rates import HOP_S
+from sparsebeat.spec.tracking import DEAD_HOPS
 
 _ECG_SPANS_MV = (0.3, 7)
 """A column without a unit is taken to be in the one that gives its first seconds such a span."""
@@ -34,6 +36,23 @@ def acceleration_g(
     offset, per_g = axes.in_g(columns, round(FIRST_S * timings[0].rate_hz), notes)
     pairs = zip(columns, timings, strict=True)
     return tuple(plain(axis, timing, 1 / per_g, offset, hold=True) for axis, timing in pairs)
+
+
+def frozen(acceleration_g: Sequence[Waveform], duration_s: float) -> list[str]:
+    """A note, if the axes stop, stick, have a gap or end before the light."""
+    if not acceleration_g:
+        return []
+    moves = [np.flatnonzero(np.diff(np.nan_to_num(a.values))) / a.rate_hz for a in acceleration_g]
+    times_s = np.sort(np.concatenate([[0, duration_s], *moves]).clip(max=duration_s))
+    pauses_s = np.diff(times_s)
+    if (longest := pauses_s.max()) < DEAD_HOPS * HOP_S:
+        return []
+    first_s, count = times_s[pauses_s.argmax()], np.sum(pauses_s >= DEAD_HOPS * HOP_S)
+    return [
+        f"the axes are missing or do not change from {first_s:,.0f} to {first_s + longest:,.0f} s"
+        + f" and in {count - 1:,} shorter spans" * int(count > 1)
+        + "; the core does without them there, and may take motion for a pulse"
+    ]
 
 
 def voltage_v(column: Column, timing: clock.Clock) -> Waveform:

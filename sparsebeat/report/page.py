@@ -68,7 +68,7 @@ def _provenance(run: Run) -> dict[str, object]:
         "engine": run.engine,
         "seed": None if run.engine == "board" else str(setup.seed),
         **run.options,
-        "front end": setup.front_end,
+        "front end": setup.settings.source == Source.ADC and setup.front_end,
         "build": f"{config.name}, {config.macs} MACs",
         "pattern": config.pattern and ", ".join(map(str, config.pattern)),
         "weights": f"own: {config.weights.comment}" if own and config.weights else "shipped",

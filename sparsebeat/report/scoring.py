@@ -76,7 +76,7 @@ def pulses_hz(results: Results) -> float:
 def score(results: Results, reference: Mapping[float, float]) -> Score:
     true_bpm = truth(results, reference)
     errors = np.abs(results.hr_bpm - true_bpm)
-    counted = ~np.isnan(errors) if reference else slice(None)
+    counted = slice(None) if np.isnan(errors).all() else ~np.isnan(errors)
     return Score(
         mean(errors),
         mean(results.valid[counted].astype(float)),
@@ -84,6 +84,16 @@ def score(results: Results, reference: Mapping[float, float]) -> Score:
         pulses_hz(results),
         mean(is_wrong(results.hr_bpm, true_bpm)[results.valid & ~np.isnan(errors)].astype(float)),
         results.led_drive,
+    )
+
+
+def unmatched(results: Results, reference: Mapping[float, float]) -> str | None:
+    if not reference or not np.isnan(truth(results, reference)).all():
+        return None
+    return (
+        f"no row of the reference was used: its end_s runs from {min(reference):g} to "
+        f"{max(reference):g}, and the windows end at even seconds from {results.end_s[0]:g} to "
+        f"{results.end_s[-1]:g}"
     )
 
 
@@ -96,6 +106,8 @@ def rates_in_words(results: Results, reference: Mapping[float, float]) -> list[s
     if not math.isnan(scored.error_bpm):
         lines.append(f"The mean absolute error, valid or not, is {scored.error_bpm:.2f} bpm.")
         lines += [f"But {flattered(results.run.name)}."] * trained_on(results)
+    elif note := unmatched(results, reference):
+        lines.append(f"Note: {note}.")
     return lines
 
 

@@ -11,14 +11,15 @@ import numpy as np
 
 from sparsebeat.errors import InputError
 from sparsebeat.models.scene import Floats, Waveform
-from sparsebeat.recordings import recording, stimulus
+from sparsebeat.recordings import beside, heights, lines, recording
 from sparsebeat.spec.rates import HOP_S, SPAN_HOPS
 
 RATE_HZ = 64
 """Of everything here and in the clips."""
 SPAN_S = SPAN_HOPS * HOP_S
-_REFERENCE = ".hr.csv"
-_SUFFIXES = (".hea", ".csv", ".txt", ".tsv", ".edf", ".bdf", ".mat", ".npz", ".npy")
+_REFERENCE = beside.REFERENCE
+_PLAIN = (".hea", ".csv", ".txt", ".tsv", ".log", ".edf", ".bdf", ".mat", ".npz", ".npy")
+_SUFFIXES = (*_PLAIN, *lines.WORKBOOKS, *(f"{suffix}.gz" for suffix in _PLAIN), ".dat", "")
 _STILL_G = 0.03
 _LEAST_S = 30
 
@@ -52,8 +53,8 @@ def find(folder: Path) -> list[Path]:
     found = []
     for reference in sorted(folder.rglob(f"*{_REFERENCE}")):
         stem = reference.name.removesuffix(_REFERENCE)
-        beside = (reference.with_name(stem + suffix) for suffix in _SUFFIXES)
-        if (path := next(filter(Path.is_file, beside), None)) is None:
+        names = (stem + case(suffix) for suffix in _SUFFIXES for case in (str.lower, str.upper))
+        if (path := next(filter(Path.is_file, map(reference.with_name, names)), None)) is None:
             raise InputError(f"{reference} has no recording called {stem} beside it")
         found.append(path)
     if not found:
@@ -73,8 +74,8 @@ def _resampled(channel: Waveform, samples: int) -> Floats:
 def load(path: Path, folder: Path, **reading: Any) -> Source:
     """`reading` has the options of `recording.load`."""
     loaded = recording.load(path, **reading)
-    reference = recording.load_reference(path.with_suffix(_REFERENCE))
-    ends_s = [end for end, bpm in sorted(reference.items()) if end <= loaded.duration_s and bpm > 0]
+    reference = recording.load_reference(beside.reference(path))
+    ends_s = [end for end, bpm in sorted(reference.items()) if end <= loaded.duration_s]
     if loaded.ppg is None or loaded.duration_s < _LEAST_S or len(ends_s) < 2:
         raise InputError(
             f"{path}: training needs at least {_LEAST_S} s of pulse, and references within them"
@@ -85,7 +86,7 @@ def load(path: Path, folder: Path, **reading: Any) -> Source:
     return Source(
         name.as_posix(),
         (name.parent / re.split(r"[\W\d_]", name.name)[0]).as_posix(),
-        _resampled(stimulus.in_pulse_heights(loaded.ppg, axes), samples),
+        _resampled(heights.in_pulse_heights(loaded.ppg, axes), samples),
         np.array([*padded, *[np.zeros(samples)] * (3 - len(axes))]) if axes else None,
         np.array(ends_s) - SPAN_S / 2,
         np.array([reference[end] for end in ends_s]),

@@ -1,4 +1,4 @@
-"""Every row of the reference folder's list of inputs that go wrong, on the Verilog."""
+"""Every row of the reference folder's lists of inputs that go wrong, on the Verilog."""
 
 import csv
 
@@ -7,8 +7,9 @@ from files import rows_of
 
 
 @pytest.mark.slow
-def test_every_listed_case_holds(data, command, compiler):
-    folder, failures = data / "cases", []
+@pytest.mark.parametrize("name", ["cases", "more-cases"])
+def test_every_listed_case_holds(data, command, compiler, name):
+    folder, failures = data / name, []
     cases = list(csv.DictReader((folder / "cases.csv").read_text(encoding="utf-8").splitlines()))
     for case in cases:
         status, out, err = command(
