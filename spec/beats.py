@@ -55,7 +55,7 @@ GLARE_SHIFT = 4
 """What is left of a lamp adds beats if it moves by 2**4 beat heights from sample to sample, or in
 `sparse` by half of that."""
 LAMP_SHIFT = 1
-LAMP_CONFIDENCE = 90
+LAMP_CONFIDENCE = 95
 """From 2**1 beat heights on it may add a few, so a valid rate then needs this much confidence."""
 SHAKE = 6
 """Mean distance of the three axes from their baselines, in 1/128 g, that counts as motion."""

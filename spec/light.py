@@ -11,6 +11,8 @@ WALK_SLOTS = 4
 DOUBLING = 16
 
 # How far the pulse should stand above the front end's noise.
+LEAST_NOISE = 8
+"""Behind a quieter front end, the tracker's own rounding sets the limit."""
 USUAL_GOAL = 8
 GOAL_STEP = 4
 """The reset value of the field `light_goal`, and what each code of it adds."""
@@ -21,7 +23,7 @@ MOVING = 16
 FOR_SPO2 = 32
 THIN = 12
 DENSE = -20
-"""What each of these adds to it. The last two are CR 30 and CR 1."""
+"""What each of these adds to it. The last two are CR 30, and a trial at CR 1."""
 SPARSE_GAIN = 12
 """Of CR 30's high-pass filter over CR 10's."""
 LOUD = 44
@@ -35,7 +37,7 @@ SLACK = 5
 """The brightness stays while the margin is between minus this and a doubling plus this."""
 
 # The ratio. A margin of 0 asks for the nominal brightness, and one of 16 for half of it.
-SPARSE_FROM, SPARSE_UNTIL = 72, 62
+SPARSE_FROM, SPARSE_UNTIL = 84, 72
 """Confidences at which a still wearer gets CR 30, and under which CR 10 returns."""
 COSTLY, SPARE = 28, 84
 """CR 30 adds about 0.2 bpm of error. So it is taken only under the first margin, where the LED is

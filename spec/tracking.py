@@ -106,9 +106,9 @@ UNBROKEN = 48
 """A track is broken by a step of more than 3 bpm."""
 
 # The verdict.
-VALID_ODDS = 40
-"""The odds that give a confidence of 50. Each doubling of them adds 8."""
-FIRST_DOUBT = 48
-"""Taken off the odds of the first window, which alone can hardly tell a rate from its double."""
+VALID_ODDS, VALID_ODDS_STILL = 40, 18
+"""The odds that give a confidence of 50, in motion and without. Each doubling of them adds 8."""
+FIRST_DOUBT, FIRST_WINDOWS = 76, 2
+"""Taken off the odds of the first windows, which can hardly tell a rate from its double."""
 VALID_CONFIDENCE = 50
 SPO2_CONFIDENCE = 60

@@ -39,9 +39,7 @@ class LightControl:
         p.clear(self.sparse)
         with p.when(inside < 0, confidence >= needed, (moving | self.dense).equals(0)):
             p.set(self.sparse, _SPARSE)
-        with p.when(
-            self.dense >= (ports.RATIO | self._waiting).at_most(1)
-        ):  # asked for, or at CR 1 anyway
+        with p.when(self.dense):
             p.add(extra, light.DENSE)
         if self._oximetry:
             with p.when(ports.RED):
@@ -51,7 +49,7 @@ class LightControl:
     @step
     def _measure(self, tracked_bin: Word, loudness: Word) -> None:
         p, features, hop = self.p, self._features, self._features.conditioner
-        noise = p.let(ports.NOISE.log())
+        noise = p.let(ports.NOISE.at_least(light.LEAST_NOISE).log())
         p.set(loudness, hop.pulse_magnitude.log() - noise)
         loud = p.let(((light.NOMINAL - hop.brightness) << _DOUBLING_BITS) + loudness)
         with p.when(ports.RATIO.equals(Ratio.CR30)):

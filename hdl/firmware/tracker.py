@@ -67,7 +67,7 @@ class Tracker:
         with p.when(features.hops.equals(SPAN_HOPS)):
             before, (odds, seen) = p.let(self._hr), p.locals(2)
             self._track(odds)
-            with p.when(before.equals(0)):
+            with p.when(self._witness.turns < tracking.FIRST_WINDOWS):
                 p.add(odds, -tracking.FIRST_DOUBT)
             moving = p.set(self._moving, flag(features.motion > tracking.MOVING))
             change = p.let(abs(self._hr - before))
@@ -134,7 +134,8 @@ class Tracker:
     def _judge(self, odds: Word, seen: Word, moving: Word) -> None:
         p, confidence = self.p, self._confidence
         highest = p.let(select(seen, _FULL_CONFIDENCE, tracking.VALID_CONFIDENCE - 1))
-        believed = ((odds - tracking.VALID_ODDS) >> 2) + tracking.VALID_CONFIDENCE
+        needed = select(moving, tracking.VALID_ODDS, tracking.VALID_ODDS_STILL)
+        believed = ((odds - needed) >> 2) + tracking.VALID_CONFIDENCE
         p.set(confidence, believed.within(0, highest))
         p.set(self._reason, Reason.NONE)
         with p.when(confidence < tracking.VALID_CONFIDENCE):

@@ -20,7 +20,7 @@ def _nearest_bin(hr: Word) -> Expr:
 class Witness:
     def __init__(self, p: Program) -> None:
         self.p, self._shake = p, plane("shake").at()
-        self._proof, self._turns = p.words(2)
+        self._proof, self.turns = p.words(2)
 
     @step
     def examine(self, features: Features, hr: Word, change: Word, moving: Word, seen: Word) -> None:
@@ -34,7 +34,7 @@ class Witness:
             self._prominence(index, comb)
         p.jump(again, p.add(tooth, hr) <= tracking.CEILING_HR)
 
-        p.set(self._turns, (self._turns + 1).at_most(_AXES))
+        p.set(self.turns, (self.turns + 1).at_most(_AXES))
         with p.when(change > tracking.LARGEST_MOVE):
             p.clear(proof)
         (explained,) = p.locals(1)
@@ -87,7 +87,7 @@ class Witness:
         p = self.p
         p.index(index)
         p.set(explained, (self._shake - cover).at_least(0))
-        with p.when(self._turns < _AXES, motion > tracking.LEAST_COVER):
+        with p.when(self.turns < _AXES, motion > tracking.LEAST_COVER):
             p.set(explained, 1)
         with p.when(motion > tracking.STIRRING):
             for relative, depth in tracking.RELATIVE_DEPTHS.items():

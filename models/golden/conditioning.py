@@ -52,9 +52,7 @@ class Conditioner:
         self._brightnesses: list[Integers] = []
 
     def condition(self, bank: Bank) -> Hop:
-        before, brightness = self._brightnesses or [np.asarray(bank.brightness)] * 2
-        self._brightnesses, last = [brightness, np.asarray(bank.brightness)], self._outputs[0]
-        step_up = np.clip(brightness - before, -tracking.LARGEST_STEP, tracking.LARGEST_STEP)
+        (brightness, step_up), last = self._follow_brightness(bank), self._outputs[0]
         lights = [self._high_pass(bank, index) for index in range(len(bank.changes[0]))]
         magnitude = _magnitude(lights[0])
         changes = np.abs(lights[0][1:] - lights[0][:-1]).sum(axis=0) + np.abs(lights[0][0] - last)
@@ -68,6 +66,12 @@ class Conditioner:
         vigour = self._canceller.vigour + np.zeros_like(magnitude)
         lighting = (changes // len(pulse), brightness, step_up)
         return Hop(bank, magnitude, pulse, pulse_magnitude, axes, vigour, linear, *lighting)
+
+    def _follow_brightness(self, bank: Bank) -> tuple[Integers, Integers]:
+        """This hop's, and its step. A bank tells the brightness of the hop after it."""
+        before, now = self._brightnesses or [np.asarray(bank.brightness)] * 2
+        self._brightnesses = [now, np.asarray(bank.brightness)]
+        return now, np.clip(now - before, -tracking.LARGEST_STEP, tracking.LARGEST_STEP)
 
     def _high_pass(self, bank: Bank, light: int) -> Integers:
         outputs, output = [], self._outputs[light]

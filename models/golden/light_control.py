@@ -28,7 +28,7 @@ class Dimmer:
     """Keeps the pulse just clear of the noise. Both measures are kept as at nominal brightness."""
 
     def __init__(self, noise: int) -> None:
-        self._noise = log16(noise)
+        self._noise = log16(max(noise, light.LEAST_NOISE))
         self._clear = self._loud = self.loudness = self.brightness = self.margin = _ZERO
 
     def measure(self, features: Features, power: Integers | int) -> None:
@@ -67,15 +67,13 @@ class LightControl:
         self._rough = self._dense = self._pause = self._waiting = self._hum = 0
 
     def advise(self, features: Features, power: int, confidence: int, moving: bool) -> Advice:
-        bank = features.hops[-1].bank
         self._dimmer.measure(features, power)
         self._try_dense(features, confidence >= tracking.VALID_CONFIDENCE, moving)
         needed = (light.SPARSE_UNTIL if self._sparse else light.SPARSE_FROM) + self._extra
         slack = light.SPARSE_SLACK * self._sparse
         pays = not light.COSTLY + slack <= self._dimmer.margin < light.SPARE - slack
         self._sparse = pays and confidence >= needed and not moving and not self._dense
-        dense = self._dense > 0 or (bank.ratio == Ratio.CR1 and not self._waiting)
-        extra = self._extra + light.FOR_SPO2 * self._red + light.DENSE * dense
+        extra = self._extra + light.FOR_SPO2 * self._red + light.DENSE * (self._dense > 0)
         sure = confidence >= light.SURE_CONFIDENCE or len(features.hops) < SPAN_HOPS
         self._dimmer.choose(extra, sure, moving, self._sparse)
         return Advice(int(self._dimmer.brightness), self._sparse, self._dense > 0)

@@ -38,14 +38,17 @@ class Tracker:
         self.events: oximetry.Events = []
 
     def update(self, bank: Bank) -> Estimate:
-        estimate, features = self._estimate(bank), self._features
+        estimate = self._estimate(bank)
+        self._advise(bank, estimate.confidence)
+        return estimate
+
+    def _advise(self, bank: Bank, confidence: int) -> None:
         power = self.spectrum[self._belief.tracked_bin]
-        self.advice = self._light.advise(features, power, estimate.confidence, self._moving)
+        self.advice = self._light.advise(self._features, power, confidence, self._moving)
         if self._settings.cr < Ratio.AUTO:
-            self.advice = Advice(light.NOMINAL + bool(features.boost))
+            self.advice = Advice(light.NOMINAL + bool(self._features.boost))
         if bank.dark:
             self.advice = self.advice._replace(brightness=light.NOMINAL)
-        return estimate
 
     def _estimate(self, bank: Bank) -> Estimate:
         features = self._features
@@ -57,7 +60,7 @@ class Tracker:
         self.spectrum = features.spectrum.tolist()
 
         before = self._hr
-        odds = self._track() - tracking.FIRST_DOUBT * (before == 0)
+        odds = self._track() - tracking.FIRST_DOUBT * (self._witness.turns < tracking.FIRST_WINDOWS)
         moving = bool(features.values["motion"] > tracking.MOVING)
         seen = self._witness.examine(features, self._hr, abs(self._hr - before), moving)
         votes = sum(hop.bank.votes for hop in features.hops)
@@ -101,7 +104,8 @@ class Tracker:
             return Reason.NO_CONTACT, 0
         if any(bank.saturated for bank in banks):
             return Reason.SATURATED, 0
-        confidence = tracking.VALID_CONFIDENCE + (odds - tracking.VALID_ODDS >> 2)
+        needed = tracking.VALID_ODDS if moving else tracking.VALID_ODDS_STILL
+        confidence = tracking.VALID_CONFIDENCE + (odds - needed >> 2)
         confidence = clamp(confidence, 0, 100 if seen else tracking.VALID_CONFIDENCE - 1)
         if confidence >= tracking.VALID_CONFIDENCE:
             return Reason.NONE, confidence

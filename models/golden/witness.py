@@ -31,7 +31,7 @@ class Witness:
     """Gathers proof while the rate stands out in the light and the axes do not explain it."""
 
     def __init__(self) -> None:
-        self._proof = self._turns = 0
+        self._proof = self.turns = 0
 
     def examine(self, features: Features, hr: int, change: int, moving: bool) -> bool:
         shake, motion = features.values["shake"], int(features.values["motion"])
@@ -40,7 +40,7 @@ class Witness:
         comb = sum(_prominence(features.spectrum, k) for k in teeth if shake[k] <= cover)
         strength = max(comb, 0) // (features.entries << 3)
 
-        self._turns = min(self._turns + 1, 3)
+        self.turns = min(self.turns + 1, 3)
         if change > tracking.LARGEST_MOVE:
             self._proof = 0
         if _is_breath(features.spectrum, hr):
@@ -57,7 +57,7 @@ class Witness:
 
     def _is_explained(self, shake: Integers, motion: int, index: int, cover: int) -> bool:
         """By an axis at this rate or at a relative of it, or by one whose turn is yet to come."""
-        if shake[index] > cover or (self._turns < 3 and motion > tracking.LEAST_COVER):
+        if shake[index] > cover or (self.turns < 3 and motion > tracking.LEAST_COVER):
             return True
         return motion > tracking.STIRRING and any(
             (source := source_bin(index, relative)) is not None and shake[source] > motion - depth

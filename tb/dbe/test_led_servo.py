@@ -20,10 +20,12 @@ def test_walks_to_both_limits_like_the_model(limit, highest):
     async def testbench(ctx):
         apply(ctx, port, settings)
         await strobe(ctx, time.restart)
-        for _ in range(70):
+        for turn in range(70):
             level, wanted = rng.choice(levels), rng.choice([0, 0, 0, 6, 6, 6, 7, 1, 4])
-            for _ in range(rng.randrange(70)):
-                light = Light(0, level, *(rng.random() < share for share in (0.01, 0.005, 0.3)))
+            climbs = turn % 30 == 0  # faint light, and nothing that sends the current home
+            level, shares = (levels[1], (0, 0, 0.3)) if climbs else (level, (0.01, 0.005, 0.3))
+            for _ in range(120 if climbs else rng.randrange(70)):
+                light = Light(0, level, *(rng.random() < share for share in shares))
                 saturated, seen, walks = (rng.random() < share for share in (0.01, 0.9, 0.2))
                 ctx.set(servo.light.payload, light._asdict())
                 ctx.set(servo.saturated, saturated)

@@ -58,7 +58,9 @@ def test_it_is_right_or_withheld(case):
 
 
 @pytest.mark.parametrize("mode", ["tracked", "continuous"])
-@pytest.mark.parametrize("volume", [beats(40), sine(45, 1), beats(75) * (1 + (TIME > 20))])
+@pytest.mark.parametrize(
+    "volume", [beats(40), sine(45, 1) + sine(90, 0.3), beats(75) * (1 + (TIME > 20))]
+)
 def test_what_only_resembles_them_is_still_read(volume, mode):
     assert execute(prepare(lit(volume), mode=mode), "model").valid[-10:].mean() >= 0.8
 

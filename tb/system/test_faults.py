@@ -60,11 +60,11 @@ def test_a_write_to_any_setting_but_the_rate_restarts_once(new_board):
 
 def test_a_restart_forgets_the_advice_to_spare_the_light(new_board):
     board = new_board(HR)
-    host = start(board, setup_for(SCENE, cr="auto", raw=0))
-    run_to(board, 14)
+    host = start(board, setup_for(synthetic.pulse(40, pulse_na=150).scene, cr="auto", raw=0))
+    run_to(board, 22)
     assert host.results()[-1]["used_cr"] == Ratio.CR30
     host.write("LIGHT", **host.read("LIGHT"))
-    run_to(board, 22)
+    run_to(board, 30)
     assert [result["used_cr"] for result in host.results()] == [Ratio.CR30] + [Ratio.CR10] * 3
 
 

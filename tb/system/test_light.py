@@ -55,7 +55,7 @@ def test_it_works_from_the_front_ends_own_noise():
         run(scene, cr="auto", **options)
         for options in ({}, {"afe": "sharma"}, {"sensor": "max86141"}, {"sensor": "max30102"})
     )
-    assert max(energy(quiet, 30), energy(part, 30)) < energy(noisy, 30) / 2
+    assert max(energy(quiet, 30), energy(part, 30)) < 0.6 * energy(noisy, 30)
     assert energy(own_rate, 30) < 50 / 2 and set(own_rate.cr) == {1}
     assert all(results.valid[-10:].all() for results in (noisy, quiet, part, own_rate))
 

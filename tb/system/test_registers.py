@@ -69,7 +69,7 @@ def test_every_pin_of_a_slot_follows_any_settings(new_board, seed):
     rng, board = random.Random(seed), new_board()
     asked = Settings(**{name: rng.randint(0, field.mask) for name, field in SETTING_FIELDS.items()})
     asked = asked.replace(cr=0, source=0, calibrate=0, range_servo=0, led_servo=0, ambient_servo=0)
-    asked = asked.replace(follow=0)
+    asked = asked.replace(follow=0, led_limit=asked.led_limit * (seed % 2))
     if seed >= 30:  # ask for more light than an LED may give
         asked = asked.replace(settle=63)
     settings, pins = resolve(asked), board.pins
@@ -102,9 +102,8 @@ def test_every_pin_of_a_slot_follows_any_settings(new_board, seed):
             assert (
                 pins.get("tia_rf") << 3 | pins.get("int_cap") == settings.series("gain", 4)[level]
             )
-            assert (
-                pins.get("led_current") == settings.series("led", 2)[model.phases[index].led or 0]
-            )
+            current = settings.series("led", 2)[model.phases[index].led or 0]
+            assert pins.get("led_current") == min(current, settings.led_limit or 255)
             assert pins.get("tia_cf") == (
                 settings.series("cap", 4)[level] if settings.own_caps else settings.feedback_cap
             )
