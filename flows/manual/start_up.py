@@ -33,6 +33,7 @@ _REASONS = {
     "dac_max": "is the DAC's largest code",
     "coarse": "drops a bit, since this gain is higher",
     "dark_level": "is 55 nA in this front end's units: less is no contact",
+    "noise": "is this front end's noise in one sample, for the light control",
     "low_level": "is 1.2 µA likewise: the least light that the LED servo settles for",
 }
 _OFFSET = round(NOMINAL_DC_NA / paper("pamula").dac_step_na)

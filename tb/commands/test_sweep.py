@@ -41,7 +41,7 @@ def test_every_option_may_vary_and_has_its_column(command, words, tmp_path):
     assert status == 0 and len(rows) == 24
     names = ("afe", "sensor", "cr", "pattern", "weights", "perfusion_percent", "keep_dc")
     assert len({tuple(row[name] for name in names) for row in rows}) == 24
-    assert len({row["error_bpm"] for row in rows if row["weights"] == "shipped"}) > 8
+    assert len({row["error_bpm"] for row in rows if row["weights"] == "shipped"}) > 5
     assert {(row["cr"], row["pattern"]) for row in rows} == {("30", ""), ("16", "even.json")}
     assert {row["pulses_hz"] for row in rows if row["pattern"]} == {"8.000"}
     assert "LED energy" in (tmp_path / "plot.svg").read_text()

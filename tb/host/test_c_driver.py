@@ -99,9 +99,8 @@ def test_it_chooses_the_settings_that_sim_does(library, afe, mode):
     chosen = (c_uint32 * size)(*(c_uint32 * size).in_dll(library, afe))
     channels = AXES | ECG | VOLTAGE | RED * expected.red
     assert library.sparsebeat_choose(chosen, mode, Ratio.CR30, channels) == OK
-    assert list(chosen) == list(
-        words(expected.replace(low_level=design.register_settings().low_level))
-    )
+    own = design.register_settings()  # `classic` uses neither of these
+    assert list(chosen) == list(words(expected.replace(low_level=own.low_level, noise=own.noise)))
 
 
 @pytest.mark.skipif("SPARSEBEAT_MUTANTS" in os.environ, reason="builds its own cores")
@@ -133,6 +132,31 @@ def test_each_mode_starts_and_its_results_equal_the_model(library, new_board, mo
         assert core.spectrum(powers) == OK and list(powers) == expected[-1].spectrum
     else:
         assert core.taken(2) == [word for output in expected for word in output.events]
+
+
+def test_rests_and_economy_are_set_or_refused(library):
+    chosen = words(Settings(mode=Mode.TRACKED))
+    assert library.sparsebeat_set_rests(chosen, 1, 60) == OK
+    assert library.sparsebeat_set_economy(chosen, 12, 40) == OK
+    for every_s in (10, 13, 4096):
+        assert library.sparsebeat_set_rests(chosen, 0, every_s) == ARGUMENT
+    assert library.sparsebeat_set_economy(chosen, 16, 0) == ARGUMENT
+    assert library.sparsebeat_set_rests(words(Settings()), 1, 0) == ARGUMENT
+    expected = Settings(mode=Mode.TRACKED, sleep=1, every=30, light_goal=12, led_limit=40)
+    assert list(chosen) == list(words(expected))
+
+
+def test_the_charge_is_the_current_codes_of_the_pulses_between_two_calls(library, new_board):
+    setup = setup_for(synthetic.pulse(12).scene, "tracked", led_limit=9)
+    board, state, charge = new_board(HR), c_uint32(), c_uint32()
+    board.sensors, core = setup.sensors(), on_board(library, board)
+    assert core.start(words(setup.settings)) == OK
+    run_to(board, 0.03)
+    assert core.economy(byref(state), byref(charge)) == OK
+    for end_s in (4.03, 8.03):
+        run_to(board, end_s)
+        assert core.economy(byref(state), byref(charge)) == OK
+        assert charge.value == 52 * 9
 
 
 def test_fed_samples_come_back_raw(library, new_board):
