@@ -1,17 +1,18 @@
 """Heart-rate error on the recordings, for people whom the weights have not seen."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from sparsebeat.bench import baselines, folds, plots
-from sparsebeat.bench.scores import Case, Figures, score_sets
-from sparsebeat.bench.section import HEART_RATE_SETS, SEEDS, Section, table
+from sparsebeat.bench.scores import WRIST_PERCENT, Case, Figures, full_table, score_sets
+from sparsebeat.bench.section import SEEDS, Section, table
 from sparsebeat.simulation.workers import each
-from sparsebeat.spec.weights import Weights, shipped
-from sparsebeat.training import recipe
+from sparsebeat.spec import pattern_search
+from sparsebeat.spec.weights import Weights
 
 Sets = Mapping[str, Sequence[Path]]
 Chosen = Mapping[Path, Weights | None]
@@ -25,10 +26,8 @@ _LIMITS = {
 }
 """The largest error in bpm, the least valid share, and the largest wrong share of those."""
 _GYM_LIMITS = (12, 1)
-_AUTO_LIMITS = {"rest": (1.15, 4.8), "daily": (3.3, 9.5)}
-_WRIST_PERCENT = 0.5
 _WITH_AXES = ("spc01-12", "bami1", "daily", "gym")
-_HALVES = (("theatre", "spc01-12", "daily"), ("rest", "bami1", "gym"))
+_OWN_SAMPLES = 32
 _CONFIDENCES = (0, 10, 30, 50, 60, 70, 80, 90, 101)
 
 
@@ -44,17 +43,7 @@ def _headline(section: Section, found: Mapping[str, Figures]) -> None:
         section.at_most(f"{name}: error (bpm)", figures.error_bpm, error)
         section.at_least(f"{name}: valid (%)", figures.valid_percent, valid)
         section.at_most(f"{name}: wrong among valid (%)", figures.wrong_percent, wrong)
-    section.paragraphs += ["## At CR 10", _full_table(found)]
-
-
-def _full_table(found: Mapping[str, Figures]) -> str:
-    return table(
-        ("set", "error (bpm)", "valid (%)", "wrong among valid (%)", "valid and wrong (%)"),
-        (
-            (name, f.error_bpm, f"{f.valid_percent:.1f}", f.wrong_percent, f.wrong_of_all_percent)
-            for name, f in found.items()
-        ),
-    )
+    section.paragraphs += ["## At CR 10", full_table(found)]
 
 
 def _peers(section: Section, sets: Sets) -> dict[str, dict[str, float]]:
@@ -70,7 +59,8 @@ def _peers(section: Section, sets: Sets) -> dict[str, dict[str, float]]:
         "## Others, on every sample",
         table(("error (bpm)", *sets), rows),
         "HeartPy runs on each window after a 0.7 to 3.5 Hz band-pass, and NeuroKit2 on the whole "
-        "record with its default method, both without the front end's noise. Published for "
+        "record with its default method. Neither gets the accelerometer or the front end's noise. "
+        "Published for "
         "`spc01-12`, with the accelerometer: TROIKA 2.34, and WFPV 1.02 from two optical channels. "
         "[The method of Ahmmed et al.](conditioning.md) has a page of its own."
         if peers
@@ -79,52 +69,50 @@ def _peers(section: Section, sets: Sets) -> dict[str, dict[str, float]]:
     return peers
 
 
-def _light(
+def _other_runs(
     section: Section, sets: Sets, weights: Chosen, plain: Mapping[str, Figures]
 ) -> dict[str, Mapping[str, Figures]]:
     """Returns the figures at each ratio."""
-    cases = {cr: Case(cr, seeds=SEEDS[:2]) for cr in ("1", "8", "30")} | {"auto": Case("auto")}
-    by_ratio = {"10": plain} | {cr: score_sets(sets, case, weights) for cr, case in cases.items()}
-    wrist = score_sets(sets, Case(perfusion_percent=_WRIST_PERCENT), weights)
-    moving = {name: paths for name, paths in sets.items() if name in _WITH_AXES}
-    blind = {**plain, **score_sets(moving, Case(axes=False, seeds=SEEDS[:2]), weights)}
-    classic = score_sets(sets, Case(mode="classic", seeds=SEEDS[:2]), weights)
 
-    auto = by_ratio["auto"]
+    def scored(names: Sequence[str] = tuple(sets), **case: Any) -> dict[str, Figures]:
+        chosen = {name: sets[name] for name in names if name in sets}
+        return score_sets(chosen, Case(seeds=SEEDS[:1], **case), weights)
+
+    by_ratio = {cr: plain if cr == "10" else scored(cr=cr) for cr in ("1", "8", "10", "30")}
+    wrist = scored(perfusion_percent=WRIST_PERCENT)
+    blind = scored(_WITH_AXES, axes=False)
+    own = scored(["rest"], pattern=pattern_search.search(_OWN_SAMPLES))
+    panting = scored(["rest"], breaths=True)
     for name in sets:
-        if limits := _AUTO_LIMITS.get(name):
-            section.at_most(f"{name}, auto: error (bpm)", auto[name].error_bpm, limits[0])
-            section.at_most(f"{name}, auto: LED pulses a second", auto[name].pulses_hz, limits[1])
         worse = wrist[name].error_bpm / plain[name].error_bpm
-        section.at_most(f"{name}: error at {_WRIST_PERCENT} % perfusion over 2.8 %", worse, 1.25)
+        section.at_most(f"{name}: error at {WRIST_PERCENT} % perfusion over 2.8 %", worse, 1.25)
+    for name, figures in blind.items():
+        section.at_most(f"{name}, no axes: valid and wrong (%)", figures.wrong_of_all_percent, 5)
+    if "rest" in sets:
+        section.at_most(f"rest, {_OWN_SAMPLES} samples: error (bpm)", own["rest"].error_bpm, 1.4)
+        section.at_most(
+            "rest, fast breaths: wrong among valid (%)", panting["rest"].wrong_percent, 1.5
+        )
 
-    rows = {f"CR {cr}": by_ratio[cr] for cr in ("1", "8", "10", "30", "auto")} | {
-        f"CR 10, {_WRIST_PERCENT} % perfusion": wrist,
+    rows = {f"CR {cr}": found for cr, found in by_ratio.items() if cr != "10"} | {
+        f"a searched pattern of {_OWN_SAMPLES} samples": own,
+        f"CR 10, {WRIST_PERCENT} % perfusion": wrist,
         "CR 10, no accelerometer": blind,
-        "`classic`, CR 10": classic,
+        "CR 10, with breaths added at 30 to 45 a minute": panting,
+        "`classic`, CR 10": scored(mode="classic"),
     }
-    lights = {name: rows[name] for name in rows if name.endswith(("R 10", "auto", "perfusion"))}
+
+    def cells(cell: Callable[[Figures], object]) -> str:
+        lines = ([row, *(cell(f[n]) if n in f else "" for n in sets)] for row, f in rows.items())
+        return table(("", *sets), lines)
+
     section.paragraphs += [
-        "## Other ratios and light",
-        "Error in bpm, with the valid share. CR 10 and `auto` have three seeds, the others two.",
-        table(("", *sets), ([name, *found.values()] for name, found in rows.items())),
-        "Wrong among valid, in %:",
-        table(
-            ("", *sets),
-            ([name, *(f.wrong_percent for f in found.values())] for name, found in rows.items()),
-        ),
-        "LED energy, as current times time, in nominal pulses a second; in brackets the pulses "
-        "fired. The servo doubles the current for a weak pulse.",
-        table(
-            ("", *sets),
-            (
-                [
-                    name,
-                    *(f"{f.led_energy:.1f} ({f.pulses_hz:.1f})" for f in found.values()),
-                ]
-                for name, found in lights.items()
-            ),
-        ),
+        "## Other ratios and conditions",
+        "The error in bpm, with the valid share. Each record ran once. "
+        "[The light control](light.md) has a page of its own.",
+        cells(str),
+        "Windows that are valid and wrong, in % of all windows:",
+        cells(lambda figures: f"{figures.wrong_of_all_percent:.1f}"),
     ]
     return by_ratio
 
@@ -139,13 +127,13 @@ def _confidence(
         return f"{100 - 100 * figures.wrong[chosen].mean():.1f} ({100 * chosen.mean():.1f})"
 
     moving = {name: paths for name, paths in sets.items() if name in _WITH_AXES}
-    pulseless = score_sets(moving, Case(pulse=False), weights)
+    pulseless = score_sets(moving, Case(pulse=False, seeds=SEEDS[:1]), weights)
     for name, figures in pulseless.items():
         section.at_most(f"{name}, motion without a pulse: valid (%)", figures.valid_percent, 1)
     section.paragraphs += [
         "## How often a reading is right",
         "In %, at CR 10; in brackets, the share of the set's windows with that confidence. A "
-        "reading that the light does not bear out is held at 49 or less.",
+        "reading whose peak does not stand out in the spectrum is held at 49 or less.",
         table(
             ("confidence", *sets),
             (
@@ -159,45 +147,14 @@ def _confidence(
     ]
 
 
-def _whole_sets(section: Section, data: Path, sets: Sets) -> None:
-    # The extra record of the same study would give that set away.
-    extra = {"spc01-12": list(data.glob("motion/spc13.hea"))}
-    groups = [
-        [record for name in half if name in sets for record in (*sets[name], *extra.get(name, ()))]
-        for half in _HALVES
-    ]
-    section.paragraphs += [
-        "## Whole sets left out",
-        "Each set with weights that saw none of it: a sensor, a study and people that are all new. "
-        f"One training leaves out `{'`, `'.join(_HALVES[0])}`, and another the rest, so each also "
-        "has only part of the data.",
-        _full_table(score_sets(sets, Case(), folds.without(data, groups))),
-    ]
-
-
 def measure(data: Path, given: Weights | None) -> Section:
-    section = Section("accuracy", "Heart rate on recordings", tabulated=True)
-    sets = {name: paths for name in HEART_RATE_SETS if (paths := section.found(data, name))}
-    records = [record for paths in sets.values() for record in paths]
-    left_out = given is None and recipe.available() and len(folds.by_person(sets)) > 1
-    weights: Chosen = dict.fromkeys(records, given)
-    if left_out:
-        weights = folds.without(data, folds.of_people(data))
-        origin = (
-            f"Each person is scored by weights that were trained without them, in {folds.FOLDS} "
-            "folds, by the recipe of the shipped weights."
-        )
-    else:
-        seen = {Path(name).name for name in (given or shipped()).trained_on}
-        origin = (
-            f"**These are not left-out figures:** the {'given' if given else 'shipped'} weights "
-            f"were trained on {sum(r.stem in seen for r in records)} of these {len(records)} "
-            "records, by name. Folds need the extra `train`, and no `--weights`."
-        )
+    section = Section("accuracy", "Heart rate on recordings", shown=("",))
+    sets, weights, origin = folds.chosen(section, data, given)
     section.paragraphs += [
         f"{origin} The golden model runs through the `pamula` front end at 2.8 % perfusion, with "
-        f"{len(SEEDS)} noise seeds. *Error* is the mean absolute error over every window with a "
-        "reference, valid or not, and then over records. A reading is *wrong* if it is off by "
+        f"{len(SEEDS)} noise seeds for each record. *Error* is the mean absolute error over "
+        "every window with a reference, valid or not, and then over records. A reading is "
+        "*wrong* if it is off by "
         "more than 5 bpm and more than 10 %. [The data](README.md#the-data) has the limits of "
         "each reference."
     ]
@@ -207,10 +164,8 @@ def measure(data: Path, given: Weights | None) -> Section:
     plain = score_sets(sets, Case(), weights)
     _headline(section, plain)
     peers = _peers(section, sets)
-    by_ratio = _light(section, sets, weights, plain)
+    by_ratio = _other_runs(section, sets, weights, plain)
     _confidence(section, sets, weights, plain)
-    if left_out and all(sets.keys() & set(half) for half in _HALVES):
-        _whole_sets(section, data, sets)
     if sets.keys() & set(plots.PLOTTED):
         section.images = {
             "error-against-light.png": plots.error_against_light(by_ratio, peers),

@@ -106,7 +106,7 @@ def _recorded(record: Path) -> dict[str, Figures]:
 
 
 def measure(data: Path) -> Section:
-    section = Section("beats", "Beat timing and sparse mode")
+    section = Section("beats", "Beat timing and sparse mode", shown=("rest",))
     jobs = [
         (bpm, shape, snr_db)
         for bpm in range(30, 181, 15)

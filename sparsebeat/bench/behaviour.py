@@ -115,7 +115,7 @@ def _cold_start(
 
 
 def measure(data: Path, weights: Weights | None) -> Section:
-    section = Section("behaviour", "Tracked mode on synthetic signals")
+    section = Section("behaviour", "Tracked mode on synthetic signals", shown=("no pulse",))
     columns = [("tracked", cr) for cr in _RATIOS] + [("continuous", "1"), ("sparse", "1")]
     jobs = [
         (kind, *column, seed)

@@ -32,7 +32,7 @@ def _agreement(record: Path, cr: int) -> list[bool]:
 
 
 def measure(data: Path) -> Section:
-    section = Section("classic", "Classic mode")
+    section = Section("classic", "Classic mode", heading="Sines, and fixed point against float")
     frequencies = np.linspace(0.5, 3.4, 146)
     section.paragraphs.append(
         f"Sines: {len(frequencies)} frequencies from 0.5 to 3.4 Hz at {_PHASES} phases each, 20 "

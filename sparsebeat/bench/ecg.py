@@ -156,7 +156,8 @@ def _recorded(section: Section, data: Path, name: str, limits: tuple[float, floa
 
 
 def measure(data: Path) -> Section:
-    section = Section("ecg", "The ECG channel")
+    shown = tuple(f"{name}: {word}" for name in ("ecg", "noisy-ecg") for word in ("sens", "posi"))
+    section = Section("ecg", "The ECG channel", shown=shown, heading="Sampling, and hard signals")
     section.paragraphs.append(
         "Beats match the cardiologists' labels within 150 ms. Nothing is left out: detections "
         "during ventricular flutter count as invented. The detector's constants were chosen on "

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from pathlib import Path
 
-from sparsebeat.bench.section import HEART_RATE_SETS, records
+from sparsebeat.bench.section import HEART_RATE_SETS, Section, records
 from sparsebeat.engines import toolchain
 from sparsebeat.files.weights_file import load_weights
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec import network, tracking
-from sparsebeat.spec.weights import Weights
+from sparsebeat.spec.weights import Weights, shipped
 from sparsebeat.training import corpus, examples, recipe
 
 FOLDS = 4
@@ -62,6 +62,27 @@ def _trained(data: Path, left_out: Sequence[Path]) -> Weights:
         return folder / "weights.json"
 
     return load_weights(toolchain.cached("weights.json", fingerprint(sources), build))
+
+
+def chosen(
+    section: Section, data: Path, given: Weights | None
+) -> tuple[dict[str, list[Path]], dict[Path, Weights | None], str]:
+    """The heart-rate sets, each record's weights, and a sentence on where those come from."""
+    sets = {name: paths for name in HEART_RATE_SETS if (paths := section.found(data, name))}
+    scored = [record for paths in sets.values() for record in paths]
+    if given is None and recipe.available() and len(by_person(sets)) > 1:
+        origin = (
+            f"Each person is scored by weights that were trained without them, in {FOLDS} folds, "
+            "by the recipe of the shipped weights."
+        )
+        return sets, dict(without(data, of_people(data))), origin
+    seen = {Path(name).name for name in (given or shipped()).trained_on}
+    origin = (
+        f"**These are not left-out figures:** the {'given' if given else 'shipped'} weights were "
+        f"trained on {sum(r.stem in seen for r in scored)} of these {len(scored)} records, by "
+        "name. Folds need the extra `train`, and no `--weights`."
+    )
+    return sets, dict.fromkeys(scored, given), origin
 
 
 def without(data: Path, groups: Sequence[Sequence[Path]]) -> dict[Path, Weights]:

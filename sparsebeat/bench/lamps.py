@@ -59,11 +59,11 @@ def _stepping(
 
 
 def measure(data: Path, weights: Weights | None) -> Section:
-    section = Section("lamps", "Ambient light")
+    section = Section("lamps", "Ambient light", shown=tuple(_MODES))
     cases = [
         (afe, red, mode)
-        for afe, design in zip(PAPERS, map(paper, PAPERS), strict=True)
-        for red in (False, True)[: design.leds]
+        for afe in PAPERS
+        for red in (False, True)[: paper(afe).leds]
         for mode in _MODES
     ]
     jobs = [(*case, weights) for case in cases]

@@ -72,7 +72,12 @@ def _recorded(section: Section, data: Path, weights: Weights | None) -> None:
 
 
 def measure(data: Path, weights: Weights | None) -> Section:
-    section = Section("oximetry", "SpO2 and the front ends")
+    section = Section(
+        "oximetry",
+        "SpO2 and the front ends",
+        shown=("synthetic",),
+        heading="Recorded SpO2, and no pulse",
+    )
     cases = [(afe, mode) for afe in PAPERS for mode in _MODES]
     made = np.reshape(
         each(_synthetic, [(*c, p, weights) for c in cases for p in range(70, 101, 5)], "synthetic"),

@@ -15,9 +15,9 @@ def error_against_light(
     panels = drawn.subplots(1, len(names), sharey=True, squeeze=False)[0]
     for axes, name in zip(panels, names, strict=True):
         points = {cr: (sets[name].pulses_hz, sets[name].error_bpm) for cr, sets in by_ratio.items()}
-        fixed = [point for cr, point in points.items() if cr != "auto"]
-        axes.plot(*zip(*sorted(fixed), strict=True), "o-", color=style.BLUE, label="sparsebeat")
-        axes.plot(*points["auto"], "*", color=style.ORANGE, markersize=11, label="--cr auto")
+        axes.plot(
+            *zip(*sorted(points.values()), strict=True), "o-", color=style.BLUE, label="sparsebeat"
+        )
         for (peer, errors), colour in zip(peers.items(), (style.GREEN, style.RED), strict=False):
             axes.plot(128, errors[name], "D", color=colour, fillstyle="none", label=peer)
         axes.set(xscale="log", yscale="log", title=name, xlabel="LED pulses a second")

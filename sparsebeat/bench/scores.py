@@ -1,6 +1,7 @@
 """Runs of the tracker on recordings, and the figures of a set of them."""
 
 import math
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,14 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.bench.section import SEEDS, modelled, reference
+from sparsebeat.bench.section import SEEDS, modelled, reference, table
 from sparsebeat.models import hazards
-from sparsebeat.models.scene import Floats
+from sparsebeat.models.scene import NOMINAL_PULSE_NA, Floats, Scene, Waveform
 from sparsebeat.recordings import recording, stimulus
 from sparsebeat.report import scoring
 from sparsebeat.simulation.setup import trimmed
 from sparsebeat.simulation.workers import each
+from sparsebeat.spec.patterns import Slots
 from sparsebeat.spec.weights import Weights
+
+WRIST_PERCENT = 0.5
+_MOST_PROBES = 4
 
 
 class Case(NamedTuple):
@@ -28,12 +33,18 @@ class Case(NamedTuple):
     seeds: Sequence[int] = SEEDS
     sensor: str | None = None
     seconds: float | None = None
+    sleep: bool = False
+    keep_dc: bool = False
+    pattern: Slots | None = None
+    breaths: bool = False
+    """Fast breathing is added to the light."""
 
 
 class Run(NamedTuple):
     score: scoring.Score
     windows: Floats
     """The estimate, the reference, `valid` and the confidence, where there is a reference."""
+    slept_share: float
 
 
 class Figures:
@@ -46,6 +57,7 @@ class Figures:
         )
         self.bpm, self.true_bpm, valid, self.confidence = np.hstack([run.windows for run in runs])
         self.valid, self.wrong = valid > 0, scoring.is_wrong(self.bpm, self.true_bpm)
+        self.slept_percent = 100 * max(run.slept_share for run in runs)
         self.valid_percent = 100 * float(self.valid.mean())
         self.wrong_of_all_percent = 100 * float((self.valid & self.wrong).mean())
         self.wrong_percent = (
@@ -56,25 +68,52 @@ class Figures:
         return f"{self.error_bpm:.2f} ({self.valid_percent:.0f} %)"
 
 
+def full_table(found: Mapping[str, Figures]) -> str:
+    shares = ("valid (%)", "wrong among valid (%)", "valid and wrong (%)")
+    return table(
+        ("set", "error (bpm)", *shares, "LED energy"),
+        (
+            (
+                name,
+                f.error_bpm,
+                f.valid_percent,
+                f.wrong_percent,
+                f.wrong_of_all_percent,
+                f.led_energy,
+            )
+            for name, f in found.items()
+        ),
+    )
+
+
+def _breathing(scene: Scene, seed: int) -> Scene:
+    """At 30 to 45 a minute, and a quarter to the whole of the pulse's height."""
+    light = scene.primary
+    assert light
+    rng, time_s = np.random.default_rng(seed), np.arange(len(light.values)) / light.rate_hz
+    wave = np.sin(2 * np.pi * rng.uniform(30, 45) / 60 * time_s) * NOMINAL_PULSE_NA / 2
+    return replace(
+        scene, primary=Waveform(light.values + rng.uniform(0.25, 1) * wave, light.rate_hz)
+    )
+
+
 def runs_of(record: Path, case: Case, weights: Weights | None) -> list[Run]:
+    """Each record has noise seeds of its own, so that a set averages over many."""
     loaded, truth, runs = recording.load(record), reference(record), []
-    scene = stimulus.scene_for(loaded, perfusion_percent=case.perfusion_percent)[0]
-    for seed in case.seeds:
-        if not case.pulse:
-            own_seed = [seed, *record.stem.encode()]
-            scene = hazards.moved_without_pulse(loaded.acceleration_g, own_seed)
-        shown = scene if case.axes else replace(scene, acceleration_g=())
-        results = modelled(
-            trimmed(shown, case.seconds),
-            mode=case.mode,
-            cr=case.cr,
-            seed=seed,
-            weights=weights,
-            sensor=case.sensor,
-        )
+    light = {"perfusion_percent": case.perfusion_percent, "keep_dc": case.keep_dc}
+    whole = stimulus.scene_for(loaded, **light)[0]  # type: ignore[arg-type]
+    options = {name: getattr(case, name) for name in ("mode", "cr", "sensor", "sleep", "pattern")}
+    for seed in (zlib.crc32(record.stem.encode()) + number for number in case.seeds):
+        scene = whole if case.pulse else hazards.moved_without_pulse(loaded.acceleration_g, [seed])
+        scene = scene if case.axes else replace(scene, acceleration_g=())
+        scene = _breathing(scene, seed) if case.breaths else scene
+        results = modelled(trimmed(scene, case.seconds), seed=seed, weights=weights, **options)
         true_bpm = scoring.truth(results, truth)
         windows = np.array([results.hr_bpm, true_bpm, results.valid, results.confidence])
-        runs.append(Run(scoring.score(results, truth), windows[:, ~np.isnan(true_bpm)]))
+        slept = np.mean((results.reason == "no_contact") & (results.led_pulses <= _MOST_PROBES))
+        runs.append(
+            Run(scoring.score(results, truth), windows[:, ~np.isnan(true_bpm)], float(slept))
+        )
     return runs
 
 

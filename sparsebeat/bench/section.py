@@ -15,7 +15,7 @@ from sparsebeat.simulation.setup import prepare
 
 HEART_RATE_SETS = ("rest", "theatre", "spc01-12", "bami1", "daily", "gym")
 _PATTERNS = {"spc01-12": "motion/spc*.hea", "bami1": "motion/bami1_*.hea"}
-SEEDS = (0, 1, 2)
+SEEDS = (0, 1)
 """Of the front end's noise and mismatch."""
 
 
@@ -42,11 +42,19 @@ def largest(values: Floats) -> float:
     return float(values.max()) if len(values) else math.nan
 
 
+def rounded(figure: float) -> str:
+    """To three digits, and two decimals at most. A whole number keeps none."""
+    if math.isnan(figure):
+        return "none"
+    whole = math.isinf(figure) or figure == round(figure) or abs(figure) >= 99.995
+    return f"{figure:,.{0 if whole else 1 if 10 <= abs(figure) < 99 else 2}f}"
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [
         header,
         ["---"] * len(header),
-        *([f"{c:.2f}" if isinstance(c, float) else str(c) for c in row] for row in rows),
+        *([rounded(c) if isinstance(c, float) else str(c) for c in row] for row in rows),
     ]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
@@ -76,8 +84,9 @@ class Section:
     paragraphs: list[str] = field(default_factory=list)
     targets: list[Target] = field(default_factory=list)
     images: dict[str, bytes] = field(default_factory=dict)
-    tabulated: bool = False
-    """The paragraphs already show every figure that has a target."""
+    shown: tuple[str, ...] = ()
+    """How the cases begin that the paragraphs show. The others get a table under `heading`."""
+    heading: str = "Worst cases"
     published: bool = True
     """It has a page in the manual."""
     timed: bool = False
@@ -111,14 +120,14 @@ class Section:
         parts += self.paragraphs + [
             f"![{Path(name).stem.replace('-', ' ')}]({name})" for name in self.images
         ]
-        rows = [(t.case, f"{t.measured:,.2f}") for t in self.targets if not self.tabulated]
-        parts += ["## Figures", table(("case", "measured"), rows)] * bool(rows)
+        rows = [(t.case, t.measured) for t in self.targets if not t.case.startswith(self.shown)]
+        parts += [f"## {self.heading}", table(("case", "measured"), rows)] * bool(rows)
         return "\n\n".join(parts) + "\n"
 
     def verdicts(self, floors: Mapping[str, float]) -> str:
         """Each figure against its goal and its floor."""
         rows = [
-            (t.case, f"{t.measured:,.2f}", t.against(t.goal), t.against(floors.get(t.case)))
+            (t.case, t.measured, t.against(t.goal), t.against(floors.get(t.case)))
             for t in self.targets
         ]
         return table(("case", "measured", "goal", "floor"), rows) + "\n" if rows else ""

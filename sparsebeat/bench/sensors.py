@@ -15,7 +15,7 @@ _LARGEST_RATIO = 1.2
 
 
 def measure(data: Path, given: Weights | None) -> Section:
-    section = Section("sensors", "Digital sensors", tabulated=True)
+    section = Section("sensors", "Digital sensors", shown=("",))
     groups = folds.of_people(data)
     sets = {name: [r for r in section.found(data, name) if r in groups[0]] for name in _SETS}
     chosen = [record for paths in sets.values() for record in paths]
@@ -26,10 +26,7 @@ def measure(data: Path, given: Weights | None) -> Section:
 
     found: dict[str | None, dict[str, Figures]] = {}
     for sensor in (None, *(name for name in SENSORS if "swapped" not in name)):
-        jobs = [
-            (record, Case(None, seeds=(seed,), sensor=sensor), weights)
-            for seed, record in enumerate(chosen)
-        ]
+        jobs = [(record, Case(None, seeds=(0,), sensor=sensor), weights) for record in chosen]
         runs = dict(zip(chosen, each(runs_of, jobs, sensor or "analog"), strict=True))
         found[sensor] = {
             n: Figures([runs[r][0] for r in paths]) for n, paths in sets.items() if paths

@@ -79,7 +79,13 @@ def _long_run(hours: int, folder: Path) -> tuple[float, float]:
 
 
 def measure(data: Path) -> Section:
-    section = Section(timed=True, name="speed", title="Cycles, speed and memory")
+    section = Section(
+        "speed",
+        "Cycles, speed and memory",
+        shown=("verilator", "model", "24 hours", "time"),
+        heading="Cycles",
+        timed=True,
+    )
     still = synthetic.pulse(20).scene
     moving = replace(still, acceleration_g=hazards.no_pulse("shaking", 20, 0).acceleration_g)
     for cr in (1, 8, 10, 30):

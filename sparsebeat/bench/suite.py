@@ -6,7 +6,16 @@ from pathlib import Path
 from sparsebeat.bench.section import Section
 from sparsebeat.spec.weights import Weights
 
-_WITH_TRACKER = ("quick", "accuracy", "behaviour", "oximetry", "lamps", "variability", "sensors")
+_WITH_TRACKER = (
+    "quick",
+    "accuracy",
+    "light",
+    "behaviour",
+    "oximetry",
+    "lamps",
+    "variability",
+    "sensors",
+)
 
 
 def measure(name: str, data: Path, weights: Weights | None = None) -> Section:

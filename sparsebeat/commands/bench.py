@@ -9,8 +9,9 @@ from sparsebeat.files import outputs
 from sparsebeat.simulation import workers
 
 SECTIONS = (
-    *("classic", "accuracy", "conditioning", "variability", "behaviour", "oximetry", "lamps"),
-    *("beats", "ecg", "sensors", "speed", "quick"),
+    *("classic", "accuracy", "light", "conditioning", "variability", "behaviour"),
+    *("oximetry", "lamps"),
+    *("beats", "ecg", "sensors", "studies", "speed", "quick"),
 )
 
 
