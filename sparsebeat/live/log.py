@@ -59,10 +59,8 @@ def _read(host: Driver, setup: Setup, rows: Rows) -> Generator[Output, None, Non
             raise CheckError(
                 "the serial port is too slow for the samples: set its latency timer to 1 ms"
             )
-        results, samples = host.words("RESULT"), host.samples(_BATCH)
-        while results and len(samples) % _BATCH == 0 and (more := host.samples(_BATCH)):
-            samples += more
-        for sample in samples:
+        results = host.words("RESULT")
+        for sample in host.samples(None if results else _BATCH):  # all that led to a result
             rows.add(sample)
         for result in results:
             hop, heard = hop + 1, time.monotonic()

@@ -9,6 +9,7 @@ import sys
 import time
 from dataclasses import replace
 from itertools import islice
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from serial_board import SerialBoard
 from sparsebeat import Config, Waveform, load
 from sparsebeat.live import link, listen, replay
 from sparsebeat.models import synthetic
+from sparsebeat.simulation.setup import prepare
 from sparsebeat.spec.registers import REGISTERS
 
 OXIMETER = Config.preset("hr", sensor="max30102", self_start=True, oximetry=True)
@@ -80,15 +82,28 @@ def test_a_board_starts_by_itself_and_is_read_until_its_cable_is_pulled(command,
 
 
 @pytest.mark.slow
-def test_a_log_is_a_recording_that_sim_and_train_read(command, tmp_path):
+def test_a_log_is_a_recording_that_sim_and_train_read(command, new_board, tmp_path, monkeypatch):
     swing = Waveform(0.5 * np.sin(np.arange(6000) / 9), 100)
     scene = replace(SCENE, acceleration_g=(swing,) * 3)
-    with SerialBoard(OXIMETER, scene) as board:
-        status, _, messages = command(
-            "board", board.port, "--raw", "--seconds", 8, "--out", tmp_path
-        )
-        assert status == 0, messages
-        assert "would be overwritten" in command("board", board.port, "--raw", "--out", tmp_path)[2]
+    setup = prepare(scene, sensor="max30102")
+    board, cycles_a_frame = new_board(setup.config), 94  # as at 115,200 baud
+    board.sensors = setup.sensors()
+
+    def transfer(frame):
+        reply = board.pins.transfer(frame)
+        board.advance(cycles_a_frame)
+        return reply
+
+    first = link.Report("", {"result": 0, "sensor": 3, "oximetry": 1, "no_axes": 0})
+    port = SimpleNamespace(transfer=transfer, report=lambda: first, close=lambda: None)
+    monkeypatch.setattr("sparsebeat.commands.board.Link", lambda *_: port)
+    monkeypatch.setattr(link, "PATIENCE_S", 600)
+    status, _, messages = command("board", "port", "--raw", "--seconds", 8, "--out", tmp_path)
+    assert status == 0, messages
+    assert "would be overwritten" in command("board", "port", "--raw", "--out", tmp_path)[2]
+    cycles_a_frame = 500
+    status, _, messages = command("board", "port", "--raw", "--out", tmp_path / "slow")
+    assert status == 1 and "too slow" in messages
     logged = load(tmp_path / "recording.csv")
     assert logged.ppg.rate_hz == pytest.approx(32) and logged.duration_s >= 8
     for got, true in ((logged.red, scene.red), (logged.acceleration_g[1], scene.acceleration_g[1])):
