@@ -10,8 +10,7 @@ from sparsebeat.simulation import workers
 
 SECTIONS = (
     *("classic", "accuracy", "light", "conditioning", "variability", "behaviour"),
-    *("oximetry", "lamps"),
-    *("beats", "ecg", "sensors", "studies", "speed", "quick"),
+    *("oximetry", "lamps", "beats", "ecg", "sensors", "speed", "quick"),
 )
 
 
