@@ -101,7 +101,8 @@ def test_a_log_is_a_recording_that_sim_and_train_read(command, new_board, tmp_pa
     status, _, messages = command("board", "port", "--raw", "--seconds", 8, "--out", tmp_path)
     assert status == 0, messages
     assert "would be overwritten" in command("board", "port", "--raw", "--out", tmp_path)[2]
-    cycles_a_frame = 500
+    board, cycles_a_frame = new_board(setup.config), 500
+    board.sensors = setup.sensors()
     status, _, messages = command("board", "port", "--raw", "--out", tmp_path / "slow")
     assert status == 1 and "too slow" in messages
     logged = load(tmp_path / "recording.csv")

@@ -75,9 +75,10 @@ def test_features_of_many_clips_at_once_equal_those_of_each_alone():
 @pytest.mark.extras
 @needs_jax
 @pytest.mark.parametrize("weights", [shipped(), random_weights(1, 40)], ids=["shipped", "random"])
-def test_the_network_that_is_trained_equals_the_golden_one(weights):
+def test_the_network_that_is_trained_equals_the_golden_one(weights, monkeypatch):
     from sparsebeat.training import network
 
+    monkeypatch.setattr(tracking, "VALID_ODDS_STILL", tracking.VALID_ODDS)
     features, trackers, hops, expected = Features(), [], [], []
     trackers = [Tracker(Settings(), weights) for _ in range(8)]
     for bank in banks(len(trackers)):
@@ -90,7 +91,7 @@ def test_the_network_that_is_trained_equals_the_golden_one(weights):
         {name: np.array([hop[name] for hop in hops]) for name in hops[0]},
     )
     odds = np.array(outputs.odds, dtype=int)
-    odds[0] -= tracking.FIRST_DOUBT
+    odds[: tracking.FIRST_WINDOWS] -= tracking.FIRST_DOUBT
     confidence = np.clip(50 + (odds - tracking.VALID_ODDS) // 4, 0, 49)
     assert np.array_equal(np.stack([outputs.hr, confidence], axis=-1), expected)
 
