@@ -32,7 +32,7 @@ _WIRE_PF_PER_PIN = 0.002
 _RAM_PJ_PER_BIT = 1.0
 """For each clock edge that a RAM of 512 words receives; it grows with the root of the depth."""
 _TARGET_SHARE = 0.2
-_TARGET_IN_MOTION_UW = 9
+_TARGET_IN_MOTION_UW = 9.5
 _IN_MOTION = "tracked in motion"
 
 _CASES = (

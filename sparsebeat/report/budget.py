@@ -7,7 +7,7 @@ from sparsebeat.simulation.setup import Setup
 from sparsebeat.spec.codes import Mode
 
 BATTERY_MAH, BATTERY_V = 30, 3.7
-_LOGIC_UW = {Mode.CLASSIC: 5.3, Mode.TRACKED: 8.3, Mode.CONTINUOUS: 8.5, Mode.SPARSE: 7.0}
+_LOGIC_UW = {Mode.CLASSIC: 5.1, Mode.TRACKED: 8.0, Mode.CONTINUOUS: 8.8, Mode.SPARSE: 7.1}
 """What `make asic` gives for `full`, while it measures."""
 _ACCELEROMETER_UW = 3.6
 """The ADXL362's data sheet: 1.8 µA from 2 V, at 100 samples a second."""
