@@ -5,7 +5,8 @@ A layer sums its taps and a bias into at most eight channels. A group that is
 read before it is written in a hop still holds the values of the hop before, and at first zeros.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -39,11 +40,14 @@ class Relative(Enum):
     THREE_HALVES = (3, 2)
     HALF = (1, 2)
     THIRD = (1, 3)
+    BREATH_DOUBLE = (2, 1, FIRST_BIN_STEPS // 2)
+    BREATH_HALF = (1, 2, FIRST_BIN_STEPS // 2)
+    """On the bins of the breathing rate, which begin lower."""
 
-    def __init__(self, times: int, over: int) -> None:
+    def __init__(self, times: int, over: int, first_steps: int = FIRST_BIN_STEPS) -> None:
         self.times, self.over = times, over
         # Bin 0 is not at 0 Hz, and the division rounds down.
-        first_bin = FIRST_BIN_STEPS / BIN_STEPS
+        first_bin = first_steps / BIN_STEPS
         self.offset = round(first_bin * (times / over - 1) + (over - 1) / over / 2)
 
 
@@ -67,6 +71,25 @@ class Layer(NamedTuple):
     taps: Taps
 
 
+@dataclass(frozen=True, eq=False)
+class Net:
+    """Some layers, and the channels of the groups that a microprogram writes for them."""
+
+    layers: tuple[Layer, ...]
+    input_planes: Mapping[str, int]
+    input_words: Mapping[str, int]
+
+    @property
+    def planes(self) -> dict[str, int]:
+        own = {each.name: each.channels for each in self.layers if each.scope == Scope.EVERY_BIN}
+        return {**self.input_planes, **own}
+
+    @property
+    def words(self) -> dict[str, int]:
+        own = {each.name: each.channels for each in self.layers if each.scope != Scope.EVERY_BIN}
+        return {**self.input_words, **own}
+
+
 def source_bin(index: int, at: int | Relative) -> int | None:
     """The bin that a tap reads, if the spectrum has it."""
     found = index * at.times // at.over + at.offset if isinstance(at, Relative) else index + at
@@ -81,7 +104,7 @@ INPUT_WORDS = (
 """The groups that the microprogram writes, each with one channel."""
 
 
-def _taps(groups: str, channels: range = range(1), at: Sequence[int | Relative] = (0,)) -> Taps:
+def taps(groups: str, channels: range = range(1), at: Sequence[int | Relative] = (0,)) -> Taps:
     return tuple(
         Tap(group, channel, where)
         for group in groups.split()
@@ -93,57 +116,55 @@ def _taps(groups: str, channels: range = range(1), at: Sequence[int | Relative] 
 CARRIED_PEAKS = range(4)
 """The channels of `peaks` that the next hop reads."""
 
-_CONTEXT = _taps("purity motion vigour onset swell burst cancelled entries axes") + _taps(
+_CONTEXT = taps("purity motion vigour onset swell burst cancelled entries axes") + taps(
     "context judgement", range(8)
 )
 _EDGES = (
-    _taps("level power mask shake", at=(-1, 0, 1))
-    + _taps("memory belief frequency motion")
-    + _taps("context", range(3))
-    + _taps("peaks", CARRIED_PEAKS)
+    taps("level power mask shake", at=(-1, 0, 1))
+    + taps("memory belief frequency motion")
+    + taps("context", range(3))
+    + taps("peaks", CARRIED_PEAKS)
 )
 _HARMONICS = (
-    _taps("edges", range(8))
-    + _taps("edges", range(3), [Relative.DOUBLE])
-    + _taps("edges", range(2), [Relative.TRIPLE])
-    + _taps("edges", at=[Relative.QUADRUPLE, Relative.QUINTUPLE, Relative.THREE_HALVES])
-    + _taps("edges", range(2, 5), [Relative.HALF])
-    + _taps("edges", range(3, 4), [Relative.THIRD])
-    + _taps("context", range(3, 6))
+    taps("edges", range(8))
+    + taps("edges", range(3), [Relative.DOUBLE])
+    + taps("edges", range(2), [Relative.TRIPLE])
+    + taps("edges", at=[Relative.QUADRUPLE, Relative.QUINTUPLE, Relative.THREE_HALVES])
+    + taps("edges", range(2, 5), [Relative.HALF])
+    + taps("edges", range(3, 4), [Relative.THIRD])
+    + taps("context", range(3, 6))
 )
 _PEAKS = (
-    _taps("harmonics", range(8))
-    + _taps("harmonics", range(4), (-2, 2))
-    + _taps("harmonics", range(6, 8), [Relative.HALF, Relative.THIRD])
-    + _taps("edges", range(6, 8))
-    + _taps("peaks", range(2))
+    taps("harmonics", range(8))
+    + taps("harmonics", range(4), (-2, 2))
+    + taps("harmonics", range(6, 8), [Relative.HALF, Relative.THIRD])
+    + taps("edges", range(6, 8))
+    + taps("peaks", range(2))
 )
-_EVIDENCE = _taps("peaks", range(7)) + _taps("harmonics", range(4, 8))
+_EVIDENCE = taps("peaks", range(7)) + taps("harmonics", range(4, 8))
 _SLOPES = (
-    _taps("power", at=range(-4, 5))
-    + _taps("level belief", at=range(-2, 3))
-    + _taps("shake", at=(-1, 1))
-    + _taps("drift centroid")
-    + _taps("judgement", range(8))
+    taps("power", at=range(-4, 5))
+    + taps("level belief", at=range(-2, 3))
+    + taps("shake", at=(-1, 1))
+    + taps("drift centroid")
+    + taps("judgement", range(8))
 )
 _JUDGEMENT = (
-    _taps("peaks", range(7))
-    + _taps("harmonics", range(8))
-    + _taps("evidence level mask shake frequency rival purity motion")
-    + _taps("belief", at=(-3, 0, 3))
-    + _taps("slopes", range(4))
-    + _taps("judgement", range(8))
+    taps("peaks", range(7))
+    + taps("harmonics", range(8))
+    + taps("evidence level mask shake frequency rival purity motion")
+    + taps("belief", at=(-3, 0, 3))
+    + taps("slopes", range(4))
+    + taps("judgement", range(8))
 )
 _VERDICT = (
-    _taps("slopes judgement", range(8))
-    + _taps("belief power", at=(-1, 1))
-    + _taps("drift centroid")
+    taps("slopes judgement", range(8)) + taps("belief power", at=(-1, 1)) + taps("drift centroid")
 )
 
 LAYERS = (
     Layer("context", Scope.ONCE, 8, True, _CONTEXT),
-    Layer("rises", Scope.ONCE, REACH + 1, False, _taps("context", range(8))),
-    Layer("falls", Scope.ONCE, REACH, False, _taps("context", range(8))),
+    Layer("rises", Scope.ONCE, REACH + 1, False, taps("context", range(8))),
+    Layer("falls", Scope.ONCE, REACH, False, taps("context", range(8))),
     Layer("edges", Scope.EVERY_BIN, 8, True, _EDGES),
     Layer("harmonics", Scope.EVERY_BIN, 8, True, _HARMONICS),
     Layer("peaks", Scope.EVERY_BIN, 7, True, _PEAKS),
@@ -154,15 +175,9 @@ LAYERS = (
 )
 """Format 1 of the weights file is this list. Changing it needs a new format, and a migration."""
 
-JUMP = REACH
-"""The channel of `rises` that prices a jump. The others, and `falls`, go by the bins moved."""
 OFFSET, ODDS = range(2)
 """The channels of `verdict`: the rate less that of its bin, and the odds that it is right."""
 
-PLANES = dict.fromkeys(INPUT_PLANES, 1) | {
-    layer.name: layer.channels for layer in LAYERS if layer.scope == Scope.EVERY_BIN
-}
-WORDS = dict.fromkeys(INPUT_WORDS, 1) | {
-    layer.name: layer.channels for layer in LAYERS if layer.scope != Scope.EVERY_BIN
-}
-"""The channels of every group."""
+TRACKER = Net(LAYERS, dict.fromkeys(INPUT_PLANES, 1), dict.fromkeys(INPUT_WORDS, 1))
+"""`rises` and `falls` go by the bins moved, and the last channel of `rises` prices a jump."""
+PLANES, WORDS = TRACKER.planes, TRACKER.words

@@ -4,7 +4,6 @@ import numpy as np
 
 from sparsebeat.models.golden.arithmetic import Integers, log16
 from sparsebeat.spec import tracking
-from sparsebeat.spec.network import JUMP, REACH
 from sparsebeat.spec.rates import BINS
 
 
@@ -22,8 +21,8 @@ class Belief:
     def spread(self, rises: Integers, falls: Integers) -> None:
         """Lets the rate move, at the prices that the network gives."""
         before = self._scores
-        carried = _either(before, -tracking.JUMP_COST - int(rises[JUMP]))
-        for move in range(1, REACH + 1):
+        carried = _either(before, -tracking.JUMP_COST - int(rises[-1]))
+        for move in range(1, len(falls) + 1):
             cost = tracking.MOVE_COST * move**2
             carried[move:] = _either(carried[move:], before[:-move] - cost - rises[move - 1])
             carried[:-move] = _either(carried[:-move], before[move:] - cost - falls[move - 1])

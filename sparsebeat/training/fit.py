@@ -1,6 +1,6 @@
 """Gradient descent through the network and the filter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import jax
 import jax.numpy as jnp
@@ -10,7 +10,7 @@ from jax import Array
 from numpy.typing import NDArray
 
 from sparsebeat.spec import tracking, weights
-from sparsebeat.spec.network import LAYERS, WEIGHT_SHIFT
+from sparsebeat.spec.network import LAYERS, WEIGHT_SHIFT, Layer
 from sparsebeat.spec.rates import BINS
 from sparsebeat.training import network
 from sparsebeat.training.clips import NO_PULSE
@@ -32,11 +32,8 @@ _FIRST_WINDOWS = 4
 """These count three times, so that a rate comes soon after a start."""
 
 
-def _loss(parameters: Arrays, rounded: Array, features: Arrays, true_bpm: Array) -> Array:
-    whole = {
-        name: network.with_gradient_of(jnp.where(rounded, jnp.round(_ONE * p), _ONE * p), _ONE * p)
-        for name, p in parameters.items()
-    }
+def _loss(whole: Arrays, features: Arrays) -> Array:
+    true_bpm = features.pop("rate_bpm")
     outputs = network.run(whole, features)
     known, true_bpm = ~jnp.isnan(true_bpm), jnp.nan_to_num(true_bpm)
     beating = true_bpm != NO_PULSE
@@ -60,9 +57,9 @@ def _loss(parameters: Arrays, rounded: Array, features: Arrays, true_bpm: Array)
     return loss
 
 
-def _initial(rng: np.random.Generator) -> Arrays:
+def _initial(rng: np.random.Generator, layers: Sequence[Layer]) -> Arrays:
     parameters = {}
-    for layer in LAYERS:
+    for layer in layers:
         taps = rng.standard_normal((layer.channels, len(layer.taps))) / len(layer.taps) ** 0.5
         # Centred rows and a small bias start every rectifier in its live range.
         taps = taps - taps.mean(axis=1, keepdims=True) if layer.rectified else taps / 10
@@ -77,9 +74,14 @@ def by_hop(examples: Examples, clips: slice | NDArray[np.int64]) -> Examples:
 
 
 def fit(
-    examples: Examples, steps: int, seed: int, progress: Callable[[float], object]
+    examples: Examples,
+    steps: int,
+    seed: int,
+    progress: Callable[[float], object],
+    layers: Sequence[Layer] = LAYERS,
+    loss_of: Callable[[Arrays, Arrays], Array] = _loss,
 ) -> tuple[weights.Rows, ...]:
-    """Returns the layers of `Weights`. `progress` gets the loss of each step."""
+    """Returns the layers' weights; by default the tracker's. `progress` gets each step's loss."""
     rng = np.random.default_rng(seed)
     schedule = optax.warmup_cosine_decay_schedule(
         0, _LEARNING_RATE, steps // 40 + 1, steps, _LEARNING_RATE / 100
@@ -90,23 +92,30 @@ def fit(
         optax.contrib.muon(schedule, beta=0.9, weight_decay=_WEIGHT_DECAY, consistent_rms=0.2),
     )
 
+    def rounded_loss(parameters: Arrays, rounded: Array, batch: Arrays) -> Array:
+        scaled = {name: _ONE * p for name, p in parameters.items()}
+        whole = {
+            name: network.with_gradient_of(jnp.where(rounded, jnp.round(p), p), p)
+            for name, p in scaled.items()
+        }
+        return loss_of(whole, dict(batch))
+
     @jax.jit
     def step(
         parameters: Arrays, state: optax.OptState, rounded: Array, batch: Arrays
     ) -> tuple[Arrays, optax.OptState, Array]:
-        true_bpm = batch.pop("rate_bpm")
-        loss, gradients = jax.value_and_grad(_loss)(parameters, rounded, batch, true_bpm)
+        loss, gradients = jax.value_and_grad(rounded_loss)(parameters, rounded, batch)
         updates, state = optimiser.update(gradients, state, parameters)
         limits = (-weights.LIMIT / _ONE, (weights.LIMIT - 1) / _ONE)
         return {n: jnp.clip(p + updates[n], *limits) for n, p in parameters.items()}, state, loss
 
-    parameters = _initial(rng)
+    parameters, clips = _initial(rng, layers), len(next(iter(examples.values())))
     state = optimiser.init(parameters)
     for number in range(steps):
-        batch = by_hop(examples, rng.integers(len(examples["rate_bpm"]), size=_BATCH_CLIPS))
+        batch = by_hop(examples, rng.integers(clips, size=_BATCH_CLIPS))
         parameters, state, loss = step(parameters, state, number >= _ROUNDED_FROM * steps, batch)
         progress(float(loss))
     return tuple(
         tuple(map(tuple, np.rint(_ONE * np.asarray(parameters[layer.name])).astype(int).tolist()))
-        for layer in LAYERS
+        for layer in layers
     )

@@ -16,7 +16,7 @@ import numpy as np
 from jax import Array
 
 from sparsebeat.spec import network, tracking
-from sparsebeat.spec.network import LAYERS, PLANES, REACH, WORDS, Layer, Relative, Scope
+from sparsebeat.spec.network import LAYERS, PLANES, WORDS, Layer, Relative, Scope
 from sparsebeat.spec.rates import BINS
 
 Arrays = dict[str, Array]
@@ -40,7 +40,7 @@ def with_gradient_of(value: Array, smooth: Array) -> Array:
     return jax.lax.stop_gradient(value) + (smooth - jax.lax.stop_gradient(smooth))
 
 
-def _floor(value: Array) -> Array:
+def floor(value: Array) -> Array:
     return with_gradient_of(jnp.floor(value), value)
 
 
@@ -57,7 +57,7 @@ def _moved(planes: Array, at: int | Relative) -> Array:
     return planes[:, np.array([source or 0 for source in sources])] * inside
 
 
-def _layer(layer: Layer, weights: Array, values: Arrays, tracked_bin: Array | None) -> Array:
+def computed(layer: Layer, weights: Array, values: Arrays, tracked_bin: Array | None) -> Array:
     """Neighbouring channels are fetched together, and words are summed once for all bins."""
     fetches = defaultdict(list)
     for column, tap in enumerate(layer.taps):
@@ -66,11 +66,12 @@ def _layer(layer: Layer, weights: Array, values: Arrays, tracked_bin: Array | No
     for (group, at), pairs in fetches.items():
         channels, columns = zip(*pairs, strict=True)
         fetched = values[group][channels[0] : channels[-1] + 1]
-        if group in PLANES and tracked_bin is None:
+        is_plane = fetched.ndim == 3
+        if is_plane and tracked_bin is None:
             planes.append(_moved(fetched, at))
             plane_columns += columns
             continue
-        if group in PLANES:
+        if is_plane:
             assert isinstance(at, int) and tracked_bin is not None
             fetched = (fetched * (tracked_bin + at == _BINS)).sum(axis=1)
         words.append(fetched)
@@ -82,17 +83,18 @@ def _layer(layer: Layer, weights: Array, values: Arrays, tracked_bin: Array | No
         stacked = jnp.concatenate(planes)
         products = weights[:, np.array(plane_columns)] @ stacked.reshape(len(stacked), -1)
         sums = sums[:, None] + products.reshape(-1, *stacked.shape[1:])
-    scaled = _floor(sums / (1 << network.WEIGHT_SHIFT))
+    scaled = floor(sums / (1 << network.WEIGHT_SHIFT))
     return jnp.clip(scaled, 0 if layer.rectified else -_LIMIT, _LIMIT - 1)
 
 
-def _spread(scores: Array, rises: Array, falls: Array) -> Array:
-    padded = jnp.pad(scores, ((REACH, REACH), (0, 0)), constant_values=_NOWHERE)
-    paths = [jnp.broadcast_to(-tracking.JUMP_COST - rises[network.JUMP], scores.shape)]
-    for move in range(1, REACH + 1):
+def spread(scores: Array, rises: Array, falls: Array) -> Array:
+    reach = len(falls)
+    padded = jnp.pad(scores, ((reach, reach), (0, 0)), constant_values=_NOWHERE)
+    paths = [jnp.broadcast_to(-tracking.JUMP_COST - rises[reach], scores.shape)]
+    for move in range(1, reach + 1):
         cost = tracking.MOVE_COST * move**2
-        paths.append(padded[REACH - move :][:BINS] - cost - rises[move - 1])
-        paths.append(padded[REACH + move :][:BINS] - cost - falls[move - 1])
+        paths.append(padded[reach - move :][:BINS] - cost - rises[move - 1])
+        paths.append(padded[reach + move :][:BINS] - cost - falls[move - 1])
     carried = scores
     for path in paths:
         soft = jnp.floor((carried + path) / 2) + tracking.SOFT_MAXIMUM
@@ -100,7 +102,7 @@ def _spread(scores: Array, rises: Array, falls: Array) -> Array:
     return with_gradient_of(carried, jax.nn.logsumexp(NATS * jnp.stack([scores, *paths]), 0) / NATS)
 
 
-def _weigh(belief: Array) -> tuple[Array, Array]:
+def weigh(belief: Array) -> tuple[Array, Array]:
     """The median bin, and the odds of its rivals."""
     doublings = jnp.floor(belief / 32)
     whole = jnp.floor(jnp.ldexp(belief - 32 * doublings + 32, doublings.astype(int) - 3))
@@ -122,11 +124,11 @@ def _hop(weights: Arrays, state: Arrays, features: Arrays) -> tuple[Arrays, Outp
     values["frequency"] = jnp.zeros_like(values["level"]) + tracking.FREQUENCY_STEP * _BINS
     for layer in LAYERS:
         if layer.scope != Scope.TRACKED_BIN:
-            values[layer.name] = _layer(layer, weights[layer.name], values, None)
-    scores = _spread(state["scores"], values["rises"], values["falls"]) + values["evidence"][0]
+            values[layer.name] = computed(layer, weights[layer.name], values, None)
+    scores = spread(state["scores"], values["rises"], values["falls"]) + values["evidence"][0]
     values["scores"] = scores = scores - scores.max(axis=0)
     values["belief"] = jnp.maximum(scores + tracking.BELIEF_DEPTH, 0)[None]
-    tracked_bin, rival = _weigh(values["belief"][0])
+    tracked_bin, rival = weigh(values["belief"][0])
 
     centre = tracking.FLOOR_HR + tracking.HR_PER_BIN * tracked_bin
     drift = jnp.clip(state["hr"] - centre, -tracking.DRIFT_LIMIT, tracking.DRIFT_LIMIT)
@@ -134,8 +136,8 @@ def _hop(weights: Arrays, state: Arrays, features: Arrays) -> tuple[Arrays, Outp
     values |= {"rival": rival[None], "drift": drift[None], "centroid": centroid[None]}
     for layer in LAYERS:
         if layer.scope == Scope.TRACKED_BIN:
-            values[layer.name] = _layer(layer, weights[layer.name], values, tracked_bin)
-    hr = centre + _floor(values["verdict"][network.OFFSET] / 4)
+            values[layer.name] = computed(layer, weights[layer.name], values, tracked_bin)
+    hr = centre + floor(values["verdict"][network.OFFSET] / 4)
     values["hr"] = hr = jnp.clip(hr, tracking.FLOOR_HR, tracking.CEILING_HR)
     return {name: values[name] for name in state}, Outputs(
         scores, hr, values["verdict"][network.ODDS]

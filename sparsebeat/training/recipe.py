@@ -2,12 +2,13 @@
 
 import importlib.util
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
-from sparsebeat.spec.weights import Weights
+from sparsebeat.spec.weights import Rows, Weights
 from sparsebeat.training import examples
 from sparsebeat.training.corpus import Source
 
@@ -21,6 +22,30 @@ def available() -> bool:
     return all(importlib.util.find_spec(name) for name in ("jax", "optax"))
 
 
+def counted(count: int, doing: str) -> Iterable[int]:
+    return tqdm(range(count), doing, leave=False, mininterval=_pause_s())  # type: ignore[no-any-return]
+
+
+def _pause_s() -> float:
+    return 0.5 if sys.stderr.isatty() else 30
+
+
+def fitted(
+    groups: list[examples.Examples], steps: int, seed: int, **network: Any
+) -> tuple[Rows, ...]:
+    """Empties the groups as it joins them. `network` has the further arguments of `fit`."""
+    from sparsebeat.training import fit  # JAX is in an extra
+
+    pool = {name: np.concatenate([group.pop(name) for group in groups]) for name in list(groups[0])}
+    with tqdm(desc="training", total=steps, leave=False, mininterval=_pause_s()) as bar:
+
+        def progress(loss: float) -> None:
+            bar.set_postfix(loss=f"{loss:.2f}", refresh=False)
+            bar.update()
+
+        return fit.fit(pool, steps, seed, progress, **network)
+
+
 def train(
     sources: Sequence[Source],
     *,
@@ -28,19 +53,8 @@ def train(
     steps: int = STEPS,
     rig: examples.Rig = examples.PLAIN,
 ) -> Weights:
-    from sparsebeat.training import fit  # JAX is in an extra
-
-    pause_s = 0.5 if sys.stderr.isatty() else 30
     count = min(steps // _STEPS_PER_GROUP + 1, _MOST_GROUPS)
-    numbers = tqdm(range(count), "making clips", leave=False, mininterval=pause_s)
-    groups = [examples.group(sources, seed, number, rig) for number in numbers]
-    pool = {name: np.concatenate([group.pop(name) for group in groups]) for name in list(groups[0])}
-    with tqdm(desc="training", total=steps, leave=False, mininterval=pause_s) as bar:
-
-        def progress(loss: float) -> None:
-            bar.set_postfix(loss=f"{loss:.2f}", refresh=False)
-            bar.update()
-
-        layers = fit.fit(pool, steps, seed, progress)
+    groups = [examples.group(sources, seed, n, rig) for n in counted(count, "making clips")]
+    layers = fitted(groups, steps, seed)
     comment = f"sparsebeat train DATA_DIR --seed {seed} --steps {steps}{rig.options}"
     return Weights(layers, comment, tuple(source.name for source in sources))
