@@ -1,7 +1,7 @@
 """Seeded test signals whose truth is known."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -115,6 +115,44 @@ def two_waves(
     )
     light_na = NOMINAL_DC_NA - NOMINAL_PULSE_NA * np.asarray(volume) / np.ptp(volume)
     return Synthetic(Scene(seconds, Waveform(light_na, RATE_HZ)), (time_s + width_s) / period_s)
+
+
+def from_beats(
+    beats_s: Floats, *, seed: int = 0, heights: Floats | None = None, baseline: Floats | None = None
+) -> Scene:
+    """A pulse that rises fastest at these times, in a shape that the seed picks.
+
+    By default a beat is the smaller the less time the heart had to fill. `baseline` has a value
+    for each beat too, in pulse heights.
+    """
+    rng = np.random.default_rng(seed)
+    time_s, intervals_s = np.arange(round(beats_s[-1] * RATE_HZ)) / RATE_HZ, np.diff(beats_s)
+    if heights is None:
+        filling = np.append(1, intervals_s / np.median(intervals_s))
+        heights = np.clip(filling, 0.2, 1.4) ** rng.uniform(0.5, 1.3)
+    rise_s, fall_s, second, delay_s = rng.uniform((0.035, 0.2, 0, 0.28), (0.07, 0.5, 0.25, 0.36))
+    after_s = np.arange(-RATE_HZ // 4, 3 * RATE_HZ) / RATE_HZ
+    wave = (1 + np.tanh(after_s / rise_s)) / 2 * np.exp(-after_s.clip(0) / fall_s)
+    wave = wave / wave.max() + second * np.exp(-0.5 * ((after_s - delay_s) / 0.07) ** 2)
+    volume = np.zeros_like(time_s) if baseline is None else np.interp(time_s, beats_s, baseline)
+    for beat_s, height in zip(beats_s, heights, strict=True):
+        near = slice(*np.searchsorted(time_s, beat_s + after_s[[0, -1]]))
+        volume[near] += height * np.interp(time_s[near] - beat_s, after_s, wave)
+    light_na = NOMINAL_DC_NA * np.exp(-volume * NOMINAL_PULSE_NA / NOMINAL_DC_NA)
+    return Scene(len(time_s) / RATE_HZ, Waveform(light_na, RATE_HZ))
+
+
+def breathing(
+    seconds: float, bpm: float, breaths_per_min: float, *, depth: float = 0.06, seed: int = 0
+) -> Synthetic:
+    """A breath moves the rate by the share `depth`, and the height and baseline by twice that."""
+    time_s = np.arange(round((seconds + 2) * RATE_HZ)) / RATE_HZ
+    breath = 2 * np.pi * breaths_per_min / 60 * time_s
+    beats = np.cumsum(bpm * (1 + depth * np.sin(breath))) / 60 / RATE_HZ - 0.5
+    beats_s = _beat_times_s(beats)
+    swing = 2 * depth * np.cos(np.interp(beats_s, time_s, breath))
+    scene = from_beats(beats_s, seed=seed, heights=1 + swing, baseline=swing)
+    return Synthetic(replace(scene, duration_s=seconds), beats)
 
 
 def sine(

@@ -92,3 +92,15 @@ class Event(IntEnum):
     RR_INTERVAL = 8
     ECG_RATE = 9
     ARRIVAL = 10
+    HRV = 11
+    RHYTHM = 12
+    BREATHING = 13
+
+
+class Rhythm(IntEnum):
+    """The verdict on the last minute's beats. It is no diagnosis."""
+
+    NONE = 0
+    REGULAR = 1
+    EXTRA_BEATS = 2
+    IRREGULAR = 3

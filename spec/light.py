@@ -24,6 +24,8 @@ FOR_SPO2 = 32
 THIN = 12
 DENSE = -20
 """What each of these adds to it. The last two are CR 30, and a trial at CR 1."""
+FOR_BEATS = 48
+"""What rhythm and breathing add while the wearer is still, in place of `FOR_SPO2`."""
 SPARSE_GAIN = 12
 """Of CR 30's high-pass filter over CR 10's."""
 LOUD = 44

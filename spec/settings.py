@@ -70,6 +70,11 @@ class Settings:
     def times_beats(self) -> bool:
         return Mode(self.mode).times_beats
 
+    @property
+    def reads_beats(self) -> bool:
+        """A vital sign is switched on that rests on single beats."""
+        return bool(self.rhythm or self.breathing)
+
     def fixed_ratio(self) -> Ratio:
         """The ratio used when the tracker has no say: always, except for `AUTO` in `tracked`."""
         if self.times_beats:

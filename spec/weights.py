@@ -1,16 +1,19 @@
-"""The network's weights, and their file: `{"format": 1, "layers": {"context": [[3, ...], ...]}}`.
+"""The networks' weights, and their file: `{"format": 2, "layers": {"context": [[3, ...], ...]}}`.
 
-A layer has a row for each channel. A row has a weight for each tap, and then the bias.
+A layer has a row for each channel. A row has a weight for each tap, and then the bias. Format 1
+has the tracker's layers, and format 2 those of the breathing rate as well.
 """
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 
-from sparsebeat.spec.network import LAYERS, WEIGHT_BITS
+from sparsebeat.spec.breathing import BREATHING
+from sparsebeat.spec.network import TRACKER, WEIGHT_BITS, Layer
 
-FORMAT = 1
+FORMATS = {1: TRACKER.layers, 2: TRACKER.layers + BREATHING.layers}
 LIMIT = 1 << WEIGHT_BITS - 1
 
 Rows = tuple[tuple[int, ...], ...]
@@ -21,12 +24,30 @@ class Weights:
     """Whole numbers from -128 to 127. No sum in the core can overflow with any of them."""
 
     layers: tuple[Rows, ...]
-    """In the order of `LAYERS`."""
+    """The tracker's, in order."""
     comment: str = ""
     trained_on: tuple[str, ...] = ()
+    breathing: tuple[Rows, ...] = ()
+    """Without these, a core takes the shipped ones."""
+
+    @property
+    def _format(self) -> int:
+        return 2 if self.breathing else 1
+
+    @property
+    def _rows(self) -> Sequence[tuple[Layer, Rows]]:
+        return list(zip(FORMATS[self._format], self.layers + self.breathing, strict=True))
+
+    @property
+    def for_breathing(self) -> tuple[Rows, ...]:
+        return self.breathing or shipped().breathing
+
+    @property
+    def are_own(self) -> bool:
+        return (self.layers, self.for_breathing) != (shipped().layers, shipped().breathing)
 
     def __post_init__(self) -> None:
-        for layer, rows in zip(LAYERS, self.layers, strict=True):
+        for layer, rows in self._rows:
             columns = len(layer.taps) + 1
             if [len(row) for row in rows] != [columns] * layer.channels:
                 raise ValueError(f"{layer.name} must have {layer.channels} rows of {columns}")
@@ -38,10 +59,10 @@ class Weights:
 
     def dumps(self) -> str:
         """With one row on each line."""
-        head = {"format": FORMAT, "comment": self.comment, "trained_on": self.trained_on}
+        head = {"format": self._format, "comment": self.comment, "trained_on": self.trained_on}
         layers = (
             f'  "{layer.name}": [\n   ' + ",\n   ".join(map(json.dumps, rows)) + "\n  ]"
-            for layer, rows in zip(LAYERS, self.layers, strict=True)
+            for layer, rows in self._rows
         )
         fields = [f' "{key}": {json.dumps(value)}' for key, value in head.items()]
         return "{\n" + ",\n".join([*fields, ' "layers": {\n' + ",\n".join(layers)]) + "\n }\n}\n"
@@ -57,18 +78,20 @@ def loads(text: bytes | str) -> Weights:
         ) from None
     if not isinstance(document, dict) or not {"format", "layers"} <= document.keys():
         raise ValueError('a weights file has "format" and "layers"; `sparsebeat train` writes one')
-    if document["format"] != FORMAT:
+    if document["format"] not in tuple(FORMATS):
         raise ValueError(
-            f"its format is {document['format']!r:.20}, and this version reads {FORMAT}"
+            f"its format is {document['format']!r:.20}, and this version reads 1 and 2"
         )
-    layers, names = document["layers"], [layer.name for layer in LAYERS]
+    layers, names = document["layers"], [layer.name for layer in FORMATS[document["format"]]]
     if not isinstance(layers, dict) or set(layers) != set(names):
         raise ValueError(f"its layers must be {', '.join(names)}")
     try:
+        rows = tuple(tuple(map(tuple, layers[name])) for name in names)
         return Weights(
-            tuple(tuple(map(tuple, layers[name])) for name in names),
+            rows[: len(TRACKER.layers)],
             str(document.get("comment", "")),
             tuple(map(str, document.get("trained_on", ()))),
+            rows[len(TRACKER.layers) :],
         )
     except TypeError:
         raise ValueError('each layer must be a list of rows, and "trained_on" a list') from None

@@ -7,7 +7,8 @@ from sparsebeat.models.golden.arithmetic import saturate
 from sparsebeat.models.golden.beat_finder import Beat, BeatFinder, Planner, Point
 from sparsebeat.models.golden.combiner import Sample, vote
 from sparsebeat.models.golden.estimate import Estimate
-from sparsebeat.spec import beats, servo, tracking
+from sparsebeat.models.golden.rhythm import Minute
+from sparsebeat.spec import beats, rhythm, servo, tracking
 from sparsebeat.spec.codes import Event, Mode, Reason
 from sparsebeat.spec.rates import HOP_SLOTS, SPAN_HOPS
 from sparsebeat.spec.settings import Settings
@@ -35,6 +36,7 @@ class BeatEstimator:
         self._last = first_slot * beats.SLOT_TIME - beats.LONGEST_INTERVAL
         self._period = self._interval = 0
         self._was_regular = self._settled = False
+        self._minute = Minute()
         self._hop = Counter[str]()
         self._hops: deque[Counter[str]] = deque(maxlen=SPAN_HOPS)
         self.events: oximetry.Events = []
@@ -154,6 +156,7 @@ class BeatEstimator:
         if interval >= beats.LONGEST_INTERVAL:
             self._was_regular = False
             self._planner.unlock()
+            self._minute.interrupt()
         else:
             self._take_interval(beat, interval, rises)
 
@@ -180,6 +183,15 @@ class BeatEstimator:
         self._interval, self._was_regular = interval, regular
         self.events.append((Event.PULSE_INTERVAL, interval | beats.VALID * (not regular)))
         self._planner.learn(beat, self._period, error, regular * interval)
+        if self._settings.rhythm:
+            self._take_for_rhythm(interval, rises)
+
+    def _take_for_rhythm(self, interval: int, rises: int) -> None:
+        """An interval with too many rises in it is noise. The front end's own is negligible."""
+        if interval < rises * rhythm.LEAST_RISE_TIME:
+            self._minute.interrupt()
+        else:
+            self._minute.take(interval, variance=0, rough=False)
 
     def finish_hop(self) -> Estimate:
         self._hops.append(self._hop)
@@ -222,6 +234,10 @@ class BeatEstimator:
         self.events.append((Event.RMSSD, rmssd | beats.VALID * (valid and span["pairs"] > 0)))
         perfusion = oximetry.fraction(self._finder.height << 2, self._levels[0])
         self.events.append((Event.PERFUSION, perfusion | beats.VALID * valid))
+        if self._settings.rhythm:
+            sound = reason in (Reason.NONE, Reason.WEAK_PULSE) and not (follows_lamp or glaring)
+            self._minute.close(sound=sound, steep=sound, valid=valid)
+            self.events += self._minute.events()
         if self._settings.red:
             steady = valid and calm and confidence >= tracking.SPO2_CONFIDENCE and not span["steps"]
             self.events += oximetry.saturation(

@@ -12,6 +12,7 @@ from sparsebeat.models.golden.features import Features
 from sparsebeat.spec import light, tracking
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.rates import SPAN_HOPS
+from sparsebeat.spec.settings import Settings
 
 _ZERO = np.asarray(0)
 
@@ -60,10 +61,10 @@ class Dimmer:
 
 
 class LightControl:
-    def __init__(self, noise: int, goal: int, *, red: bool) -> None:
-        self._dimmer = Dimmer(noise)
-        self._extra = (goal - light.USUAL_GOAL) * light.GOAL_STEP
-        self._red, self._sparse = red, False
+    def __init__(self, settings: Settings) -> None:
+        self._dimmer = Dimmer(settings.noise)
+        self._extra = (settings.light_goal - light.USUAL_GOAL) * light.GOAL_STEP
+        self._red, self._reads_beats, self._sparse = settings.red, settings.reads_beats, False
         self._rough = self._dense = self._pause = self._waiting = self._hum = 0
 
     def advise(self, features: Features, power: int, confidence: int, moving: bool) -> Advice:
@@ -74,6 +75,8 @@ class LightControl:
         pays = not light.COSTLY + slack <= self._dimmer.margin < light.SPARE - slack
         self._sparse = pays and confidence >= needed and not moving and not self._dense
         extra = self._extra + light.FOR_SPO2 * self._red + light.DENSE * (self._dense > 0)
+        if self._reads_beats and not moving:
+            self._sparse, extra = False, extra + light.FOR_BEATS - light.FOR_SPO2 * self._red
         sure = confidence >= light.SURE_CONFIDENCE or len(features.hops) < SPAN_HOPS
         self._dimmer.choose(extra, sure, moving, self._sparse)
         return Advice(int(self._dimmer.brightness), self._sparse, self._dense > 0)

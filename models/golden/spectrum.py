@@ -1,4 +1,4 @@
-"""Both kinds of spectrum."""
+"""Each kind of spectrum."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -8,7 +8,7 @@ import numpy as np
 from sparsebeat.models.golden.arithmetic import Integers
 from sparsebeat.models.golden.coefficients import coefficients
 from sparsebeat.models.scene import Floats
-from sparsebeat.spec import tables, widths
+from sparsebeat.spec import breathing, tables, widths
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.patterns import Slots, instants, slots_of
 from sparsebeat.spec.rates import BINS, HOP_SLOTS
@@ -54,5 +54,19 @@ def tracked(
 ) -> Integers:
     """C² + S² of four hops' entries, oldest first. A second axis of `values` is kept."""
     sums = (_tracked_table(tuple(ratios), first_stamp % 2, own) @ values).astype(np.int64)
-    sums = sums.reshape(BINS, 2, *values.shape[1:])
+    return _squared(sums.reshape(BINS, 2, *values.shape[1:]))
+
+
+@cache
+def _even_table() -> Floats:
+    slots = breathing.POINT_SLOTS * np.arange(breathing.POINTS)
+    return coefficients(slots, first_steps=breathing.FIRST_STEPS).astype(float)
+
+
+def even(series: Integers) -> Integers:
+    """C² + S² on the bins of the breathing rate, for each column of evenly spaced points."""
+    return _squared((_even_table() @ series).astype(np.int64))
+
+
+def _squared(sums: Integers) -> Integers:
     return _powers(_terms(sums, widths.TRACKED_SHIFT) ** 2 >> widths.SQUARE_SHIFT)

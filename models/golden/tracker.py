@@ -13,10 +13,11 @@ from sparsebeat.models.golden.features import Features
 from sparsebeat.models.golden.light_control import Advice, LightControl
 from sparsebeat.models.golden.lookout import Lookout
 from sparsebeat.models.golden.network import Network
+from sparsebeat.models.golden.vitals import Vitals
 from sparsebeat.models.golden.witness import Witness
 from sparsebeat.spec import light, servo, tracking
 from sparsebeat.spec.codes import Ratio, Reason
-from sparsebeat.spec.network import ODDS, OFFSET, Scope
+from sparsebeat.spec.network import ODDS, OFFSET, TRACKER, Scope
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
 from sparsebeat.spec.settings import Settings
 from sparsebeat.spec.weights import Weights
@@ -27,18 +28,22 @@ class Tracker:
 
     def __init__(self, settings: Settings, weights: Weights) -> None:
         self._settings = settings
-        self._features, self._network = Features(), Network(weights)
+        self._features, self._network = Features(), Network(TRACKER, weights.layers)
         self._belief, self._witness, self._lookout = Belief(), Witness(), Lookout()
         self._network["frequency"] = tracking.FREQUENCY_STEP * np.arange(BINS)
         self._level_steps: deque[bool] = deque(maxlen=SPAN_HOPS - 1)
         self._hr = 0
-        self._light = LightControl(settings.noise, settings.light_goal, red=bool(settings.red))
+        self._light = LightControl(settings)
         self.advice, self._moving = Advice(), False
         self.spectrum = [0] * BINS
         self.events: oximetry.Events = []
+        self._vitals = Vitals(settings, weights, self.events) if settings.reads_beats else None
 
     def update(self, bank: Bank) -> Estimate:
         estimate = self._estimate(bank)
+        if self._vitals:
+            motion = int(self._features.values.get("motion", 0))
+            estimate = self._vitals.update(bank, estimate, motion > tracking.MOVING)
         self._advise(bank, estimate.confidence)
         return estimate
 
