@@ -22,8 +22,6 @@ from sparsebeat.hdl.firmware.language.isa import (
 from sparsebeat.hdl.lib.arithmetic import saturate, weighted_sum
 from sparsebeat.hdl.lib.technology import Ram, Rom
 
-_ADDRESS_BITS = 11
-
 
 class Engine(wiring.Component):
     """Runs a fixed microprogram at one instruction a cycle, branches included.
@@ -40,17 +38,18 @@ class Engine(wiring.Component):
     def __init__(self, image: Image) -> None:
         self._image = image
         self._width = width = image.width
+        address_bits = DESTINATION_BITS + image.has_upper
         super().__init__(
             {
                 "program": In(range(max(len(image.programs), 2))),  # the one to start after a reset
                 "wake": In(1),
                 "awake": Out(1),
                 "fetch": Out(1),
-                "fetch_address": Out(_ADDRESS_BITS),
-                "operand_address": Out(_ADDRESS_BITS),
+                "fetch_address": Out(address_bits),
+                "operand_address": Out(address_bits),
                 "outside": In(signed(width)),
                 "store": Out(1),
-                "store_address": Out(DESTINATION_BITS),
+                "store_address": Out(address_bits),
                 "store_ready": In(1, init=1),
                 "result": Out(signed(width)),
                 "multiplier": Out(multiplication(factor_bits(width))),
@@ -69,11 +68,16 @@ class Engine(wiring.Component):
                 with m.Case(port.address % 32):
                     m.d.comb += self.outside.eq(value)
 
+    def _is_outside(self, address: Value) -> Value:
+        page = address[(RAM_WORDS - 1).bit_length() : len(self.store_address)]
+        return page.any() & ~page.all() if self._image.has_upper else page.any()
+
     def elaborate(self, platform: object) -> Module:
         m, image = Module(), self._image
-        m.submodules.rom = rom = Rom(contents=image.code, width=INSTRUCTION.size)
+        m.submodules.rom = rom = Rom(
+            contents=image.code, width=INSTRUCTION.size - (not image.has_upper)
+        )
         m.submodules.ram = ram = Ram(depth=image.ram_words, width=self._width, transparent=True)
-        ram_bits = (RAM_WORDS - 1).bit_length()
 
         # The instruction that executes.
         op = Signal(Op)
@@ -83,11 +87,11 @@ class Engine(wiring.Component):
         operand = Signal(signed(self._width))
         dividing = Signal()
         advance = Signal()
-        stored = Mux(field[ram_bits:_ADDRESS_BITS].any(), self.outside, ram.read.data.as_signed())
+        stored = Mux(self._is_outside(field), self.outside, ram.read.data.as_signed())
         asleep = op.matches(Op.SLEEP) & ~self.wake
         divides = op.matches(Op.DIVIDE) & (Op.DIVIDE in image.ops)
         computing = divides & (~dividing | self.divider.busy)
-        outward = self.store_address[ram_bits:].any()
+        outward = self._is_outside(self.store_address)
         m.d.comb += [
             operand.eq(Mux(constant, field, stored)),
             self.operand_address.eq(field),
@@ -122,6 +126,10 @@ class Engine(wiring.Component):
             | kind[3:].all() & holds
         )
         in_sequence = Mux(upcoming.op.matches(Op.RETURN), link, counter) + 1
+        target, destination = (
+            Cat(upcoming.operand, upcoming.stride),
+            Cat(upcoming.destination, upcoming.far),
+        )
         origin = Array(image.origins)[self.program if image.origins[1:] else 0]
         strides = [index_now, index_now << 1][: max(image.largest_stride.bit_length(), 1)]
         m.d.comb += [
@@ -129,10 +137,10 @@ class Engine(wiring.Component):
             index_now.eq(Mux(op.matches(Op.INDEX), accumulator, index)),
             address.eq(upcoming.operand + weighted_sum(upcoming.stride[: len(strides)], strides)),
             rom.read.enable.eq(advance),
-            rom.read.address.eq(Mux(primed, Mux(jumps, upcoming.operand, in_sequence), origin)),
+            rom.read.address.eq(Mux(primed, Mux(jumps, target, in_sequence), origin)),
             self.fetch.eq(advance & ~upcoming.constant),
             self.fetch_address.eq(address),
-            ram.read.enable.eq(self.fetch & ~address[ram_bits:_ADDRESS_BITS].any()),
+            ram.read.enable.eq(self.fetch & ~self._is_outside(address)),
             ram.read.address.eq(address),
         ]
         with m.If(advance):
@@ -143,7 +151,7 @@ class Engine(wiring.Component):
                 op.eq(upcoming.op),
                 constant.eq(upcoming.constant),
                 field.eq(address),
-                self.store_address.eq(upcoming.destination + Mux(upcoming.indexed, index_now, 0)),
+                self.store_address.eq(destination + Mux(upcoming.indexed, index_now, 0)),
                 index.eq(Mux(upcoming.op.matches(Op.NEXT), raised, index_now)),
             ]
             with m.If(upcoming.op.matches(Op.REPEAT)):

@@ -17,7 +17,15 @@ from sparsebeat.hdl.firmware.language.expressions import (
     Test,
     Word,
 )
-from sparsebeat.hdl.firmware.language.isa import INDEX_BITS, OPERAND_BITS, RAM_WORDS, SHARED, Op
+from sparsebeat.hdl.firmware.language.isa import (
+    INDEX_BITS,
+    OPERAND_BITS,
+    RAM_WORDS,
+    UPPER,
+    Op,
+    in_ram,
+    is_shared,
+)
 
 _SWAPPED = {op: op for op in (Op.ADD, Op.AND, Op.OR, Op.MINIMUM, Op.MAXIMUM)} | {
     Op.SUBTRACT: Op.SUBTRACT_FROM,
@@ -68,13 +76,15 @@ class Program:
     """Collects instructions. Execution starts at the first one with nothing in the RAM defined.
 
     Each operator costs a cycle. Loading a value that the statement before just stored costs none.
-    Words that last lie at the bottom of the RAM, and the locals of steps at its top.
+    Words that last lie at the bottom of the RAM, and the locals of steps at its top. Within
+    `upper`, those that last go to its second half.
     """
 
     def __init__(self, name: str, *, width: int, ram_words: int = RAM_WORDS) -> None:
         self.name, self.width, self.ram_words = name, width, ram_words
         self._code: list[Instruction] = []
         self._free, self._top, self._deepest = 1, ram_words, ram_words
+        self._upper_free, self._upper_top, self._in_upper = UPPER, UPPER + RAM_WORDS, False
         self._spills: list[Word] = []
         self._depth = 0
         self._held: list[Expr] = []  # what the accumulator is known to equal
@@ -89,12 +99,32 @@ class Program:
     def used_words(self) -> int:
         return self._free + self.ram_words - self._deepest
 
+    @property
+    def upper_words(self) -> int:
+        return self._upper_free + RAM_WORDS - self._upper_top
+
+    @contextmanager
+    def upper(self) -> Iterator[None]:
+        outer, self._in_upper = self._in_upper, True
+        yield
+        self._in_upper = outer
+
+    def buffer(self, length: int) -> Table:
+        """Words of the second half that keep their values, and that `clear_ram` leaves alone."""
+        self._upper_top -= length
+        self._check_room()
+        return Table(self._upper_top, length)
+
     def _check_room(self) -> None:
-        if self.used_words > self.ram_words:
+        if self.used_words > self.ram_words or self.upper_words > RAM_WORDS:
             raise ValueError(f"the {self.name} program outgrows its RAM of {self.ram_words} words")
 
     def table(self, length: int, *, wraps: bool = False) -> Table:
         """Words that keep their values."""
+        if self._in_upper:
+            self._upper_free += length
+            self._check_room()
+            return Table(self._upper_free - length, length, wraps=wraps)
         self._free += length
         self._check_room()
         return Table(self._free - length, length, wraps=wraps)
@@ -138,7 +168,7 @@ class Program:
         if target.stride > 1:
             raise ValueError("a destination can follow the index only with a stride of 1")
         self._code[-1].destination, self._can_store = target, False
-        if target.address < RAM_WORDS or target.address >= SHARED:
+        if in_ram(target.address) or is_shared(target.address):
             self._held.append(target)
         return target
 
@@ -154,10 +184,11 @@ class Program:
         self.call(self._clear_ram)
 
     def _clear_ram(self) -> None:
-        for first in range(1, self._free, _MOST_PASSES):
-            table = Table(first, min(self._free - first, _MOST_PASSES))
-            with self.repeat(table.length):
-                self.clear(table.at())
+        for start, end in ((1, self._free), (UPPER, self._upper_free)):
+            for first in range(start, end, _MOST_PASSES):
+                table = Table(first, min(end - first, _MOST_PASSES))
+                with self.repeat(table.length):
+                    self.clear(table.at())
 
     def _claim_index(self) -> None:
         if self._passes or self._routine in self._called_in_loops:
@@ -255,7 +286,8 @@ class Program:
         both_shared = (
             isinstance(operand, Word)
             and stored is not None
-            and min(stored.address, operand.address) >= SHARED
+            and is_shared(stored.address)
+            and is_shared(operand.address)
         )
         if both_shared:
             self._emit(Op.KEEP)
@@ -273,7 +305,7 @@ class Program:
         if (simple := self._simple(value)) is not None:
             if simple not in self._held:
                 self._emit(Op.LOAD, simple)
-                self._held = [simple] if getattr(simple, "address", 0) < RAM_WORDS else []
+                self._held = [simple] if in_ram(getattr(simple, "address", 0)) else []
             return
         if isinstance(value, int):
             if not -(1 << self.width - 1) <= value < 1 << self.width - 1:

@@ -5,7 +5,14 @@ from itertools import accumulate
 
 from sparsebeat.hdl.firmware.language.assembler import Instruction, Label, Program
 from sparsebeat.hdl.firmware.language.expressions import Constant, Word
-from sparsebeat.hdl.firmware.language.isa import INSTRUCTION, OPERAND_BITS, SCALE_SHIFT, Op
+from sparsebeat.hdl.firmware.language.isa import (
+    DESTINATION_BITS,
+    INSTRUCTION,
+    OPERAND_BITS,
+    RAM_WORDS,
+    SCALE_SHIFT,
+    Op,
+)
 from sparsebeat.spec.registers import signed
 
 
@@ -15,12 +22,14 @@ def _encoded(instruction: Instruction, origin: int) -> int:
     if isinstance(operand, Label):
         if operand.address is None:
             raise ValueError("{}:{} jumps to a label that has no mark".format(*instruction.source))
-        fields["operand"] = signed(origin + operand.address, OPERAND_BITS)
+        target = origin + operand.address
+        fields |= {"operand": signed(target, OPERAND_BITS), "stride": target >> OPERAND_BITS}
     elif operand is not None:
         value = operand.address if isinstance(operand, Word) else operand.value
-        fields |= {"operand": value, "stride": operand.stride}
+        fields |= {"operand": signed(value, OPERAND_BITS), "stride": operand.stride}
     if destination is not None:
-        fields |= {"destination": destination.address, "indexed": destination.stride}
+        far, near = divmod(destination.address, 1 << DESTINATION_BITS)
+        fields |= {"destination": near, "far": far, "indexed": destination.stride}
     return int(INSTRUCTION.const(fields).as_bits())
 
 
@@ -35,8 +44,10 @@ class Image:
     def __init__(self, programs: Sequence[Program], *, rom_words: int) -> None:
         self.programs, self.rom_words = programs, rom_words
         self.width = max(program.width for program in programs)
-        self.ram_words = max(program.ram_words for program in programs)
         parts = [program.finish() for program in programs]
+        self.has_upper = any(program.upper_words for program in programs)
+        """It has the RAM's second half, and addresses of twelve bits."""
+        self.ram_words = max(each.ram_words for each in programs) + RAM_WORDS * self.has_upper
         *self.origins, length = accumulate(map(len, parts), initial=0)
         if length > rom_words:
             names = " and ".join(program.name for program in programs)

@@ -11,10 +11,13 @@ from amaranth.lib import data
 
 RAM_WORDS = 512
 """Addresses from here up belong to the block around the engine. Address 0 means "do not store"."""
-SHARED = SHARED_WORDS = 1024
-"""From here up lies a memory with one port: a store to it and a fetch from it need a cycle each."""
+SHARED, SHARED_WORDS = 1024, 2048
+"""Here lies a memory with one port: a store to it and a fetch from it need a cycle each."""
+UPPER = 4096 - RAM_WORDS
+"""From here up lies a second half of the RAM, for a program that needs one."""
 OPERAND_BITS = 12
 DESTINATION_BITS = 11
+"""Without the field `far`, which an engine has only if its programs reach past these."""
 INDEX_BITS = 8
 SCALE_SHIFT = 8
 LOG_FRACTION = 4
@@ -64,5 +67,15 @@ INSTRUCTION = data.StructLayout(
         "destination": DESTINATION_BITS,
         "indexed": 1,
         "op": Op,
+        "far": 1,
     }
 )
+"""A jump has no stride, and keeps the upper bits of its target there."""
+
+
+def in_ram(address: int) -> bool:
+    return not RAM_WORDS <= address < UPPER
+
+
+def is_shared(address: int) -> bool:
+    return SHARED <= address < SHARED + SHARED_WORDS

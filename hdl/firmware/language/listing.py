@@ -41,7 +41,11 @@ def listing(image: Image) -> str:
         lines.append(f"{address:>7}  {each.op.name:<16}{operand:<14}{destination:<14}{cycles:>6}")
     head = [
         f"; {len(image.code)} of {image.rom_words} words of ROM; {image.width} bits a word of RAM",
-        *(f"; {p.name}: {p.used_words} of {p.ram_words} words of RAM" for p in image.programs),
+        *(
+            f"; {p.name}: {p.used_words} of {p.ram_words} words of RAM"
+            + f", and {p.upper_words} of its second half" * image.has_upper
+            for p in image.programs
+        ),
         "; Cycles of each step, less those it calls, with every branch run and every repeat full:",
         *(f";{cycles:>8}  {name}" for name, cycles in totals.items()),
         f"\naddress  {'operation':<16}{'operand':<14}{'stored to':<14}cycles",
