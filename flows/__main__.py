@@ -57,7 +57,7 @@ def _run() -> None:
         soc.run(arguments.host, arguments.recording, arguments.seconds, Path("examples/soc"), out)
     elif arguments.flow == "listing":
         config = options.config(arguments, FULL)
-        found = {"optical.txt": images.optical(oximetry=config.oximetry, beats=config.beats)}
+        found = {"optical.txt": images.optical(config)}
         found |= {"qrs.txt": images.electrical()} if config.ecg else {}
         write_all(out, {name: listing(image) for name, image in found.items()})
         print(*(out / name for name in found), sep="\n")

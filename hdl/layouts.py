@@ -111,6 +111,7 @@ HEADER = data.StructLayout(
 
 ESTIMATE = data.StructLayout({"hr": 12, "reason": 3, "confidence": 7})
 
+VITALS = data.StructLayout({field.name: field.width for field in REGISTERS["VITALS"].fields})
 ADVICE = data.StructLayout({"brightness": BRIGHTNESS, "sparse": 1, "dense": 1, "dead_axes": 1})
 """What the tracker asks of acquisition: a brightness or 0, and CR 30 or CR 1."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from sparsebeat.spec import widths
+from sparsebeat.spec import breathing, widths
 from sparsebeat.spec.network import LAYERS, Layer, Scope, Tap, Taps
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
 
@@ -12,7 +12,9 @@ MACS = (2, 4, 8)
 SCRATCH = "scratch"
 """A group of words for results whose own place is still being read."""
 FIRMWARE_CYCLES = 9000
-"""The most that the tracker's microprogram adds to a hop. A test holds the RTL to the total."""
+BEAT_CYCLES, BREATHING_CYCLES = 16_000, 3500
+"""The most that the microprogram adds to a hop: for the tracker, for finding and judging beats, and
+for breathing. A test holds the RTL to the total."""
 
 
 class Pass(NamedTuple):
@@ -43,19 +45,27 @@ def _passes_of(layer: Layer, macs: int) -> Iterator[Pass]:
 
 
 @cache
-def passes(macs: int) -> tuple[Pass, ...]:
-    return tuple(each for layer in LAYERS for each in _passes_of(layer, macs))
+def passes(macs: int, layers: tuple[Layer, ...] = LAYERS) -> tuple[Pass, ...]:
+    return tuple(each for layer in layers for each in _passes_of(layer, macs))
 
 
-def network_cycles(macs: int, scope: Scope) -> int:
+def network_cycles(macs: int, scope: Scope, layers: tuple[Layer, ...] = LAYERS) -> int:
     each_bin = sum(
-        len(p.taps) + len(p.channels) + 1 for p in passes(macs) if p.layer.scope == scope
+        len(p.taps) + len(p.channels) + 1 for p in passes(macs, layers) if p.layer.scope == scope
     )
     return each_bin * (BINS if scope == Scope.EVERY_BIN else 1)
 
 
 def spectrum_cycles(macs: int, samples: int) -> int:
     return 2 * BINS // macs * (samples + macs + 2)
+
+
+def breathing_cycles(macs: int) -> int:
+    """What the breathing rate adds to a hop, beside its beats."""
+    spectra = breathing.SERIES * spectrum_cycles(macs, breathing.POINTS)
+    return (
+        BREATHING_CYCLES + spectra + sum(network_cycles(macs, s, breathing.LAYERS) for s in Scope)
+    )
 
 
 def hop_cycles(macs: int, *, oximetry: bool) -> int:

@@ -1,36 +1,58 @@
-"""Where the network's groups lie in the activation memory, which the microprogram shares."""
+"""Where the networks' groups lie in the activation memory, which the microprogram shares."""
 
 from itertools import accumulate
 
 from sparsebeat.hdl.firmware.language.expressions import Table, Word
-from sparsebeat.hdl.firmware.language.isa import SHARED, SHARED_WORDS
+from sparsebeat.hdl.firmware.language.isa import SHARED
 from sparsebeat.spec import network, schedule
+from sparsebeat.spec.breathing import BREATHING
 from sparsebeat.spec.network import ACTIVATION_BITS, INPUT_PLANES, PLANES
 from sparsebeat.spec.rates import BINS
 
 DEPTH = 2048
-WORDS = network.WORDS | {schedule.SCRATCH: max(network.WORDS.values())}
+_OWN_WORDS = network.WORDS | {schedule.SCRATCH: max(network.WORDS.values())}
+WORDS = _OWN_WORDS | BREATHING.words
 
-# The words fill the first plane. The planes that the microprogram touches come next.
+# The words fill the first plane. The planes that the tracker's program touches come next.
 _ORDER = (*INPUT_PLANES, "evidence", "peaks", "edges", "harmonics")
-_STARTS = dict(zip(WORDS, accumulate(WORDS.values(), initial=0), strict=False)) | dict(
+_STARTS = dict(zip(_OWN_WORDS, accumulate(_OWN_WORDS.values(), initial=0), strict=False)) | dict(
     zip(_ORDER, accumulate((PLANES[name] * BINS for name in _ORDER), initial=BINS), strict=False)
 )
-if sum(WORDS.values()) > BINS or BINS * (1 + sum(PLANES.values())) > DEPTH:
+if sum(_OWN_WORDS.values()) > BINS or BINS * (1 + sum(PLANES.values())) > DEPTH:
     raise ValueError("the network's groups do not fit the activation memory")
+
+_BORROWED = {
+    "shares": ("peaks", len(network.CARRIED_PEAKS)),
+    "swings": ("edges", 1),
+    **dict.fromkeys(("levels", "breaths"), ("harmonics", 1)),
+    "signs": ("evidence", 0),
+    "beating": ("level", 0),
+    "trust": ("power", 0),
+    "depths": ("slopes", 0),
+    "setting": ("slopes", 4),
+    **dict.fromkeys(("quicken", "poise"), ("rises", 0)),
+    "slacken": ("falls", 0),
+    "moved": ("falls", 4),
+    "jitter": ("drift", 0),
+    "pace": ("centroid", 0),
+    "doubt": ("rival", 0),
+    "ruling": ("verdict", 0),
+}
+"""Where each group of breathing begins. The tracker writes all these anew before it reads them,
+and of two groups in one place, the first has been read when the second is written."""
 
 EVERY_WORD = Table(SHARED, BINS, ACTIVATION_BITS)
 
 
 def address(group: str, channel: int = 0) -> int:
-    return _STARTS[group] + channel * (1 if group in WORDS else BINS)
+    group, first = _BORROWED.get(group, (group, 0))
+    return _STARTS[group] + (first + channel) * (1 if group in WORDS else BINS)
 
 
 def plane(group: str, channel: int = 0) -> Table:
-    """As the microprogram addresses it."""
-    if address(group, channel) >= SHARED_WORDS:
-        raise ValueError(f"the microprogram cannot reach channel {channel} of {group}")
-    return Table(SHARED + address(group, channel), 1 if group in WORDS else BINS, ACTIVATION_BITS)
+    """As the microprogram addresses it. Of words, the table has the later channels too."""
+    length = WORDS[group] - channel if group in WORDS else BINS
+    return Table(SHARED + address(group, channel), length, ACTIVATION_BITS)
 
 
 def word(group: str, channel: int = 0) -> Word:

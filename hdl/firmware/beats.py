@@ -4,7 +4,6 @@ from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.beat_finder import BeatFinder, Planner
 from sparsebeat.hdl.firmware.common import (
     EPOCH,
-    HOP_TIME,
     RATE_TIMES_INTERVAL,
     Span,
     publish,
@@ -14,10 +13,12 @@ from sparsebeat.hdl.firmware.language.assembler import Program, step
 from sparsebeat.hdl.firmware.language.expressions import Word, flag, only_if
 from sparsebeat.hdl.firmware.language.isa import SCALE_SHIFT
 from sparsebeat.hdl.firmware.oximetry import Oximetry
-from sparsebeat.spec import beats, servo, tracking, widths
+from sparsebeat.hdl.firmware.rhythm import Minute
+from sparsebeat.spec import beats, rhythm, servo, tracking, widths
 from sparsebeat.spec.beats import LONGEST_INTERVAL, SLOT_TIME
 from sparsebeat.spec.codes import Event, Reason
 from sparsebeat.spec.rates import SPAN_HOPS
+from sparsebeat.spec.rhythm import HOP_TIME
 
 _SPANS = (
     *("samples", "ambient", "dark", "saturated", "steps", "shake", "points", "votes"),
@@ -35,7 +36,7 @@ _AXIS_FRACTION = 4
 class BeatEstimator:
     """Runs once for each slot. Times and volumes wrap; only their differences are used."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, has_rhythm: bool) -> None:
         self.p = p = Program("beats", width=widths.BEAT_WORD)
         self._now, self._hop_end, self._last = p.words(3, wraps=True)
         self._hops, self._period, self._valid, self._ambient, self._was_regular = p.words(5)
@@ -44,6 +45,8 @@ class BeatEstimator:
         self._finder, self._planner = BeatFinder(p, self._period), Planner(p, self._period)
         self._oximetry = Oximetry(p)
         self._spans = {name: Span(p) for name in _SPANS}
+        with p.upper():
+            self._minute = Minute(p, self._oximetry) if has_rhythm else None
 
         with p.forever():
             p.sleep()
@@ -215,6 +218,8 @@ class BeatEstimator:
             with p.when(interval >= LONGEST_INTERVAL):
                 p.clear(self._was_regular)
                 self._planner.unlock()
+                if self._minute:
+                    self._minute.interrupt()
             with p.otherwise():
                 self._take_interval(interval)
             p.clear(finder.rises, finder.surges)
@@ -248,6 +253,17 @@ class BeatEstimator:
         p.set(self._was_regular, regular)
         p.set(ports.event(Event.PULSE_INTERVAL), only_if(1 - regular, self._valid) | interval)
         self._planner.learn(finder, interval, error, regular)
+        if self._minute:
+            with p.when(ports.BEAT_RHYTHM):
+                self._take_for_rhythm(self._minute, interval)
+
+    @step
+    def _take_for_rhythm(self, minute: Minute, interval: Word) -> None:
+        p = self.p
+        with p.when(interval < (self._finder.rises << SCALE_SHIFT).scale(rhythm.LEAST_RISE_TIME)):
+            minute.interrupt()
+        with p.otherwise():
+            minute.take(interval, 0, p.let(0), *p.locals(1))
 
     @step
     def _finish_hop(self) -> None:
@@ -265,10 +281,14 @@ class BeatEstimator:
         needed = p.let(tracking.VALID_CONFIDENCE)
         with p.when((flicker >> beats.LAMP_SHIFT) > height):
             p.set(needed, beats.LAMP_CONFIDENCE)
-        reason = p.let(Reason.WEAK_PULSE)
+        reason, sound = p.let(Reason.WEAK_PULSE), p.let(0)
         with p.when(
             (flicker >> (beats.GLARE_SHIFT - ports.SPARSE)) <= height,
             abs(span["votes"]) <= span["points"].scale(servo.FOLLOWING),
+        ):
+            p.set(sound, 1)
+        with p.when(
+            sound,
             time >= beats.LEAST_COVER,
             hr <= RATE_TIMES_INTERVAL // beats.SHORTEST_PERIOD,
             hr >= beats.SLOWEST_HR,
@@ -285,6 +305,7 @@ class BeatEstimator:
             with p.when(test):
                 p.set(reason, cause)
                 p.set(trust, beats.TRUST)
+                p.clear(sound)
         valid = p.let(self._valid)
         with p.when(reason):
             p.clear(valid)
@@ -294,6 +315,11 @@ class BeatEstimator:
         p.set(ports.event(Event.RMSSD), only_if(flag(span["pairs"] > 0), valid) | rmssd)
         perfusion = self._oximetry.fraction(height << 2, self._levels[0])
         p.set(ports.event(Event.PERFUSION), perfusion | valid)
+        if self._minute:
+            with p.when(ports.BEAT_RHYTHM):
+                self._minute.close(sound, sound, reason)
+                self._minute.events(word := p.let(0))
+                p.set(ports.VITALS, word)
         with p.when(ports.RED):
             steady = p.let(0)
             with p.when(

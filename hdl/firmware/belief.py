@@ -1,10 +1,12 @@
 """The forward filter: a score for each bin, which is the logarithm of the belief in it."""
 
+from typing import NamedTuple
+
+from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.activations import plane, word
 from sparsebeat.hdl.firmware.language.assembler import Program, step
 from sparsebeat.hdl.firmware.language.expressions import Expr, Table, Word
 from sparsebeat.spec import tracking
-from sparsebeat.spec.network import JUMP, REACH
 from sparsebeat.spec.rates import BINS
 
 _NOWHERE = -1 << 14
@@ -14,28 +16,50 @@ _DOUBLING = 1 << _SCORE_FRACTION
 _SHARE_SHIFT = 12
 
 
+class Groups(NamedTuple):
+    """Of a network: the three that the filter reads, and the two that it writes."""
+
+    rises: str
+    falls: str
+    evidence: str
+    belief: str
+    rival: str
+
+
 class Belief:
-    def __init__(self, p: Program) -> None:
-        self.p, self.tracked_bin = p, p.word()
-        self._scores = p.table(REACH + BINS + REACH)
+    def __init__(self, p: Program, groups: Groups, reach: int) -> None:
+        self.p, self._groups, self._reach, self.tracked_bin = p, groups, reach, p.word()
+        self._scores = p.table(reach + BINS + reach)
 
     def _score(self, move: int = 0) -> Word:
-        return self._scores.at(REACH + move)
+        return self._scores.at(self._reach + move)
 
     def initialise(self) -> None:
-        with self.p.repeat(REACH):
-            self.p.set(self._score(BINS), self.p.set(self._score(-REACH), _NOWHERE))
+        with self.p.repeat(self._reach):
+            self.p.set(self._score(BINS), self.p.set(self._score(-self._reach), _NOWHERE))
+
+    def forget(self) -> None:
+        with self.p.repeat(BINS):
+            self.p.clear(self._score(), self.tracked_bin)
+
+    def follow(self, carried: Table) -> None:
+        """Each store to `INFER` starts the layers of the network's next scope."""
+        self.p.clear(ports.INFER)
+        self.p.sleep()
+        self._spread(carried)
+        self.p.sleep()
+        self._weigh(carried)
 
     @step
-    def spread(self, carried: Table, start_network: Word) -> None:
+    def _spread(self, carried: Table) -> None:
         """Needs no multiplier, so it runs beside the network, once it has copied its prices."""
-        p = self.p
-        rises, falls = p.local_table(REACH), p.local_table(REACH)
-        for move in range(1, REACH + 1):
-            for name, prices in (("rises", rises), ("falls", falls)):
+        p, groups, reach = self.p, self._groups, self._reach
+        rises, falls = p.local_table(reach), p.local_table(reach)
+        for move in range(1, reach + 1):
+            for name, prices in ((groups.rises, rises), (groups.falls, falls)):
                 p.set(prices[move - 1], word(name, move - 1) + tracking.MOVE_COST * move**2)
-        jump = p.let(-tracking.JUMP_COST - word("rises", JUMP))
-        p.clear(start_network)
+        jump = p.let(-tracking.JUMP_COST - word(groups.rises, reach))
+        p.clear(ports.INFER)
 
         def either(first: Expr, second: Expr) -> None:
             soft = ((second + first) >> 1) + tracking.SOFT_MAXIMUM
@@ -43,22 +67,22 @@ class Belief:
 
         with p.repeat(BINS):
             either(self._score(), jump)
-            for move in range(1, REACH + 1):
+            for move in range(1, reach + 1):
                 either(carried.at(), p.let(self._score(-move) - rises[move - 1]))
                 either(carried.at(), p.let(self._score(move) - falls[move - 1]))
 
     @step
-    def weigh(self, carried: Table) -> None:
-        p, score = self.p, self._score()
+    def _weigh(self, carried: Table) -> None:
+        p, score, groups = self.p, self._score(), self._groups
         best = p.let(_NOWHERE)
         with p.repeat(BINS):
-            p.set(best, p.set(score, plane("evidence").at() + carried.at()).at_least(best))
+            p.set(best, p.set(score, plane(groups.evidence).at() + carried.at()).at_least(best))
         below = p.local_table(BINS + 1)  # the belief in all bins under each
         total = p.let(0)
         p.clear(below[0])
         with p.repeat(BINS):
             belief = p.let((p.set(score, score - best) + tracking.BELIEF_DEPTH).at_least(0))
-            p.set(plane("belief").at(), belief)
+            p.set(plane(groups.belief).at(), belief)
             halvings = p.let(tracking.BELIEF_DOUBLINGS + 1 - (belief >> _SCORE_FRACTION))
             mantissa = (belief & (_DOUBLING - 1)) + _DOUBLING
             p.set(below.at(1), p.add(total, (mantissa << _SHARE_SHIFT) >> halvings))
@@ -68,7 +92,7 @@ class Belief:
         under = p.let(below.at())
         p.index((self.tracked_bin + (tracking.NEAR + 1)).at_most(BINS))
         near = p.let(below.at() - under)
-        p.set(word("rival"), ((total - near).log() - near.log()) << 1)
+        p.set(word(groups.rival), ((total - near).log() - near.log()) << 1)
 
     def _find_median(self, below: Table, total: Word) -> None:
         """By bisection: the last bin that has at most half of the belief below it."""

@@ -6,10 +6,10 @@ from sparsebeat.hdl.firmware.language.expressions import Expr, Operand, Word
 from sparsebeat.hdl.firmware.language.isa import SCALE_SHIFT
 from sparsebeat.hdl.layouts import ESTIMATE
 from sparsebeat.spec import widths
-from sparsebeat.spec.beats import SLOT_TIME, TIME_HZ
-from sparsebeat.spec.rates import HOP_SLOTS, SPAN_HOPS
+from sparsebeat.spec.beats import TIME_HZ
+from sparsebeat.spec.rates import SPAN_HOPS
+from sparsebeat.spec.rhythm import HOP_TIME
 
-HOP_TIME = HOP_SLOTS * SLOT_TIME
 EPOCH = (1 << widths.BEAT_WORD - 1) - 3 * HOP_TIME
 """Where time starts. It would wrap after six days from 0; from here every simulation sees it."""
 RATE_TIMES_INTERVAL = 60 * TIME_HZ << widths.HR_FRACTION
@@ -29,9 +29,10 @@ class Span:
     def clear(self) -> None:
         self._p.clear(*(self._hops[age] for age in range(SPAN_HOPS)))
 
-    def close(self) -> Word:
+    def close(self, *, fading: bool = False) -> Word:
+        """If `fading`, all but the oldest hop count twice."""
         hops = self._hops
-        self._p.set(self.total, hops[0] + hops[1] + hops[2] + hops[3])
+        self._p.set(self.total, ((hops[0] + hops[1] + hops[2]) << fading) + hops[3])
         for age in reversed(range(SPAN_HOPS - 1)):
             self._p.set(hops[age + 1], hops[age])
         self._p.clear(hops[0])

@@ -2,8 +2,8 @@
 
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.features import Features
-from sparsebeat.hdl.firmware.language.assembler import Program, step
-from sparsebeat.hdl.firmware.language.expressions import Word
+from sparsebeat.hdl.firmware.language.assembler import Label, Program, step
+from sparsebeat.hdl.firmware.language.expressions import Expr, Word
 from sparsebeat.hdl.firmware.language.isa import SCALE_SHIFT
 from sparsebeat.hdl.layouts import ADVICE
 from sparsebeat.spec import light, tracking
@@ -19,8 +19,11 @@ _DOUBLING_BITS = (light.DOUBLING - 1).bit_length()
 class LightControl:
     """Its answer is in `brightness`, `sparse` and `dense`."""
 
-    def __init__(self, p: Program, features: Features, *, oximetry: bool) -> None:
+    def __init__(
+        self, p: Program, features: Features, reads_beats: Expr | None, *, oximetry: bool
+    ) -> None:
         self.p, self._features, self._oximetry = p, features, oximetry
+        self._reads_beats = reads_beats
         self.brightness, self.sparse, self.dense = p.words(3)
         self._clear, self._loud, self._margin, self._waiting = p.words(4)
 
@@ -41,9 +44,16 @@ class LightControl:
             p.set(self.sparse, _SPARSE)
         with p.when(self.dense):
             p.add(extra, light.DENSE)
+        chosen = Label()
+        if self._reads_beats is not None:
+            with p.when(self._reads_beats, moving.equals(0)):
+                p.clear(self.sparse)
+                p.add(extra, light.FOR_BEATS)
+                p.jump(chosen)
         if self._oximetry:
             with p.when(ports.RED):
                 p.add(extra, light.FOR_SPO2)
+        p.mark(chosen)
         self._choose(extra, confidence, moving)
 
     @step

@@ -3,7 +3,6 @@
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.common import (
     EPOCH,
-    HOP_TIME,
     RATE_TIMES_INTERVAL,
     Span,
     rate_dividend,
@@ -12,6 +11,7 @@ from sparsebeat.hdl.firmware.language.assembler import Label, Program, step
 from sparsebeat.hdl.firmware.language.expressions import Expr, Word
 from sparsebeat.spec import beats, qrs, widths
 from sparsebeat.spec.codes import Event
+from sparsebeat.spec.rhythm import HOP_TIME
 
 _RAM_WORDS = 128
 _RATE_BITS = (RATE_TIMES_INTERVAL // qrs.REFRACTORY).bit_length()

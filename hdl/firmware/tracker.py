@@ -1,8 +1,11 @@
 """The microprogram of `tracked` mode. `docs/tracker.md` walks through it."""
 
+import operator
+from functools import reduce
+
 from sparsebeat.hdl.firmware import activations, ports
 from sparsebeat.hdl.firmware.activations import plane, word
-from sparsebeat.hdl.firmware.belief import Belief
+from sparsebeat.hdl.firmware.belief import Belief, Groups
 from sparsebeat.hdl.firmware.common import Span, publish, shifted_in
 from sparsebeat.hdl.firmware.conditioning import LINEAR
 from sparsebeat.hdl.firmware.features import Features
@@ -10,12 +13,14 @@ from sparsebeat.hdl.firmware.language.assembler import Program, step
 from sparsebeat.hdl.firmware.language.expressions import INDEX, Word, flag, select
 from sparsebeat.hdl.firmware.light_control import LightControl
 from sparsebeat.hdl.firmware.lookout import Lookout
+from sparsebeat.hdl.firmware.opinion import Estimate
 from sparsebeat.hdl.firmware.oximetry import Oximetry
+from sparsebeat.hdl.firmware.vitals import Vitals
 from sparsebeat.hdl.firmware.witness import Witness
 from sparsebeat.hdl.layouts import ADVICE
 from sparsebeat.spec import beats, light, servo, tracking, widths
 from sparsebeat.spec.codes import Reason
-from sparsebeat.spec.network import CARRIED_PEAKS, ODDS, OFFSET
+from sparsebeat.spec.network import CARRIED_PEAKS, ODDS, OFFSET, REACH
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
 
 _FULL_CONFIDENCE = 100
@@ -24,30 +29,55 @@ _FULL_CONFIDENCE = 100
 class Tracker:
     """Runs once for each bank. The multiplier may be the MACs': no `scale` while they work."""
 
-    def __init__(self, *, oximetry: bool) -> None:
+    def __init__(self, *, oximetry: bool, has_rhythm: bool, has_breathing: bool) -> None:
         self.p = p = Program("tracker", width=widths.TRACKER_WORD)
         self._features = Features(p, oximetry=oximetry)
-        self._belief, self._witness, self._lookout = Belief(p), Witness(p), Lookout(p)
+        self._belief = Belief(p, Groups("rises", "falls", "evidence", "belief", "rival"), REACH)
+        self._witness, self._lookout = Witness(p), Lookout(p)
         self._hr, self._reason, self._confidence = p.words(3)
         self._dark, self._saturated, self._moving = p.words(3)
-        self._light = LightControl(p, self._features, oximetry=oximetry)
+        switches = [ports.RHYTHM] * has_rhythm + [ports.BREATHING] * has_breathing
+        self._reads_beats = reduce(operator.or_, switches) if switches else None
+        self._light = LightControl(p, self._features, self._reads_beats, oximetry=oximetry)
         self._has_red = oximetry  # and an ambient phase
         if oximetry:
             self._arithmetic, self._votes, self._ambient = Oximetry(p), Span(p), Span(p)
             self._level_steps = p.word()
 
+        self._vitals, self._given_hr = None, self._hr
+        if switches:
+            with p.upper():
+                arithmetic, self._given_hr = self._arithmetic if oximetry else Oximetry(p), p.word()
+                self._vitals = Vitals(
+                    p, arithmetic, has_rhythm=has_rhythm, has_breathing=has_breathing
+                )
+
         p.sleep()
         self._initialise()
         with p.forever():
             self._update()
+            self._read_beats()
+            if has_breathing:
+                p.clear(ports.REWIND)
             self._advise()
-            publish(p, self._hr, self._reason, self._confidence)
+            publish(p, self._given_hr, self._reason, self._confidence)
             p.sleep()
+
+    def _read_beats(self) -> None:
+        """The beats may overrule the rate that is given, but not the one that is tracked."""
+        if self._vitals and self._reads_beats is not None:
+            self.p.set(self._given_hr, self._hr)
+            with self.p.when(self._reads_beats), self.p.upper():
+                estimate = Estimate(self._given_hr, self._reason, self._confidence)
+                self._vitals.update(estimate, self._features.motion)
 
     def _initialise(self) -> None:
         p = self.p
         p.clear_ram()
         self._belief.initialise()
+        if self._vitals:
+            with p.upper():
+                self._vitals.initialise()
         p.set(self._reason, Reason.STARTING)
         planes = [plane(name) for name in ("mask", "shake", "belief")]
         planes += [plane("peaks", channel) for channel in CARRIED_PEAKS]
@@ -112,13 +142,8 @@ class Tracker:
 
     @step
     def _track(self, odds: Word) -> None:
-        """Each store to `INFER` starts the layers of the network's next scope."""
-        p, belief, carried = self.p, self._belief, self.p.local_table(BINS)
-        p.clear(ports.INFER)
-        p.sleep()
-        belief.spread(carried, ports.INFER)
-        p.sleep()
-        belief.weigh(carried)
+        p, belief = self.p, self._belief
+        belief.follow(p.local_table(BINS))
 
         centre = p.let(belief.tracked_bin * tracking.HR_PER_BIN + tracking.FLOOR_HR)
         drift = (self._hr - centre).within(-tracking.DRIFT_LIMIT, tracking.DRIFT_LIMIT)

@@ -7,6 +7,7 @@ from sparsebeat.hdl.firmware import images
 from sparsebeat.hdl.firmware.language.assembler import Program
 from sparsebeat.hdl.firmware.language.image import Image
 from sparsebeat.hdl.firmware.language.listing import listing
+from sparsebeat.spec.config import Config
 
 ROOT = Path(__file__).parents[2]
 
@@ -80,6 +81,6 @@ def test_every_step_has_its_name_in_the_golden_model():
     } | {f"Oximetry.{name}" for name in ("fraction", "square_root", "saturation")}
     # The model keeps these in a class that training shares, and makes a new estimator to resume.
     golden |= {name.replace("Dimmer", "LightControl") for name in golden} | {"BeatEstimator.resume"}
-    built = (images.optical(oximetry=True, beats=True), images.electrical())
+    built = (images.optical(Config()), images.electrical())
     steps = {each.step for image in built for each in image.instructions} - {""}
     assert len(steps) > 40 and not steps - golden

@@ -20,9 +20,9 @@ FAULTS = (
 )
 
 _MODULE = """
-module {name}_ranges(input clk, advance, input [4:0] op, input [11:0] counter,
-    input [10:0] operand_address, store_address, input signed [{top}:0] accumulator, operand, result);
-  reg [11:0] at = 0;
+module {name}_ranges(input clk, advance, input [4:0] op, input [12:0] counter,
+    input [{address_top}:0] operand_address, store_address, input signed [{top}:0] accumulator, operand, result);
+  reg [12:0] at = 0;
   longint a, b, exact;
   int bits, stored_bits, factor_bits, first, last, first_stored, last_stored, fault;
   bit free;
@@ -55,12 +55,12 @@ module {name}_ranges(input clk, advance, input [4:0] op, input [11:0] counter,
     if (fault != 0) $c("extern uint32_t core_note; if (!core_note) core_note = ", {number} << 20 | fault << 16 | int'(at), ";");
   end
 endmodule
-bind {name} {name}_ranges ranges(.clk, .advance({moves}), .op, .counter(12'(counter)), .operand_address, .store_address, .accumulator, .operand, .result);
+bind {name} {name}_ranges ranges(.clk, .advance({moves}), .op, .counter(13'(counter)), .operand_address, .store_address, .accumulator, .operand, .result);
 """
 
 
 def _engines(config):
-    optical = config.tracker and images.optical(oximetry=config.oximetry, beats=config.beats)
+    optical = config.tracker and images.optical(config)
     return {"feu": optical, "qrs": config.ecg and images.electrical()}
 
 
@@ -83,6 +83,7 @@ def source(name, image, number, config):
     return _MODULE.format(
         name=name,
         top=image.width - 1,
+        address_top=10 + image.has_upper,
         rows="\n".join(cases),
         number=number,
         Op=Op,
