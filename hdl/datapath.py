@@ -10,13 +10,14 @@ from sparsebeat.hdl.dbe.controller import Controller
 from sparsebeat.hdl.dbe.ecg_sampler import EcgSampler
 from sparsebeat.hdl.dbe.publisher import Publisher
 from sparsebeat.hdl.dbe.timebase import Timebase
+from sparsebeat.hdl.dbe.vitals import VitalsRegister
 from sparsebeat.hdl.feu.feu import Feu
 from sparsebeat.hdl.feu.qrs import QrsDetector
 from sparsebeat.hdl.layouts import register_layout
 from sparsebeat.hdl.lib.technology import add_gated
 from sparsebeat.hdl.ports import expose
 from sparsebeat.spec import widths
-from sparsebeat.spec.codes import Channel, Event, Mode
+from sparsebeat.spec.codes import Channel, Event, Mode, Reason
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.rates import LOG_CYCLE, LOG_SLOTS
 
@@ -195,6 +196,18 @@ def add_datapath(
             m.d.sync += pins.spo2.eq(event.payload)
         with m.If(acquisition.handover | clear):
             m.d.sync += pins.spo2.eq(0)
+    if config.reads_beats:
+        vitals = VitalsRegister()
+        add_gated(m, platform, "vitals", vitals, vitals.awake, clear=clear)
+        wiring.connect(m, feu.vitals, vitals.offered)
+        m.d.comb += [
+            vitals.done.eq(publisher.done),
+            vitals.faulty.eq(publisher.result.reason == Reason.FAULT),
+            host.vitals.eq(vitals.word),
+            host.raised.irregular.eq(vitals.turned_irregular),
+        ]
+        if config.self_start:
+            m.d.comb += pins.vitals.eq(vitals.word)
     if config.beats:
         wiring.connect(m, acquisition.sample, feu.beats.sample)
         m.d.comb += [

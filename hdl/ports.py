@@ -53,6 +53,8 @@ def timed_ports(config: Config) -> dict[str, wiring.Member]:
             "trouble": Out(3),  # STATUS.trouble
             "no_axes": Out(1),  # STATUS.no_axes
         }
+    if config.self_start and config.reads_beats:
+        members["vitals"] = Out(32)  # the register VITALS
     stream = {
         "sample_ready": Out(1),  # asks a digital sensor for a sample
         "sample_valid": In(1),  # it has one

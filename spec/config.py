@@ -1,6 +1,6 @@
 """What a build of the core contains."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from sparsebeat.spec import patterns, schedule, servo, widths
@@ -11,13 +11,16 @@ from sparsebeat.spec.rates import HOP_CYCLES, SLOT_CYCLES
 from sparsebeat.spec.steps import WARM_UP_CYCLES, Part
 from sparsebeat.spec.weights import Weights
 
-FEATURES = ("tracker", "oximetry", "beats", "ecg")
+VITALS = ("rhythm", "breathing")
+FEATURES = ("tracker", "oximetry", "beats", "ecg", *VITALS)
 FIFOS = ("result", "sample", "event")
 HOSTS = ("spi", "apb", "wishbone", "axi-lite")
 HostPort = Literal["spi", "apb", "wishbone", "axi-lite"]
 LEAST_CLOCK_HZ, LARGEST_CLOCK_HZ = 1_000_000, 200_000_000
 LEAST_DEPTH, LARGEST_DEPTH = 16, 32_768
 """The words that one slot can give must fit, and so must the count in its register."""
+_AS_FULL: Any = None
+_HOP_LIMIT = HOP_CYCLES - WALK_SLOTS * SLOT_CYCLES
 _ANALOG_REGISTERS = ("TIMING", "GAIN", "OFFSET", "LEVEL", "DAC", "FEEDBACK", "AMBIENT")
 
 
@@ -33,6 +36,11 @@ class Config:
     """`continuous` and `sparse` mode."""
     ecg: bool = True
     """The ECG and the voltage channel."""
+    rhythm: bool = _AS_FULL
+    """Beats in `tracked` mode, variability, and a verdict on the rhythm."""
+    breathing: bool = _AS_FULL
+    """The breathing rate. Unless they are given, a build has these last two only if it has the
+    four before them, and its MACs have the time."""
     result_depth: int = 64
     sample_depth: int = 8192
     event_depth: int = 1024
@@ -53,8 +61,23 @@ class Config:
     macs: int = 8
     """Multiply-accumulate units: 2, 4 or 8. Fewer take longer, with the same results."""
 
+    _implied: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
+    """Features that nobody asked for, which a changed copy may lose again."""
+
+    def _settle_vitals(self) -> None:
+        implied = {name for name in VITALS if getattr(self, name) is _AS_FULL}
+        implied |= {name for name in self._implied if getattr(self, name)}
+        whole = all(getattr(self, name) for name in FEATURES if name not in VITALS)
+        for name in implied:
+            object.__setattr__(self, name, whole)
+        for name in sorted(implied):
+            if self.macs in schedule.MACS and self.hop_cycles >= _HOP_LIMIT:
+                object.__setattr__(self, name, False)
+        object.__setattr__(self, "_implied", frozenset(n for n in implied if getattr(self, n)))
+
     def __post_init__(self) -> None:
-        for feature in ("oximetry", "beats", "weights", "sensor"):
+        self._settle_vitals()
+        for feature in ("oximetry", "beats", *VITALS, "weights", "sensor"):
             if getattr(self, feature) and not self.tracker:
                 raise ValueError(f"a build with {feature} needs the tracker")
         for name in (f"{fifo}_depth" for fifo in FIFOS):
@@ -74,7 +97,7 @@ class Config:
     def _check_macs(self) -> None:
         if type(self.macs) is not int or self.macs not in schedule.MACS:
             raise ValueError(f"a build has 2, 4 or 8 MACs, not {self.macs!r}")
-        if self.tracker and self.hop_cycles >= HOP_CYCLES - WALK_SLOTS * SLOT_CYCLES:
+        if self.tracker and self.hop_cycles >= _HOP_LIMIT:
             raise ValueError(
                 f"with {self.macs} MACs this build may need {self.hop_cycles:,} cycles for a hop, "
                 f"which has {HOP_CYCLES:,}: give it more MACs or fewer features"
@@ -83,7 +106,14 @@ class Config:
     @property
     def hop_cycles(self) -> int:
         """The most that a tracked estimate can take."""
-        return schedule.hop_cycles(self.macs, oximetry=self.oximetry)
+        cycles = schedule.hop_cycles(self.macs, oximetry=self.oximetry)
+        cycles += schedule.BEAT_CYCLES * self.reads_beats
+        return cycles + schedule.breathing_cycles(self.macs) * self.breathing
+
+    @property
+    def reads_beats(self) -> bool:
+        """It finds beats in `tracked` mode."""
+        return self.rhythm or self.breathing
 
     def _check_sensor(self) -> None:
         if self.sensor is None:
@@ -116,7 +146,11 @@ class Config:
         """The profile "classic", "hr" or "full", with any fields changed."""
         if profile.lower() not in PRESETS:
             raise ValueError(f"the profile is classic, hr or full, not {profile!r}")
-        return replace(PRESETS[profile.lower()], **changes)
+        return PRESETS[profile.lower()].changed(**changes)
+
+    def changed(self, **changes: Any) -> "Config":
+        """A copy. A feature that is named here counts as asked for."""
+        return replace(self, **changes, _implied=self._implied - changes.keys())
 
     @property
     def features(self) -> frozenset[str]:
@@ -153,8 +187,9 @@ class Config:
 
     @property
     def profile(self) -> Profile:
-        """The largest preset whose features it has."""
-        return max(Profile[n.upper()] for n, p in PRESETS.items() if p.features <= self.features)
+        """The largest preset whose features it has, rhythm and breathing aside."""
+        features = self.features.union(VITALS)
+        return max(Profile[n.upper()] for n, p in PRESETS.items() if p.features <= features)
 
     @property
     def name(self) -> str:
@@ -176,7 +211,7 @@ class Config:
 
     @property
     def has_events(self) -> bool:
-        return self.oximetry or self.beats or self.ecg
+        return self.oximetry or self.beats or self.ecg or self.reads_beats
 
     @property
     def adc_bits(self) -> int:

@@ -8,8 +8,9 @@ from sparsebeat.hdl.layouts import BRIGHTNESS, ENTRY, HEADER, SAMPLE, WIDE, stro
 from sparsebeat.hdl.lib.arithmetic import saturate
 from sparsebeat.hdl.lib.technology import write_port
 from sparsebeat.spec import servo, widths
-from sparsebeat.spec.codes import Mode
+from sparsebeat.spec.codes import Mode, Ratio
 from sparsebeat.spec.config import Config
+from sparsebeat.spec.rates import DECIMATION
 
 ACCELERATION = data.ArrayLayout(signed(widths.ACCEL), 3)
 
@@ -18,7 +19,7 @@ class Dma(wiring.Component):
     """Writes one bank, and hands it over with a header at the end of each window or hop.
 
     In classic mode a bank holds the ADC's codes in order, and their sum grows as they arrive.
-    In tracked mode it holds rows of 32 entries: primary light, three axes, red light.
+    In tracked mode it holds rows of 32 entries: primary light, three axes, red light, slot.
     `handover` is the last cycle of the old bank; `header` and `filling` change after it.
     """
 
@@ -84,6 +85,10 @@ class Dma(wiring.Component):
             rows = [self.entry.payload.primary, *self.acceleration]
             if self._config.oximetry:
                 rows.append(self.entry.payload.red)
+            if self._config.reads_beats:
+                # At CR 1 an entry comes with the last of its samples, and stands at their middle.
+                slot = time.slot[:8] & Mux(self.ratio == Ratio.CR1, -(DECIMATION // 2), -1)
+                rows += [0] * (not self._config.oximetry) + [slot]
             with m.Elif(writing_rows):
                 m.d.comb += [
                     self.write.enable.eq(1),

@@ -142,4 +142,5 @@ class BeatDetector(wiring.Component):
             ports.LAG: self._lag,
             ports.BEAT_NOISE: settings.noise,
             ports.WIDEST: settings.widest,
+            ports.BEAT_RHYTHM: settings.rhythm,
         }

@@ -33,11 +33,12 @@ class Coefficients(wiring.Component):
     matrices for every pattern would need 1.3 Mbit. Even outputs are cosines, odd ones sines.
     """
 
-    def __init__(self, macs: int = 8) -> None:
+    def __init__(self, macs: int = 8, slot_bits: int = 10) -> None:
         super().__init__(
             {
                 "enable": In(1),
-                "slot": In(10),
+                "slot": In(slot_bits),
+                "lower": In(1),  # the bins of the breathing rate, which begin at half the frequency
                 "group": In(range(2 * BINS // macs)),
                 "taus": In(taus_layout(macs)),
                 "waves": Out(factors_layout(macs)),
@@ -51,9 +52,8 @@ class Coefficients(wiring.Component):
         group_weights = [
             per_bin << bit + (lanes - 1).bit_length() for bit in range(len(self.group))
         ]
-        phase = (self.slot << FIRST_BIN_STEPS.bit_length() - 1) + weighted_sum(
-            self.group, group_weights
-        )
+        first = self.slot << FIRST_BIN_STEPS.bit_length() - 1
+        phase = Mux(self.lower, first >> 1, first) + weighted_sum(self.group, group_weights)
 
         turns = [Signal(widths.PHASE_TURN, name=f"phase{lane}") for lane in range(lanes)]
         m.d.comb += turns[0].eq(phase)

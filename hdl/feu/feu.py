@@ -6,8 +6,9 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from sparsebeat.hdl.feu.arbiter import Arbiter
 from sparsebeat.hdl.feu.beats import BeatDetector
-from sparsebeat.hdl.feu.divider import Divider
+from sparsebeat.hdl.feu.divider import Divider, division
 from sparsebeat.hdl.feu.engine import Engine
 from sparsebeat.hdl.feu.mac import MacArray
 from sparsebeat.hdl.feu.microcoded import EVENTS, curve_ports, forward_events
@@ -16,10 +17,9 @@ from sparsebeat.hdl.feu.progress import Progress
 from sparsebeat.hdl.feu.spectrum import Spectrum
 from sparsebeat.hdl.feu.tracker import Tracker
 from sparsebeat.hdl.firmware import images, ports
-from sparsebeat.hdl.layouts import ADVICE, ESTIMATE, HEADER, times_beats
+from sparsebeat.hdl.layouts import ADVICE, ESTIMATE, HEADER, VITALS, strobed, times_beats
 from sparsebeat.hdl.lib.technology import Ram, add_gated, ram_ports, read_port, write_port
 from sparsebeat.spec import widths
-from sparsebeat.spec.beats import GROUP_SLOTS
 from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.program import Unit
@@ -33,7 +33,7 @@ WRITTEN = wiring.Signature({**write_port(BINS, widths.POWER).members, "kept": Ou
 
 
 class Feu(wiring.Component):
-    """Divider, MACs, spectrum, spectrum memory, peak search and engine, and who gets to use them.
+    """Divider, MACs, spectrum, spectrum memory, peak search and engine. `Arbiter` shares them.
 
     `abort` stops whatever runs. The host may read the memories only while no unit is working.
     """
@@ -43,7 +43,7 @@ class Feu(wiring.Component):
     ) -> None:
         self._settings, self._time, self._config = settings, time, config
         if config.tracker:
-            self._engine = Engine(images.optical(oximetry=config.oximetry, beats=config.beats))
+            self._engine = Engine(images.optical(config))
         if config.beats:
             self.beats = BeatDetector(settings, time, self._engine)
         super().__init__(
@@ -60,6 +60,7 @@ class Feu(wiring.Component):
                 "estimate": Out(ESTIMATE),
                 "fresh": Out(1),
                 "advice": Out(ADVICE),
+                "vitals": Out(strobed(VITALS)),
                 "events": Out(EVENTS),
                 "read_spectrum": In(1),
                 "read_samples": In(1),
@@ -70,28 +71,24 @@ class Feu(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m = Module()
-        header = self.header
-        halt = Signal()
-        lent = Signal()  # the engine and the divider, to the beat detector
-        m.d.comb += halt.eq(self.clear | self.abort)
-        divider = Divider(len(self._engine.result) if self._config.tracker else len(header.total))
-        macs, peak, progress = MacArray(self._config.macs), PeakSearch(), Progress()
-        spectrum = Spectrum(self._config.macs, self._config.pattern)
-        aside = Signal()
+        m, config, header = Module(), self._config, self.header
+        halt, aside = Signal(), Signal()
+        m.submodules.arbiter = arbiter = Arbiter(self._settings, self._time, config)
+        width = len(self._engine.result) if config.tracker else len(header.total)
+        divider, mean = Divider(width), division(width).create(path=("mean",))
+        macs, peak, progress = MacArray(config.macs), PeakSearch(), Progress()
+        spectrum = Spectrum(config.macs, config.pattern, breathing=config.breathing)
         add_gated(m, platform, "macs", macs, macs.awake)
         add_gated(m, platform, "progress", progress, progress.awake, clear=self.clear)
-        add_gated(
-            m, platform, "divider", divider, divider.awake, clear=self.clear | self.abort & ~lent
-        )
+        dropped = self.clear | self.abort & ~arbiter.lent
+        add_gated(m, platform, "divider", divider, divider.awake, clear=dropped)
         add_gated(m, platform, "spectrum", spectrum, spectrum.start | spectrum.busy, clear=halt)
         add_gated(m, platform, "peak_search", peak, peak.bins.valid)
         powers = self._add_powers(m, platform)
         wiring.connect(m, spectrum.bins, peak.bins)
-        wiring.connect(m, spectrum.macs, macs.port)
-        wiring.connect(m, spectrum.multiplier, macs.spare)
-
         m.d.comb += [
+            halt.eq(self.clear | self.abort),
+            arbiter.draining.eq(spectrum.draining),
             progress.handover.eq(self.handover),
             progress.header.eq(header),
             progress.asked.eq(self.start),
@@ -101,105 +98,99 @@ class Feu(wiring.Component):
             ),
             self.estimate.eq(progress.estimate),
             self.fresh.eq(progress.fresh),
-            self.waiting.eq(divider.port.busy & ~lent | spectrum.busy | progress.expecting),
+            self.waiting.eq(mean.busy & ~arbiter.lent | spectrum.busy | progress.expecting),
             # The mean stays in the divider until the next bank.
-            divider.port.start.eq(progress.start[Unit.MEAN]),
-            divider.port.dividend.eq(header.total),
-            divider.port.divisor.eq(header.count),
+            mean.start.eq(progress.start[Unit.MEAN]),
+            mean.dividend.eq(header.total),
+            mean.divisor.eq(header.count),
             spectrum.start.eq(progress.start[Unit.SPECTRUM]),
             spectrum.window.ratios.eq(Cat(progress.earlier_ratios, header.ratio)),
-            spectrum.sample.eq(self.bank.data - divider.port.quotient[: widths.BANK]),
+            spectrum.sample.eq(self.bank.data - mean.quotient[: widths.BANK]),
             powers.write.enable.eq(spectrum.bins.valid),
             powers.write.address.eq(Cat(spectrum.bins.payload.bin, aside)),
             powers.write.data.eq(spectrum.bins.payload.power),
-            powers.read.enable.eq(self.read_spectrum),
-            powers.read.address.eq(self.host_address % BINS),
-            self.bank.enable.eq(spectrum.reading | self.read_samples),
-            self.bank.address.eq(Mux(self.read_samples, self.host_address, spectrum.address)),
         ]
-
-        # Words that were never written read as 0, so that no unknown value reaches a pin.
-        classic = header.mode == Mode.CLASSIC
-        shows_power = Signal()
-        shows_sample = Signal()
-        m.d.sync += [
-            shows_power.eq(self.read_spectrum & progress.has_spectrum),
-            shows_sample.eq(
-                self.read_samples & classic & (self.host_address < header.count) & ~self.handover
-            ),
-        ]
-        m.d.comb += self.host_data.eq(
-            Mux(shows_power, powers.read.data, Mux(shows_sample, self.bank.data, 0))
-        )
-
-        if self._config.clock_hz:
+        if config.clock_hz:
             m.d.comb += [
                 self.written.enable.eq(spectrum.bins.valid & ~aside),
                 self.written.address.eq(spectrum.bins.payload.bin),
                 self.written.data.eq(spectrum.bins.payload.power),
                 self.written.kept.eq(progress.has_spectrum),
             ]
-        if not self._config.tracker:
-            return m
+        bank, shown = self._add_readers(m, spectrum, progress)
 
-        engine = self._engine
-        tracker = Tracker(self._settings, self._config, engine)
+        tracker = engine = None
+        if config.tracker:
+            tracker, engine = Tracker(self._settings, config, self._engine), self._engine
+            add_gated(m, platform, "tracker", tracker, tracker.awake, clear=tracker.clear)
+            self._join_tracker(m, tracker, arbiter, spectrum, progress)
+            self._add_engine(m, platform, tracker, arbiter, spectrum.busy)
+            m.d.comb += [
+                tracker.peak_power.eq(peak.peak.power),
+                aside.eq(tracker.busy & tracker.aside),
+            ]
+        arbiter.share_divider(m, divider.port, mean, engine and engine.divider)
+        arbiter.share_macs(m, macs.port, spectrum.macs, tracker and tracker.macs)
+        arbiter.share_multiplier(m, macs.spare, spectrum.multiplier, engine and engine.multiplier)
+        arbiter.share_memory(m, wiring.flipped(self.bank), bank, tracker and tracker.bank)
+        arbiter.share_memory(m, powers.read, shown, tracker and tracker.spectrum)
+        return m
+
+    def _add_readers(self, m: Module, spectrum: Spectrum, progress: Progress) -> tuple[Any, Any]:
+        """The ports on which the host and `classic` mode read the bank, and the host a spectrum."""
+        bank = read_port(widths.BANK_DEPTH, widths.BANK).create(path=("window",))
+        shown = read_port(BINS, widths.POWER).create(path=("shown",))
+        # Words that were never written read as 0, so that no unknown value reaches a pin.
+        has_sample = (self.header.mode == Mode.CLASSIC) & (self.host_address < self.header.count)
+        shows_power, shows_sample = Signal(), Signal()
+        m.d.sync += [
+            shows_power.eq(self.read_spectrum & progress.has_spectrum),
+            shows_sample.eq(self.read_samples & has_sample & ~self.handover),
+        ]
+        m.d.comb += [
+            shown.enable.eq(self.read_spectrum),
+            shown.address.eq(self.host_address),
+            bank.enable.eq(spectrum.reading | self.read_samples),
+            bank.address.eq(Mux(self.read_samples, self.host_address, spectrum.address)),
+            self.host_data.eq(Mux(shows_power, shown.data, Mux(shows_sample, bank.data, 0))),
+        ]
+        return bank, shown
+
+    def _join_tracker(
+        self, m: Module, tracker: Tracker, arbiter: Arbiter, spectrum: Spectrum, progress: Progress
+    ) -> None:
+        engine, header = self._engine, self.header
         # A window with a hop missing would give a wrong rate, so the tracker starts afresh.
         broken = self.handover & (self.restarting | ~progress.fresh)
-        add_gated(m, platform, "tracker", tracker, tracker.awake, clear=tracker.clear)
-        self._add_engine(m, platform, tracker, lent, spectrum.busy)
         m.d.comb += [
-            tracker.clear.eq(halt | broken),
-            engine.divider.busy.eq(divider.port.busy),
-            engine.divider.quotient.eq(divider.port.quotient),
+            tracker.clear.eq(self.clear | self.abort | broken),
+            arbiter.clear.eq(self.clear),
+            arbiter.handover.eq(self.handover),
+            arbiter.finishing.eq(self.controller_busy & ~times_beats(header.mode)),
+            arbiter.tracking.eq(tracker.busy),
+            arbiter.inferring.eq(tracker.inferring),
             progress.from_estimator.valid.eq(
-                engine.stores_to(ports.RESULT) & (~lent | times_beats(header.mode))
+                engine.stores_to(ports.RESULT) & (~arbiter.lent | times_beats(header.mode))
             ),
             progress.from_estimator.payload.eq(engine.result),
             tracker.start.eq(progress.start[Unit.ESTIMATOR] & (header.mode == Mode.TRACKED)),
             tracker.header.eq(header),
-            tracker.macs.total.eq(macs.port.total),
-            tracker.bank.data.eq(self.bank.data),
-            tracker.spectrum.data.eq(powers.read.data),
-            tracker.peak_power.eq(peak.peak.power),
             tracker.window.enable.eq(spectrum.reading & tracker.busy),
             tracker.window.address.eq(spectrum.address),
-            spectrum.window.tracked.eq(~classic),
+            spectrum.window.tracked.eq(header.mode != Mode.CLASSIC),
+            spectrum.window.even.eq(tracker.even & tracker.busy),
             spectrum.window.oldest.eq(header.stamp + 1),
             self.advice.eq(tracker.advice),
+            self.vitals.valid.eq(engine.stores_to(ports.VITALS)),
+            self.vitals.payload.eq(engine.result),
         ]
-        with m.If(tracker.busy | lent):
-            m.d.comb += [
-                divider.port.start.eq(engine.divider.start),
-                divider.port.dividend.eq(engine.divider.dividend),
-                divider.port.divisor.eq(engine.divider.divisor),
-            ]
-        with m.If(tracker.busy):
+        with m.If(arbiter.tracking):
             m.d.comb += [
                 spectrum.start.eq(tracker.analyse.valid),
                 spectrum.narrow.eq(tracker.analyse.payload.narrow),
                 spectrum.bin.eq(tracker.analyse.payload.bin),
-                aside.eq(tracker.aside),
                 spectrum.sample.eq(tracker.window.data.as_signed()),
-                powers.read.enable.eq(tracker.spectrum.enable),
-                powers.read.address.eq(tracker.spectrum.address),
-                self.bank.enable.eq(tracker.bank.enable),
-                self.bank.address.eq(tracker.bank.address),
             ]
-        factors = engine.multiplier
-        if len(factors.a) > len(macs.spare.a):
-            m.d.comb += factors.product.eq(factors.a * factors.b)
-        else:
-            m.d.comb += factors.product.eq(macs.spare.product)
-            with m.If(~spectrum.draining):
-                m.d.comb += [macs.spare.a.eq(factors.a), macs.spare.b.eq(factors.b)]
-        with m.If(tracker.inferring):
-            m.d.comb += [
-                getattr(macs.port, name).eq(getattr(tracker.macs, name))
-                for name in ("accumulate", "sample", "factors", "unit")
-            ]
-        m.d.comb += macs.port.clear.eq(spectrum.macs.clear | tracker.macs.clear)
-        return m
 
     def _add_powers(self, m: Module, platform: object) -> Any:
         """The tracker's other spectra go to a second half, which the host does not see."""
@@ -210,23 +201,15 @@ class Feu(wiring.Component):
         return powers
 
     def _add_engine(
-        self, m: Module, platform: object, tracker: Tracker, lent: Signal, analysing: Value
+        self, m: Module, platform: object, tracker: Tracker, arbiter: Arbiter, analysing: Value
     ) -> None:
-        """The tracker and the beat detector never run together, so they take turns on one engine.
-
-        After another mode, the beat detector waits for the last estimate of that.
-        """
-        engine, settings, time, header = self._engine, self._settings, self._time, self.header
+        """Gives it the ports, the wake and the reset of whichever estimator has it."""
+        engine, settings, header, lent = self._engine, self._settings, self.header, arbiter.lent
         readable, stamp, pushing = tracker.readable(m), header.stamp, Const(0)
         wake, reset = tracker.busy & ~analysing & ~tracker.inferring, tracker.clear
         if self._config.beats:
             beats = self.beats
             add_gated(m, platform, "beats", beats, beats.awake, clear=self.clear)
-            wanted = times_beats(settings.mode)
-            finishing = self.controller_busy & ~times_beats(header.mode)
-            lending = ~lent & wanted & ~finishing & time.begin & (time.slot % GROUP_SLOTS == 0)
-            returning = lent & (self.clear | self.handover & ~wanted)
-            m.d.sync += lent.eq((lent | lending) & ~returning & ~self.clear)
             m.d.comb += [
                 beats.clear.eq(self.clear),
                 beats.has_engine.eq(lent),
@@ -235,10 +218,10 @@ class Feu(wiring.Component):
             for port, value in beats.readable().items():
                 readable[port] = Mux(lent, value, readable[port]) if port in readable else value
             stamp, pushing = Mux(lent, beats.slot.stamp, stamp), beats.pushing
-            wake, reset = Mux(lent, beats.waiting, wake), Mux(lent, returning, reset | lending)
+            wake, reset = Mux(lent, beats.waiting, wake), reset & ~lent | arbiter.changing
         add_gated(m, platform, "engine", engine, engine.awake, clear=reset)
         m.d.comb += engine.wake.eq(wake)
-        if self._config.oximetry or self._config.beats:
+        if self._config.oximetry or self._config.beats or self._config.reads_beats:
             forward_events(m, engine, self.events, stamp, pushing)
         engine.serve(m, readable | (curve_ports(settings) if self._config.oximetry else {}))
         with m.If(tracker.from_memory.valid):

@@ -1,4 +1,6 @@
-"""The tracker's network, on the MAC array."""
+"""The networks of the tracker and of the breathing rate, on the MAC array."""
+
+from collections.abc import Mapping
 
 from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, enum, wiring
@@ -10,7 +12,8 @@ from sparsebeat.hdl.firmware import activations
 from sparsebeat.hdl.lib.arithmetic import saturate
 from sparsebeat.hdl.lib.technology import Rom, look_up, read_port, write_port
 from sparsebeat.spec import network
-from sparsebeat.spec.network import LAYERS, Relative, Scope, Tap, Taps
+from sparsebeat.spec.breathing import BREATHING
+from sparsebeat.spec.network import LAYERS, Layer, Relative, Scope, Tap, Taps
 from sparsebeat.spec.rates import BINS
 from sparsebeat.spec.schedule import Pass, passes
 from sparsebeat.spec.weights import Rows, Weights
@@ -36,6 +39,8 @@ _RELATIVES = {
     Relative.THREE_HALVES: (_Origin.HALF, True),
     Relative.HALF: (_Origin.HALF, False),
     Relative.THIRD: (_Origin.THIRD, False),
+    Relative.BREATH_DOUBLE: (_Origin.DOUBLE, False),
+    Relative.BREATH_HALF: (_Origin.HALF, False),
 }
 
 _OFFSETS = range(-7, BINS - 7)
@@ -65,21 +70,21 @@ def _step(tap: Tap, *, last: bool) -> int:
     return int(_STEP.const(fields | {"plane": plane, "last": last}).as_bits())
 
 
-def _rows(each: Pass, weights: Weights) -> Rows:
+def _rows(each: Pass, weights: Mapping[Layer, Rows]) -> Rows:
     """For each unit: the weight of each tap, and then the bias."""
     if each.copies:
         one, count = 1 << network.WEIGHT_SHIFT, len(each.taps)
         return tuple(
             tuple(one * (tap == unit) for tap in range(count + 1)) for unit in range(count)
         )
-    return weights.layers[LAYERS.index(each.layer)][each.channels.start : each.channels.stop]
+    return weights[each.layer][each.channels.start : each.channels.stop]
 
 
 class _Tables:
     """The ROMs. A pass has a word for its bias and one for each tap; passes share equal steps."""
 
-    def __init__(self, weights: Weights, macs: int) -> None:
-        order = passes(macs)
+    def __init__(self, weights: Mapping[Layer, Rows], macs: int) -> None:
+        order = passes(macs, tuple(weights))
         self.steps: list[int] = []
         self.factors: list[int] = []
         first_steps: dict[Taps, int] = {}
@@ -134,8 +139,11 @@ class Network(wiring.Component):
     A layer has under 64 steps, each of at most 2**11 · 2**7, so its sums need 25 of their 29 bits.
     """
 
-    def __init__(self, weights: Weights, macs: int = 8) -> None:
-        self._tables = _Tables(weights, macs)
+    def __init__(self, weights: Weights, macs: int = 8, *, breathing: bool = False) -> None:
+        layers = dict(zip(LAYERS, weights.layers, strict=True))
+        if breathing:
+            layers |= zip(BREATHING.layers, weights.for_breathing, strict=True)
+        self._tables = _Tables(layers, macs)
         super().__init__(
             {
                 "start": In(1),

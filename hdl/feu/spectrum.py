@@ -25,9 +25,9 @@ class Spectrum(wiring.Component):
     holds `bin`, and if it is `narrow` also ends there.
     """
 
-    def __init__(self, macs: int = 8, own: Slots | None = None) -> None:
+    def __init__(self, macs: int = 8, own: Slots | None = None, *, breathing: bool = False) -> None:
         self._macs, self._own = macs, own
-        self.walker = Walker(own)
+        self.walker = Walker(own, breathing=breathing)
         self.walking = Signal()
         self.draining = Signal()
         super().__init__(
@@ -49,7 +49,7 @@ class Spectrum(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.walker = walker = self.walker
-        m.submodules.coefficients = coefficients = Coefficients(self._macs)
+        m.submodules.coefficients = coefficients = Coefficients(self._macs, len(walker.slot))
         lanes, layout = self._macs // 2, taus_layout(self._macs)
         rows = [row for ratio in PATTERNS for row in tables.lomb_scargle(ratio, self._own)]
         groups = [[row[0] for row in rows[i : i + lanes]] for i in range(0, len(rows), lanes)]
@@ -93,6 +93,7 @@ class Spectrum(wiring.Component):
             norms.read.address.eq(Cat((unit + draining)[: len(unit)], group, ratio)),
             coefficients.enable.eq(self.reading),
             coefficients.slot.eq(walker.slot),
+            coefficients.lower.eq(self.window.even),
             coefficients.group.eq(group),
             coefficients.taus.eq(Mux(tracked, 0, taus.read.data)),
             macs.clear.eq(self.start | drained),

@@ -9,10 +9,11 @@ from sparsebeat.hdl.feu.mac import accumulation
 from sparsebeat.hdl.feu.network import Network
 from sparsebeat.hdl.firmware import activations, ports
 from sparsebeat.hdl.firmware.language.expressions import Word
-from sparsebeat.hdl.firmware.language.isa import SHARED_WORDS
+from sparsebeat.hdl.firmware.language.isa import SHARED
 from sparsebeat.hdl.layouts import ADVICE, HEADER, strobed
 from sparsebeat.hdl.lib.technology import Ram, add_gated, look_up, read_port
 from sparsebeat.spec import patterns, widths
+from sparsebeat.spec.breathing import POINTS
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.network import ACTIVATION_BITS
@@ -20,9 +21,19 @@ from sparsebeat.spec.rates import BINS, SPAN_HOPS
 from sparsebeat.spec.weights import shipped
 
 _CHANNEL_WORDS = SPAN_HOPS * widths.ROW
-_SHARED_BITS = (SHARED_WORDS - 1).bit_length()
+_PAGE_BITS = (SHARED - 1).bit_length()
+ANALYSIS = data.StructLayout(
+    {"channel": 3, "narrow": 1, "bin": range(BINS), "oldest": range(POINTS), "odd": 1}
+)
+"""The last two are of a series: where its ring begins, and which half of the channel it has."""
 
-ANALYSIS = data.StructLayout({"channel": 3, "narrow": 1, "bin": range(BINS)})
+
+def _in_activations(address: Value) -> Value:
+    return address[_PAGE_BITS:].xor()
+
+
+def _activation(address: Value) -> Value:
+    return Cat(address[:_PAGE_BITS], address[_PAGE_BITS + 1 :])
 
 
 class Tracker(wiring.Component):
@@ -45,6 +56,7 @@ class Tracker(wiring.Component):
                 "bank": Out(read_port(widths.BANK_DEPTH, widths.BANK)),
                 "analyse": Out(strobed(ANALYSIS)),
                 "aside": Out(1),  # the spectrum is not the pulse's
+                "even": Out(1),  # it is that of a series
                 "window": In(read_port(_CHANNEL_WORDS, widths.BANK)),
                 "spectrum": Out(read_port(2 * BINS, widths.POWER)),
                 "peak_power": In(widths.POWER),
@@ -60,7 +72,7 @@ class Tracker(wiring.Component):
         m = Module()
         header = self.header
         engine = self._engine
-        channels = 8 if self._config.oximetry else 4
+        channels = 8 if self._config.oximetry or self._config.breathing else 4
         window = Ram(
             depth=channels * _CHANNEL_WORDS, width=widths.BANK, one_port=True, style="large"
         )
@@ -97,15 +109,36 @@ class Tracker(wiring.Component):
         with m.If(engine.stores_to(ports.ADVICE)):
             m.d.sync += self.advice.eq(engine.result)
 
+        if self._config.breathing:
+            self._add_series(m, window, channel)
+
         activation, operand = self._add_network(m, platform, engine), self.from_memory
         for chosen, value in (
             (in_rows(engine.operand_address), Cat(Const(0, 4), self.bank.data).as_signed()),
             (in_spectrum(engine.operand_address), self.spectrum.data),
-            (engine.operand_address[_SHARED_BITS], activation),
+            (_in_activations(engine.operand_address), activation),
         ):
             with m.If(chosen):
                 m.d.comb += [operand.valid.eq(1), operand.payload.eq(value)]
         return m
+
+    def _add_series(self, m: Module, window: Ram, channel: Signal) -> None:
+        """The last two channels of the window memory hold four rings of points."""
+        engine, asked = self._engine, self.analyse.payload
+        oldest, odd = Signal.like(asked.oldest), Signal()
+        with m.If(self.analyse.valid):
+            m.d.sync += [oldest.eq(asked.oldest), odd.eq(asked.odd)]
+        m.d.comb += self.even.eq(channel >= ports.SERIES_CHANNEL)
+        with m.If(self.even):
+            point = (self.window.address + oldest)[: len(oldest)]
+            m.d.comb += window.read.address.eq(Cat(point, odd, channel))
+        with m.If(engine.store & (engine.store_address[8:] == ports.SERIES >> 8)):
+            m.d.comb += [
+                window.write.enable.eq(1),
+                window.write.address.eq(
+                    engine.store_address[:8] | ports.SERIES_CHANNEL * _CHANNEL_WORDS
+                ),
+            ]
 
     def readable(self, m: Module) -> dict[Word, Value]:
         """What the microprogram reads, beside the memories."""
@@ -132,13 +165,19 @@ class Tracker(wiring.Component):
                 ports.AMBIENT: header.ambient_change,
                 ports.VOTES: header.votes,
             }
+        if self._config.rhythm:
+            words[ports.RHYTHM] = self._settings.rhythm
+        if self._config.breathing:
+            words[ports.BREATHING] = self._settings.breathing
         return words
 
     def _add_network(self, m: Module, platform: object, engine: Engine) -> Value:
         """Returns the activation that was last read."""
-        network = Network(self._config.weights or shipped(), self._config.macs)
+        config = self._config
+        network = Network(config.weights or shipped(), config.macs, breathing=config.breathing)
+        rewind = self.clear | engine.stores_to(ports.REWIND) if config.breathing else self.clear
         ram = Ram(depth=activations.DEPTH, width=ACTIVATION_BITS, one_port=True, style="large")
-        add_gated(m, platform, "network", network, network.start | network.busy, clear=self.clear)
+        add_gated(m, platform, "network", network, network.start | network.busy, clear=rewind)
         add_gated(m, platform, "activations", ram, ram.write.enable | ram.read.enable)
         wiring.connect(m, network.macs, wiring.flipped(self.macs))
         m.d.comb += [
@@ -146,10 +185,10 @@ class Tracker(wiring.Component):
             network.bin.eq(engine.result),
             network.read.data.eq(ram.read.data),
             self.inferring.eq(network.busy),
-            ram.read.enable.eq(engine.fetch & engine.fetch_address[_SHARED_BITS]),
-            ram.read.address.eq(engine.fetch_address[:_SHARED_BITS]),
-            ram.write.enable.eq(engine.store & engine.store_address[_SHARED_BITS]),
-            ram.write.address.eq(engine.store_address[:_SHARED_BITS]),
+            ram.read.enable.eq(engine.fetch & _in_activations(engine.fetch_address)),
+            ram.read.address.eq(_activation(engine.fetch_address)),
+            ram.write.enable.eq(engine.store & _in_activations(engine.store_address)),
+            ram.write.address.eq(_activation(engine.store_address)),
             ram.write.data.eq(engine.result),
         ]
         with m.If(network.busy):

@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.lib.technology import Rom, look_up
 from sparsebeat.spec import widths
+from sparsebeat.spec.breathing import POINT_SLOTS, POINTS
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.patterns import PATTERNS, Slots, instants
 from sparsebeat.spec.rates import SPAN_HOPS
@@ -13,6 +14,7 @@ from sparsebeat.spec.rates import SPAN_HOPS
 WINDOW = data.StructLayout(
     {
         "tracked": 1,
+        "even": 1,  # a series of the breathing rate, in place of either kind of window
         "ratios": data.ArrayLayout(2, SPAN_HOPS),  # of each hop, oldest first
         "oldest": range(SPAN_HOPS),  # the quarter of the window memory that holds the oldest hop
     }
@@ -26,7 +28,8 @@ class Walker(wiring.Component):
     and its own quarter of the window memory. After `last` the walk starts again.
     """
 
-    def __init__(self, own: Slots | None = None) -> None:
+    def __init__(self, own: Slots | None = None, *, breathing: bool = False) -> None:
+        self._breathing = breathing
         self._hops = [instants(ratio, half, own) for ratio in PATTERNS for half in range(2)]
         self.visited = Signal(range(widths.BANK_DEPTH))
         super().__init__(
@@ -35,7 +38,7 @@ class Walker(wiring.Component):
                 "step": In(1),
                 "address": Out(range(widths.BANK_DEPTH)),
                 "last": Out(1),
-                "slot": Out(10),
+                "slot": Out(10 + breathing),
             }
         )
 
@@ -72,4 +75,12 @@ class Walker(wiring.Component):
                 m.d.sync += [entry.eq(0), hop.eq(hop + 1)]
             with m.If(self.last):
                 m.d.sync += [index.eq(0), entry.eq(0), hop.eq(0)]
+        if self._breathing:
+            with m.If(window.even):
+                m.d.comb += [
+                    self.last.eq(index[: (POINTS - 1).bit_length()].all()),
+                    self.slot.eq(self.address + (self.address << (POINT_SLOTS - 2).bit_length())),
+                ]
+                with m.If(self.step):
+                    m.d.sync += self.address.eq(index)
         return m

@@ -11,7 +11,7 @@ from sparsebeat.hdl.dbe.servo import TRIM
 from sparsebeat.hdl.host.bus import BUS
 from sparsebeat.hdl.host.registers import RegisterFile
 from sparsebeat.hdl.host.settings import SettingsLatch
-from sparsebeat.hdl.layouts import register_layout, strobed
+from sparsebeat.hdl.layouts import VITALS, register_layout, strobed
 from sparsebeat.hdl.lib.fifo import Fifo
 from sparsebeat.hdl.lib.technology import add_gated, hold
 from sparsebeat.spec import servo, widths
@@ -31,6 +31,7 @@ LINK = wiring.Signature(
         "status": In(register_layout("STATUS")),
         "result": In(32),
         "economy": In(32),
+        "vitals": In(VITALS),
         "raised": In(register_layout("FLAGS")),
         "results": In(strobed(32)),
         "samples": In(strobed(32)),
@@ -52,7 +53,7 @@ LINK = wiring.Signature(
 def _described(config: Config) -> int:
     return REGISTERS["BUILD"].pack(
         **{f"has_{feature}": 1 for feature in FEATURES if feature in config.features},
-        own_weights=(config.weights or shipped()).layers != shipped().layers,
+        own_weights=(config.weights or shipped()).are_own,
         own_pattern=config.pattern is not None,
         mac_halvings=(8, 4, 2).index(config.macs),
         result_bits=config.result_depth.bit_length() - 1,
@@ -105,6 +106,7 @@ class Host(wiring.Component):
             live.BUILD.eq(_described(self._config)),
             live.STATUS.eq(self.status),
             live.ECONOMY_STATE.eq(self.economy),
+            live.VITALS.eq(self.vitals),
             live.RESULT.eq(self.result),
             registers.memories_busy.eq(self.memories_busy),
             registers.memory_data.eq(self.memory_data),
@@ -121,7 +123,7 @@ class Host(wiring.Component):
             raised.dropped.eq(dropped),
             raised.watermark.eq(marked),
         ]
-        count = len(REGISTERS["FLAGS"].fields)
+        count = sum(self._config.has(flag.needs) for flag in REGISTERS["FLAGS"].fields)
         flags = live.FLAGS.as_value()[:count]
         following = Signal(count)
         m.d.comb += [

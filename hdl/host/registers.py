@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.host.bus import BUS, in_memory
 from sparsebeat.hdl.layouts import register_layout
-from sparsebeat.spec.config import Config
+from sparsebeat.spec.config import VITALS, Config
 from sparsebeat.spec.registers import MEMORIES, REGISTERS, Register
 from sparsebeat.spec.settings import alone
 
@@ -90,6 +90,7 @@ class RegisterFile(wiring.Component):
         light, resets = self._config.light, {}
         if light and self._config.self_start:
             resets = alone(light).changed() | {"run": 1}
+            resets |= dict.fromkeys(self._config.features.intersection(VITALS), 1)
         for field in register.fields:
             value = resets.get(field.name, field.reset)
             if self._config.has(field.needs) and self._config.sets(register.name):

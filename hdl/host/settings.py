@@ -4,8 +4,7 @@ from amaranth import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
-from sparsebeat.hdl.layouts import SETTINGS
-from sparsebeat.hdl.lib.arithmetic import minimum
+from sparsebeat.hdl.layouts import SETTINGS, times_beats
 from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS
@@ -30,14 +29,16 @@ class SettingsLatch(wiring.Component):
             if register.latched
             for field in register.fields
         }
-        best_mode = Mode.SPARSE if self._config.beats else Mode(self._config.tracker)
+        mode = asked["mode"] if self._config.tracker else Mode.CLASSIC
+        if self._config.tracker and not self._config.beats:
+            mode = Mux(times_beats(asked["mode"]), Mode.TRACKED, mode)
         source = Mux(asked["calibrate"], Source.ADC, asked["source"])
         analog = (source == Source.ADC) & ~asked["calibrate"]
         last_phase = Mux(analog, asked["last_phase"], 0)
         primary = Mux(asked["primary_phase"] <= last_phase, asked["primary_phase"], 0)
         red_fits = (asked["red_phase"] <= last_phase) & (asked["red_phase"] != primary)
         resolved = asked | {
-            "mode": minimum(asked["mode"], best_mode) if best_mode else best_mode,
+            "mode": mode,
             "source": source,
             "last_phase": last_phase,
             "primary_phase": primary,

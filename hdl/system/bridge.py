@@ -117,13 +117,13 @@ class Bridge(Elaboratable):
 
         self._keep(m, host.feed.valid, following.feed.valid)
         fed = self._answered(m, host.feed.valid, following.feed.valid, link.feed.valid, commit)
-        shown = Mux(stopping, 0, Cat(link.status, link.result, link.economy))
+        shown = Mux(stopping, 0, Cat(link.status, link.result, link.economy, link.vitals))
         m.d.comb += [
             following.run.eq(host.run & ~stopping),
             following.feed.payload.eq(
                 hold(m, platform, "feed", host.feed.payload, host.feed.valid)
             ),
-            Cat(host.status, host.result, host.economy).eq(
+            Cat(host.status, host.result, host.economy, host.vitals).eq(
                 hold(m, platform, "shown", shown, commit | stopping)
             ),
             # `changed` must tell of the very settings that are latched, so it has no snapshot.

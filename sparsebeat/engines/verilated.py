@@ -43,7 +43,8 @@ def design_sources() -> Iterator[bytes]:
 
 
 def _build_key(config: Config) -> list[str | bytes]:
-    layers = (config.weights or shipped()).layers
+    weights = config.weights or shipped()
+    layers = (weights.layers, weights.for_breathing)
     return [*design_sources(), repr((replace(config, weights=None), layers))]
 
 

@@ -47,7 +47,7 @@ def verilog_files(
         "notice.v",
         config,
         features=[feature for feature in FEATURES if feature in config.features],
-        own_weights=(config.weights or shipped()).layers != shipped().layers,
+        own_weights=(config.weights or shipped()).are_own,
         asic=asic,
         test_access=test_access,
     )

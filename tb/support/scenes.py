@@ -9,6 +9,7 @@ from sparsebeat.models.scene import Waveform
 from sparsebeat.simulation.run import checked_hops
 from sparsebeat.simulation.runners import RtlRunner
 from sparsebeat.simulation.setup import prepare
+from sparsebeat.spec.breathing import BREATHING
 from sparsebeat.spec.network import LAYERS
 from sparsebeat.spec.registers import REGISTERS
 from sparsebeat.spec.weights import Weights
@@ -71,8 +72,12 @@ def run_to(board, seconds):
     board.advance_to(round((seconds + 0.5) * 32_768))
 
 
-def random_weights(seed, size=128):
+def random_weights(seed, size=128, breathing=False):
     """Any weights that the build accepts, up to this size."""
     rng = np.random.default_rng(seed)
-    shapes = [(layer.channels, len(layer.taps) + 1) for layer in LAYERS]
-    return Weights(tuple(tuple(map(tuple, rng.integers(-size, size, s).tolist())) for s in shapes))
+
+    def rows(layers):
+        shapes = [(layer.channels, len(layer.taps) + 1) for layer in layers]
+        return tuple(tuple(map(tuple, rng.integers(-size, size, s).tolist())) for s in shapes)
+
+    return Weights(rows(LAYERS), breathing=rows(BREATHING.layers) if breathing else ())

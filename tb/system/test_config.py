@@ -26,6 +26,7 @@ SMALL = dict.fromkeys(("result_depth", "sample_depth", "event_depth"), 16)
         ("classic", "ecg", ["classic"]),
         ("hr", "oximetry", ["tracked"]),
         ("hr", "beats", ["tracked", "sparse"]),
+        ("hr", "rhythm", ["tracked"]),
     ],
 )
 def test_each_feature_works_alone_with_the_smallest_fifos(new_board, profile, feature, modes):
@@ -34,6 +35,7 @@ def test_each_feature_works_alone_with_the_smallest_fifos(new_board, profile, fe
     board = new_board(config)
     for mode in modes:
         setup = setup_for(scene, mode, afe="sharma" if config.oximetry else "pamula")
+        setup = replace(setup, settings=setup.settings.replace(rhythm=config.rhythm))
         outputs = run_checked(board, replace(setup, build=config))
         assert fields(outputs[-1].result)["hr"] / 16 == pytest.approx(72, abs=4)
     assert outputs[-1].events and len(outputs[-1].samples) > 16
@@ -48,12 +50,32 @@ def test_each_feature_works_alone_with_the_smallest_fifos(new_board, profile, fe
         ("verilog --without tracker", "a build with oximetry needs the tracker"),
         ("verilog --sample-depth 100", "sample_depth is a power of two from 16 to 32768, not 100"),
         ("verilog --with ecg --without ecg", "ecg is named by both"),
+        ("verilog --profile classic --with rhythm", "a build with rhythm needs the tracker"),
+        ("verilog --macs 2 --with breathing", "give it more MACs or fewer features"),
         ("sim --profile hr --mode sparse --afe pamula", "needs a build with beats, which hr lacks"),
     ],
 )
 def test_what_cannot_work_is_refused_by_name(command, words, message):
     status, out, err = command(*words.split())
     assert (status, out) == (2, "") and message in err
+
+
+@pytest.mark.parametrize(
+    ("given", "name", "vitals"),
+    [
+        ({}, "full", {"rhythm", "breathing"}),
+        ({"macs": 4}, "full", {"rhythm"}),
+        ({"macs": 2}, "full", set()),
+        ({"oximetry": False, "beats": False, "ecg": False}, "hr", set()),
+        ({"tracker": False, "oximetry": False, "beats": False}, "classic_ecg", set()),
+        ({"sensor": "max30102", "beats": False, "ecg": False}, "hr_oximetry_max30102", set()),
+        ({"ecg": False, "breathing": True}, "hr_oximetry_beats_breathing", {"breathing"}),
+    ],
+)
+def test_configs_of_earlier_releases_still_work_under_their_names(given, name, vitals):
+    for config in (Config(**given), Config.preset("full", **given)):
+        assert (config.name, config.features & {"rhythm", "breathing"}) == (name, vitals)
+    assert "breathing" in given or replace(Config(), **given) == Config(**given)
 
 
 def test_a_build_is_named_for_its_preset_and_further_features(command, tmp_path):
