@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -110,7 +109,7 @@ def config(arguments: argparse.Namespace, default: Config, **changes: Any) -> Co
     changes |= {"clock_hz": arguments.clock_hz, "outside_tick": arguments.outside_tick}
     changes |= {"macs": arguments.macs}
     try:
-        return replace(PRESETS.get(arguments.profile, default), **changes)
+        return PRESETS.get(arguments.profile, default).changed(**changes)
     except ValueError as error:
         raise InputError(str(error)) from None
 

@@ -20,9 +20,10 @@ from sparsebeat.models.scene import NOMINAL_DC_NA
 from sparsebeat.recordings import stimulus, table
 from sparsebeat.report import budget, scoring, tables
 from sparsebeat.simulation.run import ENGINES, execute
-from sparsebeat.simulation.settings import MODES
+from sparsebeat.simulation.settings import MODES, vitals_of
 from sparsebeat.simulation.setup import prepare, span_s, trimmed
 from sparsebeat.spec.codes import Source
+from sparsebeat.spec.config import VITALS
 from sparsebeat.spec.program import PROGRAM_LENGTH
 
 _SYNTHETIC_S = 32
@@ -177,7 +178,15 @@ def run(arguments: argparse.Namespace) -> None:
     run_as = {name: getattr(arguments, name) for name in names}
     run_as |= {"settings": fields, "weights": options.weights(arguments)}
     smallest = replace(prepare(scene, **run_as).config, weights=None)
-    setup = prepare(scene, **run_as, config=options.config(arguments, smallest))
+    config = options.config(arguments, smallest)
+    # A build that was only chosen for other needs runs no more than was asked for.
+    named = config.features if arguments.profile else set(arguments.added)
+    vitals = vitals_of(MODES[arguments.mode]) & named if scene.primary else frozenset()
+    given.notes += [
+        f"this run gives no {name}: that needs a pulse, and --mode tracked"
+        for name in sorted(set(arguments.added).intersection(VITALS) - vitals)
+    ]
+    setup = prepare(scene, **run_as, config=config, vitals=vitals)
     targets = [arguments.out / name for name in FILES if arguments.out]
     targets += [arguments.waveform] if arguments.waveform else []
     outputs.check_targets(targets, [*given.files, *options.files(arguments)])

@@ -15,12 +15,16 @@ from sparsebeat.files import outputs
 from sparsebeat.recordings import beside, formats, recording
 from sparsebeat.report import scoring, tables
 from sparsebeat.simulation import workers
+from sparsebeat.simulation.results import Results
 from sparsebeat.simulation.run import ENGINES, simulate
+from sparsebeat.spec.config import VITALS
 
 _HEADER = (
     *("record", "mode", "cr", "seed", "median_bpm", "error_bpm", "valid_share", "valid_error_bpm"),
     *("pulses_hz", "error", "wrong_share", "led_drive", "led_energy", "afe", "sensor", "pattern"),
     *("perfusion_percent", "keep_dc", "weights", "macs", "trained_on"),
+    *("hrv_ms", "irregular_share", "extra_beats_share", "breaths_per_min", "breathing_share"),
+    "breathing_error",
 )
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -32,10 +36,30 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="draw error against LED energy: PNG, SVG or PDF"
     )
+    parser.add_argument(
+        "--with", dest="added", action="append", default=[], choices=VITALS, help="give this too"
+    )
     options.add_duty(parser)
     options.add_core(parser)
     options.add_workers(parser)
     options.add_reading(parser)
+
+
+def _vitals(results: Results, path: Path) -> dict[str, float]:
+    """Medians and shares of all windows, and the error against `NAME.br.csv`."""
+    settings, figures = results.run.setup.settings, {}
+    if settings.rhythm:
+        figures["hrv_ms"] = scoring.median(results.hrv_ms)
+        figures |= {
+            f"{v}_share": np.mean(results.rhythm == v) for v in ("irregular", "extra_beats")
+        }
+    if settings.breathing:
+        figures["breaths_per_min"] = scoring.median(results.breaths_per_min)
+        figures["breathing_share"] = float(np.mean(~np.isnan(results.breaths_per_min)))
+        if (reference := beside.reference(path, beside.BREATHS)).is_file():
+            errors = scoring.breathing(results, recording.load_breaths(reference))
+            figures["breathing_error"] = scoring.mean(errors)
+    return figures
 
 
 def _row(path: Path, reading: Mapping[str, Any], keywords: Mapping[str, Any]) -> dict[str, str]:
@@ -44,11 +68,11 @@ def _row(path: Path, reading: Mapping[str, Any], keywords: Mapping[str, Any]) ->
         results = simulate(recording.load(path, **reading), **keywords)
         reference = beside.reference(formats.locate(path))
         rates = recording.load_reference(reference) if reference.is_file() else {}
-        score = scoring.score(results, rates)
+        score, vitals = scoring.score(results, rates), _vitals(results, formats.locate(path))
     except Exception as error:  # whatever one record does, the others still run
         return {"error": tables.as_text(str(error) or type(error).__name__)}
     median = np.median(results.hr_bpm[results.valid]) if results.valid.any() else np.nan
-    figures = {"median_bpm": median, "led_energy": score.led_energy} | score._asdict()
+    figures = {"median_bpm": median, "led_energy": score.led_energy} | score._asdict() | vitals
     row = {name: tables.cell(figure, ".3f") for name, figure in figures.items()}
     setup = results.run.setup
     row["note"] = scoring.unmatched(results, rates) or ""
@@ -88,7 +112,7 @@ def run(arguments: argparse.Namespace) -> None:
         say(f"note: left out as references or axes: {names}")
         records = [path for path in records if path not in others]
     core = {name: getattr(arguments, name) for name in ("engine", "seconds", "sleep", "every")}
-    core["settings"] = options.fields(arguments)
+    core |= {"settings": options.fields(arguments)} | dict.fromkeys(arguments.added, True)
     runs = [(path, case) for path in records for case in cases]
     jobs = [(path.absolute(), options.reading(arguments), core | c.keywords) for path, c in runs]
     with workers.workers(arguments.jobs, arguments.cluster):

@@ -14,13 +14,13 @@ from sparsebeat.recordings.selection import FIRST_S, find_clock, select
 
 _LIGHT_WORD = re.compile(r"ppg|bvp|pleth|pulse|optical")
 _FIRST_ROWS = 200
-REFERENCE = ".hr.csv"
-_NOT_RECORDINGS = (REFERENCE, ".br.csv", ".watch.csv")
+REFERENCE, BREATHS = ".hr.csv", ".br.csv"
+_NOT_RECORDINGS = (REFERENCE, BREATHS, ".watch.csv")
 
 
-def reference(path: Path) -> Path:
+def reference(path: Path, ending: str = REFERENCE) -> Path:
     """Where the true rates of a recording would lie."""
-    return path.with_name(re.sub(r"(?i)(?<=.)\.gz$", "", path.name)).with_suffix(REFERENCE)
+    return path.with_name(re.sub(r"(?i)(?<=.)\.gz$", "", path.name)).with_suffix(ending)
 
 
 def files(path: Path, reading: Mapping[str, Any]) -> list[Path]:
@@ -29,7 +29,8 @@ def files(path: Path, reading: Mapping[str, Any]) -> list[Path]:
         return []
     own = [path.with_suffix(end) for end in (".hea", ".dat", ".mat")] + [Path(f"{path}.hea")]
     others = [named(path, reading["acc"]), named(path, [reading["red"]])]
-    return [path, *own, reference(path), *candidates(path), *filter(None, others)]
+    references = [reference(path, ending) for ending in (REFERENCE, BREATHS)]
+    return [path, *own, *references, *candidates(path), *filter(None, others)]
 
 
 def companions(paths: Sequence[Path]) -> list[Path]:

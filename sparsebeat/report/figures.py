@@ -16,6 +16,7 @@ from sparsebeat.simulation.results import Results
 
 _COLUMNS = 1000
 _CLOSE_UP_S = 8
+_VERDICTS = {"regular": GREEN, "extra_beats": ORANGE, "irregular": RED}
 _SHADES = {
     "no_contact": GREY,
     "saturated": RED,
@@ -211,6 +212,22 @@ def rate_figure(
                 loc="upper right", bbox_to_anchor=(1, -1.3), ncols=5, frameon=False, borderpad=0
             )
     strip.set(xlabel=label, xlim=edges, yticks=(0.5,), yticklabels=("invalid",), ylim=(0, 1))
+    return drawn
+
+
+def rhythm_figure(results: Results) -> Figure:
+    """Each interval, under the verdict of its time."""
+    drawn, beats = figure(3), results.ppg_beats
+    unit_s, label = _time_unit(results)
+    verdicts, intervals = drawn.subplots(2, sharex=True, height_ratios=(1, 2))
+    for row, colour in enumerate(_VERDICTS.values()):
+        ends_s = results.end_s[results.rhythm == list(_VERDICTS)[row]]
+        verdicts.plot(ends_s / unit_s, np.full(len(ends_s), row), "|", color=colour)
+    verdicts.set_yticks(range(len(_VERDICTS)), [name.replace("_", " ") for name in _VERDICTS])
+    verdicts.set_ylim(-0.6, len(_VERDICTS) - 0.4)
+    size = 4 if len(beats.time_s) < 1000 else 1
+    intervals.plot(beats.time_s / unit_s, beats.interval_ms, ".", color=BLUE, markersize=size)
+    intervals.set(xlabel=label, ylabel="interval (ms)", xlim=(0, results.end_s[-1] / unit_s * 1.01))
     return drawn
 
 

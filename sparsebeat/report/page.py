@@ -13,7 +13,6 @@ from sparsebeat.report.style import png
 from sparsebeat.simulation.results import Results, Run
 from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.rates import SLOT_HZ
-from sparsebeat.spec.weights import shipped
 
 _SPANS_LISTED = 30
 _SERIES = {
@@ -23,6 +22,7 @@ _SERIES = {
         "perfusion_percent": "perfusion (%)",
         "rmssd_ms": "RMSSD (ms)",
     },
+    "Variability and breathing": {"hrv_ms": "HRV (ms)", "breaths_per_min": "breaths a minute"},
     "ECG rate and arrival time": {"ecg_hr_bpm": "ECG (bpm)", "pat_ms": "arrival (ms)"},
 }
 
@@ -56,13 +56,15 @@ def _pictures(results: Results, reference: Mapping[float, float]) -> dict[str, F
         }
         if series:
             pictures[title] = figures.series_figure(results, series)
+    if any(results.rhythm):
+        pictures["Rhythm, and the beats' intervals; no diagnosis"] = figures.rhythm_figure(results)
     return pictures
 
 
 def _provenance(run: Run) -> dict[str, object]:
     """Enough to repeat the run."""
     setup, config = run.setup, run.setup.config
-    own = config.weights and config.weights.layers != shipped().layers
+    own = config.weights and config.weights.are_own
     facts = {
         "version": metadata.version("sparsebeat"),
         "engine": run.engine,

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -97,12 +98,40 @@ def unmatched(results: Results, reference: Mapping[float, float]) -> str | None:
     )
 
 
+def median(values: Floats) -> float:
+    """Of those that are numbers."""
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if len(known) else math.nan
+
+
+def breathing(results: Results, reference: Mapping[float, float]) -> Floats:
+    """The error of each window that has a reference; not a number where no rate is given."""
+    true = truth(results, reference)
+    return np.asarray(np.abs(results.breaths_per_min - true)[~np.isnan(true)])
+
+
+def _vitals_in_words(results: Results) -> list[str]:
+    lines = [
+        f"{name} is given for {np.sum(~np.isnan(values)):,}, with a median of "
+        f"{median(values):.1f} {unit}."
+        for name, values, unit in (
+            ("Heart-rate variability", results.hrv_ms, "ms"),
+            ("A breathing rate", results.breaths_per_min, "a minute"),
+        )
+        if not np.isnan(values).all()
+    ]
+    if verdicts := Counter(filter(None, results.rhythm.tolist())).most_common():
+        counts = ", ".join(f"{name.replace('_', ' ')} in {count:,}" for name, count in verdicts)
+        lines.append(f"The rhythm: {counts}. That is no diagnosis.")
+    return lines
+
+
 def rates_in_words(results: Results, reference: Mapping[float, float]) -> list[str]:
     scored = score(results, reference)
     line = f"{results.valid.sum():,} of {len(results.valid):,} estimates are valid"
     if results.valid.any():
         line += f", with a median of {np.median(results.hr_bpm[results.valid]):.1f} bpm"
-    lines = [f"{line}."]
+    lines = [f"{line}.", *_vitals_in_words(results)]
     if not math.isnan(scored.error_bpm):
         lines.append(f"The mean absolute error, valid or not, is {scored.error_bpm:.2f} bpm.")
         lines += [f"But {flattered(results.run.name)}."] * trained_on(results)

@@ -28,6 +28,9 @@ COLUMNS = {
     "cr": ".0f",
     "ecg_flag": "",
     "led_energy": ".2f",
+    "hrv_ms": ".1f",
+    "rhythm": "",
+    "breaths_per_min": ".1f",
 }
 _EXTRAS = {
     "spo2_percent": "SpO2 %",
@@ -36,6 +39,7 @@ _EXTRAS = {
     "perfusion_percent": "PI %",
 }
 _EXTRAS |= {"ecg_hr_bpm": "ECG bpm", "pat_ms": "PAT ms"}
+_EXTRAS |= {"hrv_ms": "HRV ms", "breaths_per_min": "breaths/min"}
 
 
 def cell(value: object, form: str) -> str:
@@ -136,6 +140,10 @@ def for_people(results: Results, reference: Mapping[float, float], reference_nam
     for name, title in _EXTRAS.items():
         if not np.isnan(values := getattr(results, name)).all():
             columns[title] = dashed(values, ".3f" if name == "ratio" else ".1f")
+    if any(results.rhythm):
+        columns["rhythm"] = [
+            verdict.replace("_", " ") or "-" for verdict in results.rhythm.tolist()
+        ]
     columns["note"] = [
         ", ".join(filter(None, (reason * (not math.isnan(hr)), flag and f"ECG {flag}"))).replace(
             "_", " "

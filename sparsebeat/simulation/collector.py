@@ -10,7 +10,7 @@ from sparsebeat.models.golden.core import Output
 from sparsebeat.simulation.results import Beats, Results, Run
 from sparsebeat.simulation.setup import Setup
 from sparsebeat.spec import beats, qrs, widths
-from sparsebeat.spec.codes import Channel, Event, Mode, Ratio, Reason
+from sparsebeat.spec.codes import Channel, Event, Mode, Ratio, Reason, Rhythm
 from sparsebeat.spec.patterns import ratio_of
 from sparsebeat.spec.rates import HOP_S, SLOT_HZ, SPAN_HOPS, TICK_HZ
 from sparsebeat.spec.registers import REGISTERS, signed
@@ -21,9 +21,12 @@ _UNITS = {
     Event.SPO2: ("spo2_percent", 1 / 64),
     Event.ECG_RATE: ("ecg_hr_bpm", 1 / 16),
     Event.RMSSD: ("rmssd_ms", _MS),
+    Event.HRV: ("hrv_ms", _MS),
+    Event.BREATHING: ("breaths_per_min", 1 / 16),
     Event.PERFUSION: ("perfusion_percent", 100 / 65_536),
 }
 _ECG_FLAGS = {qrs.NO_SIGNAL: "no_signal", qrs.NOISY: "noisy", qrs.DIFFERS: "differs"}
+_WORDS = ("ecg_flag", "rhythm")
 _OPTIONAL = ("pat_ms", *(name for name, _ in _UNITS.values()))
 
 
@@ -53,7 +56,7 @@ class Collector:
         self._hops += 1
         self._pulses += output.led_pulses
         self._energy += output.led_energy
-        row: dict[str, float | str] = dict.fromkeys(_OPTIONAL, math.nan) | {"ecg_flag": ""}
+        row: dict[str, float | str] = dict.fromkeys(_OPTIONAL, math.nan) | dict.fromkeys(_WORDS, "")
         self._add_events(output.events, row)
         for word in output.samples:
             sample = REGISTERS["SAMPLE_FIFO"].unpack(word)
@@ -67,6 +70,8 @@ class Collector:
         result = REGISTERS["RESULT"].unpack(output.result)
         if result["reason"] in (Reason.NO_CONTACT, Reason.SATURATED):
             row["ratio"] = math.nan
+        if result["reason"] == Reason.FAULT:  # as in the register VITALS
+            row |= {"hrv_ms": math.nan, "breaths_per_min": math.nan, "rhythm": ""}
         if self._hops - self._arrival_hop < self._span_hops:
             row["pat_ms"] = self._arrivals[-1]
         row |= {
@@ -98,6 +103,8 @@ class Collector:
             )
         for payload in found[Event.ECG_RATE]:
             row["ecg_flag"] = next((name for bit, name in _ECG_FLAGS.items() if payload & bit), "")
+        for payload in filter(None, found[Event.RHYTHM]):
+            row["rhythm"] = Rhythm(payload - beats.VALID).name.lower()
         if found[Event.ARRIVAL]:
             self._arrivals += [payload * _MS for payload in found[Event.ARRIVAL]]
             self._arrival_hop = self._hops
@@ -127,8 +134,7 @@ class Collector:
             "led_pulses": np.int64,
             "confidence": np.int64,
             "cr": np.int64,
-            "reason": str,
-            "ecg_flag": str,
+            **dict.fromkeys(("reason", *_WORDS), str),
         }
         return Results(
             **{

@@ -84,6 +84,9 @@ class Results:
     led_energy: Floats = field(default_factory=lambda: np.zeros(0))
     run: Run = field(default=cast(Run, None), repr=False, compare=False)
     """Internal."""
+    hrv_ms: Floats = field(default_factory=lambda: np.zeros(0))
+    rhythm: NDArray[np.str_] = field(default_factory=lambda: np.zeros(0, dtype=str))
+    breaths_per_min: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def frequencies_hz(self) -> Floats:

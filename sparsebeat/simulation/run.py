@@ -27,12 +27,15 @@ from sparsebeat.simulation.sampling import mirror_note
 from sparsebeat.simulation.setup import Setup, prepare, trimmed
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.config import Config
+from sparsebeat.spec.patterns import slots_of
 from sparsebeat.spec.rates import HOP_S
+from sparsebeat.spec.rhythm import LEAST_ENTRIES
 from sparsebeat.spec.weights import Weights
 
 Engine = Literal["verilator", "amaranth", "model"]
 ENGINES = ("verilator", "amaranth", "model")
 
+_VERDICT_S = 44
 _SWAPPED_RATIO = 1.4
 """A ratio above this means under 65 % on the reset curve, and more often two swapped channels."""
 
@@ -58,6 +61,22 @@ def checked_hops(
     return checked(hops(runner, setup, sensors), hops(ModelRunner(setup.config), setup))
 
 
+def _why_no_vitals(setup: Setup, results: Results) -> str | None:
+    settings = setup.settings
+    slots = slots_of(settings.fixed_ratio(), setup.config.pattern)
+    if len(slots) < 2 * LEAST_ENTRIES:
+        return (
+            f"rhythm and breathing need {LEAST_ENTRIES} samples in every 2 s: use --cr 10 or auto"
+        )
+    if settings.every:
+        return "a spot reading is too short for rhythm and breathing: leave --every out"
+    if settings.breathing and settings.times_beats:
+        return "only tracked mode gives a breathing rate"
+    if results.end_s[-1] < _VERDICT_S:
+        return f"the first breathing rate takes about 30 s, and the first rhythm {_VERDICT_S} s"
+    return None
+
+
 def _add_notes(setup: Setup, results: Results) -> None:
     if setup.settings.mode == Mode.CLASSIC and setup.scene.primary:
         results.notes.append(
@@ -69,6 +88,8 @@ def _add_notes(setup: Setup, results: Results) -> None:
             f"there is no SpO2: that needs a front end with two LEDs, and {setup.front_end} "
             "is not used so"
         )
+    if setup.settings.reads_beats and (why := _why_no_vitals(setup, results)):
+        results.notes.append(why)
     own = setup.settings.fixed_ratio() == Ratio.CR10 and setup.config.pattern
     if own and (note := mirror_note(own)):
         results.notes.append(note)
@@ -155,6 +176,8 @@ def simulate(
     macs: int | None = None,
     sleep: bool = False,
     every: float | None = None,
+    rhythm: bool = False,
+    breathing: bool = False,
 ) -> Results:
     """Does what `sparsebeat sim` does. `settings` overrides register fields by name."""
     scene, notes = scene_for(recording, keep_dc=keep_dc, perfusion_percent=perfusion_percent)
@@ -171,6 +194,7 @@ def simulate(
         pattern=pattern,
         sleep=sleep,
         every=every,
+        vitals=["rhythm"] * rhythm + ["breathing"] * breathing or None,
     )
     if macs is not None:
         try:

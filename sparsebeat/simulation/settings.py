@@ -1,6 +1,7 @@
 """From a user's choices to register settings."""
 
 import math
+from collections.abc import Collection
 
 from sparsebeat.errors import InputError
 from sparsebeat.files.front_end_file import GivenFrontEnd, load_front_end
@@ -9,6 +10,7 @@ from sparsebeat.models.scene import Scene
 from sparsebeat.simulation.sampling import RATIOS
 from sparsebeat.spec import servo, widths
 from sparsebeat.spec.codes import Mode, Ratio, Source
+from sparsebeat.spec.config import VITALS
 from sparsebeat.spec.parts import SENSORS, light_part
 from sparsebeat.spec.rates import CLOCK_HZ, HOP_S
 from sparsebeat.spec.registers import SETTING_FIELDS
@@ -78,6 +80,18 @@ def duty(mode: str, sleep: bool, every_s: float | None) -> dict[str, int]:
             f"--every takes an even number of seconds from {_SHORTEST_SPOT_S} to {longest_s:,}"
         )
     return {"sleep": int(sleep), "every": round((every_s or 0) / HOP_S)}
+
+
+def vitals_of(mode: Mode) -> frozenset[str]:
+    """Which of rhythm and breathing a mode can give."""
+    return frozenset(VITALS if mode == Mode.TRACKED else ["rhythm"] * mode.times_beats)
+
+
+def switches(mode: Mode, vitals: Collection[str]) -> dict[str, int]:
+    """The fields that switch them on."""
+    if others := sorted(set(vitals) - vitals_of(mode)):
+        raise InputError(f"{mode.name.lower()} mode gives no {others[0]}: use --mode tracked")
+    return dict.fromkeys(vitals, 1)
 
 
 def settings_for_sensor(scene: Scene, sensor: str, mode: str, cr: int | str | None) -> Settings:

@@ -1,7 +1,8 @@
 """Everything that decides a run, checked before it starts."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from sparsebeat.errors import InputError
 from sparsebeat.files.front_end_file import GivenFrontEnd
@@ -18,9 +19,11 @@ from sparsebeat.simulation.settings import (
     front_end,
     settings_for,
     settings_for_sensor,
+    switches,
+    vitals_of,
 )
 from sparsebeat.spec.codes import Mode, Ratio, Source
-from sparsebeat.spec.config import HR, PRESETS, Config
+from sparsebeat.spec.config import HR, PRESETS, VITALS, Config
 from sparsebeat.spec.parts import OWN_RATES_HZ
 from sparsebeat.spec.patterns import Slots, slots_of
 from sparsebeat.spec.rates import HOP_S, HOP_SLOTS
@@ -56,10 +59,13 @@ class Setup:
     @property
     def config(self) -> Config:
         """What is simulated. The board has an SPI host."""
+        needs = self.needs
+        vitals: dict[str, Any] = dict.fromkeys(needs.intersection(VITALS), True)
         if self.build is None and self.sensor:
-            config = replace(HR, sensor=self.sensor, oximetry="oximetry" in self.needs)
+            config = HR.changed(sensor=self.sensor, oximetry="oximetry" in needs, **vitals)
         else:
-            config = self.build or next(p for p in PRESETS.values() if self.needs <= p.features)
+            presets = (p for p in PRESETS.values() if needs - vitals.keys() <= p.features)
+            config = self.build or next(presets).changed(**vitals)
         weights = (self.weights or config.weights) if config.tracker else None
         pattern = self.pattern or config.pattern
         return replace(config, host="spi", weights=weights, pattern=pattern, self_start=False)
@@ -109,7 +115,9 @@ def prepare(
     pattern: GivenPattern | None = None,
     sleep: bool = False,
     every: float | None = None,
+    vitals: Collection[str] | None = None,
 ) -> Setup:
+    """`vitals` are switched on. By default they are those of `config` that the mode can give."""
     cr, own = sampling.chosen(cr, pattern)
     if seed < 0:
         raise InputError("the seed must not be negative")
@@ -129,8 +137,11 @@ def prepare(
         raise InputError(
             f"{scene.duration_s:.3g} s is too short: {mode} mode needs {span_s(mode)} s{hint}"
         )
+    if vitals is None:
+        vitals = vitals_of(MODES[mode]) & config.features if config and scene.primary else ()
+    switched = switches(MODES[mode], vitals) | duty(mode, sleep, every)
     try:
-        chosen = chosen.replace(**duty(mode, sleep, every) | dict(settings or {}))
+        chosen = chosen.replace(**switched | dict(settings or {}))
     except ValueError as error:
         raise InputError(str(error)) from None
     if chosen.mode != MODES[mode] or chosen.calibrate:
