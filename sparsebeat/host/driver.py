@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol
 
 from sparsebeat.errors import CheckError
-from sparsebeat.spec import servo, spi, widths
+from sparsebeat.spec import beats, servo, spi, widths
+from sparsebeat.spec.codes import Rhythm
 from sparsebeat.spec.rates import BINS
 from sparsebeat.spec.registers import MEMORIES, REGISTERS, signed
 from sparsebeat.spec.settings import Settings
@@ -132,6 +133,15 @@ class Driver:
         state = self.read("ECONOMY_STATE")
         before, self._charge = self._charge, state["led_charge"]
         return state | {"led_charge": (self._charge - before) % (1 << _CHARGE_BITS)}
+
+    def vitals(self) -> dict[str, float | str | None]:
+        """`hrv_ms`, `rhythm` and `breaths_per_min`, each `None` unless the core vouches for it."""
+        fields = self.read("VITALS")
+        return {
+            "hrv_ms": fields["hrv"] * 1000 / beats.TIME_HZ or None,
+            "rhythm": Rhythm(fields["verdict"]).name.lower() if fields["verdict"] else None,
+            "breaths_per_min": fields["breaths"] / 16 or None,
+        }
 
     def _wait(self, register: str, field: str) -> dict[str, int]:
         for _ in range(_PATIENCE):

@@ -158,11 +158,36 @@ sparsebeat_error sparsebeat_economy(sparsebeat_core *core, uint32_t *state, uint
   return SPARSEBEAT_OK;
 }
 
+sparsebeat_error sparsebeat_set_vitals(sparsebeat_settings *settings, int rhythm, int breathing) {
+  const uint32_t mode = FIELD(*settings, MODE, MODE);
+  if ((rhythm && mode == SPARSEBEAT_MODE_CLASSIC) || (breathing && mode != SPARSEBEAT_MODE_TRACKED))
+    return SPARSEBEAT_ERROR_ARGUMENT;
+  SPARSEBEAT_SET(*settings, MODE, RHYTHM, rhythm != 0);
+  SPARSEBEAT_SET(*settings, MODE, BREATHING, breathing != 0);
+  return SPARSEBEAT_OK;
+}
+
+sparsebeat_error sparsebeat_read_vitals(sparsebeat_core *core, sparsebeat_vitals *vitals) {
+  uint32_t word;
+  if (!HAS(core, RHYTHM) && !HAS(core, BREATHING)) return SPARSEBEAT_ERROR_UNSUPPORTED;
+  TRY(sparsebeat_read(core, SPARSEBEAT_ADDRESS(VITALS), &word));
+  vitals->hrv_us = SPARSEBEAT_GET(word, VITALS, HRV) * 1000000u / 4096u;
+  vitals->breaths_per_16_min = SPARSEBEAT_GET(word, VITALS, BREATHS);
+  vitals->rhythm = (int)SPARSEBEAT_GET(word, VITALS, VERDICT);
+  return SPARSEBEAT_OK;
+}
+
+static int times_beats(uint32_t mode) {
+  return mode == SPARSEBEAT_MODE_CONTINUOUS || mode == SPARSEBEAT_MODE_SPARSE;
+}
+
 static int is_supported(const sparsebeat_core *core, const sparsebeat_settings *settings) {
   const sparsebeat_settings s = *settings;
   return (HAS(core, TRACKER) || !(FIELD(s, MODE, MODE) || FIELD(s, MODE, RANGE_SERVO) ||
                                   FIELD(s, ECONOMY, LED_LIMIT))) &&
-         (HAS(core, BEATS) || FIELD(s, MODE, MODE) < SPARSEBEAT_MODE_CONTINUOUS) &&
+         (HAS(core, BEATS) || !times_beats(FIELD(s, MODE, MODE))) &&
+         (HAS(core, RHYTHM) || !FIELD(s, MODE, RHYTHM)) &&
+         (HAS(core, BREATHING) || !FIELD(s, MODE, BREATHING)) &&
          (HAS(core, ECG) || !(FIELD(s, MODE, ECG) || FIELD(s, MODE, VOLTAGE))) &&
          (HAS(core, OXIMETRY) || !(FIELD(s, MODE, LAST_PHASE) || FIELD(s, MODE, SPLIT) ||
                                    FIELD(s, DAC, DAC_MAX) > SPARSEBEAT__DAC__DAC_MAX_reset));

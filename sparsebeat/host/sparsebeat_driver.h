@@ -57,6 +57,12 @@ typedef struct {
 
 /* The channels beside the pulse. */
 enum { SPARSEBEAT_AXES = 1, SPARSEBEAT_RED = 2, SPARSEBEAT_ECG = 4, SPARSEBEAT_VOLTAGE = 8 };
+/* What goes with the latest result. Each is 0 unless the core vouches for it. */
+typedef struct {
+  uint32_t hrv_us;
+  uint32_t breaths_per_16_min;
+  int rhythm; /* SPARSEBEAT_RHYTHM_REGULAR and so on. It is no diagnosis. */
+} sparsebeat_vitals;
 typedef enum { SPARSEBEAT_RESULTS, SPARSEBEAT_SAMPLES, SPARSEBEAT_EVENTS } sparsebeat_fifo;
 
 /* Checks that a core answers, and reads what it was built with. Leaves it running if it is. */
@@ -73,6 +79,9 @@ sparsebeat_error sparsebeat_set_rests(sparsebeat_settings *settings, int sleep, 
  * highest current code, or 0 for none. */
 sparsebeat_error sparsebeat_set_economy(sparsebeat_settings *settings, uint32_t goal,
                                         uint32_t led_limit);
+/* Switches these on or off. Rhythm needs any mode but classic, and breathing needs tracked mode.
+ * Call it after sparsebeat_choose. */
+sparsebeat_error sparsebeat_set_vitals(sparsebeat_settings *settings, int rhythm, int breathing);
 /* Once before the first start, with the sensor in place: measures the offset DAC if the build can,
  * which takes 2 s, and centres it if no servo will. With a P and an N DAC it takes 4 s. */
 sparsebeat_error sparsebeat_prepare(sparsebeat_core *core, sparsebeat_settings *settings,
@@ -84,6 +93,8 @@ sparsebeat_error sparsebeat_stop(sparsebeat_core *core);
 /* `state` holds the register ECONOMY_STATE of the call before, or 0 after a start, and is brought up
  * to date. `charge` becomes the sum of the current codes of the LED pulses in between. */
 sparsebeat_error sparsebeat_economy(sparsebeat_core *core, uint32_t *state, uint32_t *charge);
+
+sparsebeat_error sparsebeat_read_vitals(sparsebeat_core *core, sparsebeat_vitals *vitals);
 
 /* Chooses the flags that raise `irq`. */
 sparsebeat_error sparsebeat_enable_interrupts(sparsebeat_core *core, uint32_t flags);

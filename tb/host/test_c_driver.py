@@ -90,6 +90,24 @@ def on_board(library, board, pause=6):
     return core
 
 
+def test_it_switches_rhythm_and_breathing_on_and_reads_them(library, new_board):
+    setup = setup_for(synthetic.breathing(50, 70, breaths_per_min=12).scene, raw=0)
+    settings, vitals = words(setup.settings), (c_uint32 * 3)()
+    assert library.sparsebeat_set_vitals(words(Settings(mode=2)), 1, 1) == ARGUMENT
+    assert library.sparsebeat_set_vitals(settings, 1, 1) == OK
+    small = on_board(library, new_board(HR))
+    assert (small.start(settings), small.read_vitals(vitals)) == (UNSUPPORTED, UNSUPPORTED)
+    board = new_board()
+    board.sensors, core = setup.sensors(), on_board(library, board)
+    assert core.start(settings) == OK
+    board.advance_to(round(49.6 * 32_768))
+    assert core.read_vitals(vitals) == OK
+    in_python = board.driver.vitals()
+    assert in_python["rhythm"] == "regular" and vitals[2] == 1
+    assert in_python["breaths_per_min"] == vitals[1] / 16 == pytest.approx(12, abs=1)
+    assert in_python["hrv_ms"] == pytest.approx(vitals[0] / 1000, abs=0.001)
+
+
 @pytest.mark.parametrize("afe", PAPERS)
 @pytest.mark.parametrize("mode", Mode)
 def test_it_chooses_the_settings_that_sim_does(library, afe, mode):
