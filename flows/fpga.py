@@ -74,7 +74,9 @@ TARGETS = {
     "ulx3s": FULL,
     "icebreaker": HR,
     **{
-        f"ulx3s-{name}": replace(HR, sensor=name, self_start=True, oximetry=True)
+        f"ulx3s-{name}": replace(
+            HR, sensor=name, self_start=True, oximetry=True, rhythm=True, breathing=True
+        )
         for name in ("max30102", "max30102-swapped")
     },
     # Half of the sample FIFO makes room for the text of the serial lines.

@@ -3,16 +3,21 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from sparsebeat.spec.codes import Reason, Trouble
+from sparsebeat.spec.codes import Reason, Rhythm, Trouble
 
 BAUD = 115_200
-VERSION = 1
 FRAME_START = ">"
 """A host sends this, an SPI frame in hexadecimal capitals, and a line feed."""
 REPORT = {"result": 32, "spo2": 13, "spo2_valid": 1, "trouble": 3, "no_axes": 1}
-REPORT |= {"spare": 2, "sensor": 3, "oximetry": 1}
-"""The fields behind a result line, from the lowest bit."""
-REPORT_DIGITS, REPLY_DIGITS = sum(REPORT.values()) // 4, 12
+REPORT |= {"rhythm": 1, "breathing": 1, "sensor": 3, "oximetry": 1}
+REPORTS = {1: REPORT, 2: REPORT | {"vitals": 24}}
+"""By format: the fields behind a result line, from the lowest bit. A board prints format 2 only if
+it has rhythm or breathing."""
+REPLY_DIGITS = 12
+
+
+def report_digits(version: int) -> int:
+    return sum(REPORTS[version].values()) // 4
 
 
 class When(IntEnum):
@@ -27,7 +32,10 @@ class When(IntEnum):
     NO_AXES = 6
     REASON = 8
     TROUBLE = 16
-    """To these two the code is added."""
+    RHYTHM = 24
+    """To these three the code is added."""
+    HRV = 28
+    BREATHS = 29
 
 
 class Kind(IntEnum):
@@ -47,6 +55,8 @@ class Number(IntEnum):
     RATE = 0
     SPO2 = 1
     CONFIDENCE = 2
+    HRV = 3
+    BREATHS = 4
 
 
 class Piece(NamedTuple):
@@ -70,7 +80,13 @@ _TROUBLES = {
     Trouble.HELD: "holds the bus",
     Trouble.OVERFLOW: "overflows",
 }
-PIECES = (
+_RHYTHMS = {
+    Rhythm.REGULAR: "regular",
+    Rhythm.EXTRA_BEATS: "extra beats",
+    Rhythm.IRREGULAR: "irregular",
+}
+
+_READING = (
     *_number(When.VALID, Number.RATE, tenths=True),
     *_text(When.VALID, " bpm"),
     *_text(When.INVALID, "no reading: "),
@@ -85,9 +101,17 @@ PIECES = (
     *_text(When.SPO2, " %"),
     *_text(When.VALID, ", confidence "),
     *_number(When.VALID, Number.CONFIDENCE, tenths=False),
-    *_text(When.NO_AXES, ", no accelerometer"),
-    *_text(When.REPORT, f"  #{VERSION}:"),
-    *[Piece(When.REPORT, Kind.HEX)] * REPORT_DIGITS,
+)
+_VITALS = (
+    *(p for code, text in _RHYTHMS.items() for p in _text(When.RHYTHM + code, f", {text}")),
+    *_text(When.HRV, ", HRV "),
+    *_number(When.HRV, Number.HRV, tenths=False),
+    *_text(When.HRV, " ms"),
+    *_text(When.BREATHS, ", "),
+    *_number(When.BREATHS, Number.BREATHS, tenths=True),
+    *_text(When.BREATHS, " breaths/min"),
+)
+_ENDING = (
     *_text(When.REPLY, "="),
     *[Piece(When.REPLY, Kind.HEX)] * REPLY_DIGITS,
     Piece(When.ALWAYS, Kind.SUM, 2),
@@ -95,4 +119,15 @@ PIECES = (
     *_text(When.ALWAYS, "\r\n"),
     Piece(When.ALWAYS, Kind.END),
 )
-"""A line is those of these pieces whose condition holds."""
+
+
+def pieces(version: int) -> tuple[Piece, ...]:
+    """A line is those of these whose condition holds."""
+    return (
+        *_READING,
+        *(_VITALS if "vitals" in REPORTS[version] else ()),
+        *_text(When.NO_AXES, ", no accelerometer"),
+        *_text(When.REPORT, f"  #{version}:"),
+        *[Piece(When.REPORT, Kind.HEX)] * report_digits(version),
+        *_ENDING,
+    )

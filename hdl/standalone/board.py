@@ -12,7 +12,7 @@ from sparsebeat.hdl.standalone.printer import Printer
 from sparsebeat.hdl.standalone.tunnel import Tunnel
 from sparsebeat.hdl.standalone.uart import Receiver, Transmitter
 from sparsebeat.hdl.top import Top
-from sparsebeat.spec.config import Config
+from sparsebeat.spec.config import VITALS, Config
 from sparsebeat.spec.console import BAUD
 from sparsebeat.spec.parts import SENSORS
 from sparsebeat.spec.rates import SLOT_CYCLES
@@ -49,7 +49,7 @@ class SensorBoard(wiring.Component):
         m.d.comb += board.clk.eq(self.clk)
         m.submodules.top = top = Top(Core(config))
         receiver, transmitter = Receiver(self._divisor), Transmitter(self._divisor)
-        tunnel, printer = Tunnel(), Printer()
+        tunnel, printer = Tunnel(), Printer(2 if config.reads_beats else 1)
         for unit in (receiver, transmitter, tunnel, printer):
             m.submodules[type(unit).__name__.lower()] = DomainRenamer("board")(unit)
         core_clk = Signal()
@@ -82,7 +82,9 @@ class SensorBoard(wiring.Component):
             report.trouble.eq(top.trouble),
             report.no_axes.eq(top.no_axes),
             report.sensor.eq((None, *SENSORS).index(config.sensor)),
-            report.oximetry.eq(config.oximetry),
+            *(report[name].eq(getattr(config, name)) for name in ("oximetry", *VITALS)),
         ]
+        if config.reads_beats:
+            m.d.comb += report.vitals.eq(top.vitals)
         self._blink(m, steady, top.result)
         return m

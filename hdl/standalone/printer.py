@@ -4,12 +4,11 @@ from amaranth import Array, Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from sparsebeat.hdl.layouts import register_layout
+from sparsebeat.hdl.layouts import VITALS, register_layout
 from sparsebeat.hdl.lib.technology import Rom, look_up
-from sparsebeat.spec.codes import Reason, Trouble
-from sparsebeat.spec.console import PIECES, REPORT, Kind, Number, When
+from sparsebeat.spec.codes import Reason, Rhythm, Trouble
+from sparsebeat.spec.console import REPORTS, Kind, Number, When, pieces
 
-REPORT_LAYOUT = data.StructLayout(REPORT | {"result": register_layout("RESULT")})
 _PIECE = data.StructLayout({"when": 5, "kind": 3, "value": 7})
 
 
@@ -19,10 +18,12 @@ class Printer(wiring.Component):
     `report` is taken only while `steady`, since it comes from the core's clock.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, version: int = 1) -> None:
+        self._version = version
+        self._layout = data.StructLayout(REPORTS[version] | {"result": register_layout("RESULT")})
         super().__init__(
             {
-                "report": In(REPORT_LAYOUT),
+                "report": In(self._layout),
                 "steady": In(1),
                 "published": In(1),
                 "answered": In(1),
@@ -31,6 +32,9 @@ class Printer(wiring.Component):
                 "character": Out(stream.Signature(8)),
             }
         )
+
+    def _vitals(self, report: data.View) -> data.View | None:
+        return VITALS(report.vitals[: VITALS.size]) if "vitals" in self._layout.members else None
 
     def _applies(self, m: Module, when: Value, report: data.View, replying: Value) -> Value:
         valid, reporting = report.result.valid, Signal()
@@ -43,6 +47,9 @@ class Printer(wiring.Component):
             **{When.REASON + code: report.result.reason == code for code in Reason},
             **{When.TROUBLE + code: report.trouble == code for code in Trouble},
         }
+        if (vitals := self._vitals(report)) is not None:
+            conditions |= {When.RHYTHM + code: vitals.verdict == code for code in Rhythm}
+            conditions |= {When.HRV: vitals.hrv.any(), When.BREATHS: vitals.breaths.any()}
         with m.Switch(when):
             for code, holds in conditions.items():
                 with m.Case(code):
@@ -65,9 +72,9 @@ class Printer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        words = [_PIECE.const(piece._asdict()).as_bits() for piece in PIECES]
+        words = [_PIECE.const(piece._asdict()).as_bits() for piece in pieces(self._version)]
         m.submodules.pieces = rom = Rom(contents=words, width=_PIECE.size)
-        piece, report, character = _PIECE(rom.read.data), Signal(REPORT_LAYOUT), self.character
+        piece, report, character = _PIECE(rom.read.data), Signal(self._layout), self.character
         busy, fetched, replying, report_due, reply_due = (Signal() for _ in range(5))
         total, tenths, nibble, done = Signal(8), Signal(4), Signal(4), Signal()
         applies = Signal()
@@ -79,8 +86,11 @@ class Printer(wiring.Component):
             Number.SPO2: report.spo2[2:],
             Number.CONFIDENCE: result.confidence << 4,
         }
+        if (vitals := self._vitals(report)) is not None:
+            milliseconds = (vitals.hrv << 7) - (vitals.hrv << 1) - vitals.hrv >> 5  # 1000 / 256
+            numbers |= {Number.HRV: milliseconds, Number.BREATHS: vitals.breaths}
         number = Signal(12)
-        m.d.comb += number.eq(Array(numbers.values())[piece.value[:2]])
+        m.d.comb += number.eq(Array(numbers.values())[piece.value[: max(numbers).bit_length()]])
         counting = applies & (piece.kind == Kind.NUMBER)
         counted, digits = self._count_up(m, number[4:], counting)
         with m.If(counting):

@@ -25,12 +25,12 @@ class Report(NamedTuple):
     text: str
     """The part for people."""
     fields: dict[str, int]
-    """Those of `console.REPORT`."""
+    """Those of `console.REPORTS`. Any that its format lacks are 0."""
 
 
 def _unpacked(word: int) -> dict[str, int]:
     fields = {}
-    for name, width in console.REPORT.items():
+    for name, width in console.REPORTS[max(console.REPORTS)].items():
         word, fields[name] = divmod(word, 1 << width)
     return fields
 
@@ -94,9 +94,9 @@ class Link:
         while True:
             line = self._line(deadline)
             found = _REPORT.fullmatch(line or "")
-            if found and int(found[2]) != console.VERSION:
+            if found and int(found[2]) not in console.REPORTS:
                 raise InputError(f"the board's lines have format {found[2]}: update sparsebeat")
-            if found and len(found[3]) == console.REPORT_DIGITS:
+            if found and len(found[3]) == console.report_digits(int(found[2])):
                 return Report(found[1], _unpacked(int(found[3], 16)))
             # The port may have been opened in the middle of its first line.
             if line is None and self._lines > 1 and self._garbled <= 2:

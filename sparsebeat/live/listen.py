@@ -12,11 +12,13 @@ from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.simulation.setup import Setup
 from sparsebeat.spec import beats, widths
 from sparsebeat.spec.codes import Event, Ratio
+from sparsebeat.spec.config import VITALS
 from sparsebeat.spec.parts import SENSORS, light_part
 from sparsebeat.spec.rates import HOP_S, SLOT_HZ, SPAN_HOPS
 from sparsebeat.spec.registers import REGISTERS
 from sparsebeat.spec.settings import alone
 
+_VITALS = {"hrv": Event.HRV, "verdict": Event.RHYTHM, "breaths": Event.BREATHING}
 _SUSPECT_PERCENT, _SUSPECT_READINGS = 70, 5
 """Swapped lights turn a healthy ratio of 0.5 into 2, which reads as under 50 %."""
 
@@ -31,16 +33,20 @@ def setup_of(report: Report) -> Setup:
     """What the board runs. Its light is not seen from here."""
     sensor = sensor_named(report.fields["sensor"])
     settings = alone(light_part(sensor, bool(report.fields["oximetry"])))
+    settings = settings.replace(**{name: report.fields[name] for name in VITALS})
     return Setup(Scene(0, Waveform(np.zeros(1), SLOT_HZ)), paper("pamula"), settings, sensor=sensor)
 
 
 def _output(report: Report, setup: Setup) -> Output:
     fields = report.fields
     result = REGISTERS["RESULT"].unpack(fields["result"])
-    spo2 = REGISTERS["EVENT_FIFO"].pack(kind=Event.SPO2, payload=fields["spo2"] | beats.VALID)
+    vitals = REGISTERS["VITALS"].unpack(fields["vitals"])
+    given = {kind: vitals[name] for name, kind in _VITALS.items() if vitals[name]}
+    given |= {Event.SPO2: fields["spo2"]} if fields["spo2_valid"] else {}
+    pack = REGISTERS["EVENT_FIFO"].pack
     return Output(
         fields["result"],
-        events=[spo2] * fields["spo2_valid"],
+        events=[pack(kind=kind, payload=value | beats.VALID) for kind, value in given.items()],
         led_pulses=setup.pulses_a_hop(Ratio(result["used_cr"]), result["stamp"]),
     )
 

@@ -16,7 +16,7 @@ from sparsebeat.simulation.run import hops
 from sparsebeat.simulation.runners import ModelRunner, feed_hop
 from sparsebeat.simulation.setup import Setup, prepare
 from sparsebeat.spec.codes import Source
-from sparsebeat.spec.config import HR
+from sparsebeat.spec.config import HR, VITALS
 from sparsebeat.spec.settings import alone
 from sparsebeat.spec.weights import Weights
 
@@ -26,7 +26,8 @@ def setup_for(host: Driver, scene: Scene, cr: str, weights: Weights | None) -> S
     build = host.read("BUILD")
     if build["own_weights"] and weights is None:
         raise InputError("the board has weights of its own: name their file with --weights")
-    config = replace(HR, sensor=sensor_named(build["sensor"]), oximetry=bool(build["has_oximetry"]))
+    features = {name: bool(build[f"has_{name}"]) for name in ("oximetry", *VITALS)}
+    config = HR.changed(sensor=sensor_named(build["sensor"]), **features)
     scene = replace(scene, red=None, ambient=None)
     return prepare(scene, cr=cr, settings={"source": Source.HOST}, weights=weights, config=config)
 
@@ -46,7 +47,9 @@ def _fed(host: Driver, setup: Setup) -> Iterator[Output]:
     host.start()
     for hop in range(setup.hops):
         pulses = sum(1 for _ in feed_hop(host, hop, sensors))
-        yield Output(_next_result(host), host.spectrum(), led_pulses=pulses, led_energy=pulses)
+        output = Output(_next_result(host), host.spectrum(), led_pulses=pulses, led_energy=pulses)
+        output.events = host.words("EVENT") if setup.settings.reads_beats else []
+        yield output
 
 
 def replayed(host: Driver, setup: Setup) -> Generator[Output, None, None]:
@@ -57,5 +60,6 @@ def replayed(host: Driver, setup: Setup) -> Generator[Output, None, None]:
         with suppress(CheckError):
             host.stop()
             if light := setup.config.light:
-                host.configure(alone(light))
+                vitals = dict.fromkeys(setup.config.features.intersection(VITALS), 1)
+                host.configure(alone(light).replace(**vitals))
             host.start()

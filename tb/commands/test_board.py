@@ -19,6 +19,7 @@ from sparsebeat import Config, Waveform, load
 from sparsebeat.live import link, listen, replay
 from sparsebeat.models import synthetic
 from sparsebeat.simulation.setup import prepare
+from sparsebeat.spec import console
 from sparsebeat.spec.registers import REGISTERS
 
 OXIMETER = Config.preset("hr", sensor="max30102", self_start=True, oximetry=True)
@@ -82,6 +83,21 @@ def test_a_board_starts_by_itself_and_is_read_until_its_cable_is_pulled(command,
 
 
 @pytest.mark.slow
+def test_a_board_with_rhythm_and_breathing_prints_them_in_format_2(command, tmp_path):
+    made = synthetic.breathing(70, 75, breaths_per_min=16)
+    config = Config.preset("hr", sensor="max86141", self_start=True, rhythm=True, breathing=True)
+    with SerialBoard(config, made.scene) as board:
+        status, output, messages = command("board", board.port, "--seconds", 56, "--out", tmp_path)
+    assert status == 0 and all(b"  #2:" in line for line in board.lines), messages
+    last = rows(tmp_path)[-1]
+    printed = re.findall(r"regular, HRV (\d+) ms, (\S+) breaths/min", output)[-1]
+    assert last["rhythm"] == "regular" and int(printed[0]) == int(float(last["hrv_ms"]))
+    assert float(printed[1]) == pytest.approx(float(last["breaths_per_min"]), abs=0.11)
+    true_ms = 1000 * np.std(np.diff(made.beat_times_s(), 2))
+    assert (int(printed[0]), float(printed[1])) == pytest.approx((true_ms, 16), rel=0.15)
+
+
+@pytest.mark.slow
 def test_a_log_is_a_recording_that_sim_and_train_read(command, new_board, tmp_path, monkeypatch):
     swing = Waveform(0.5 * np.sin(np.arange(6000) / 9), 100)
     scene = replace(SCENE, acceleration_g=(swing,) * 3)
@@ -94,7 +110,7 @@ def test_a_log_is_a_recording_that_sim_and_train_read(command, new_board, tmp_pa
         board.advance(cycles_a_frame)
         return reply
 
-    first = link.Report("", {"result": 0, "sensor": 3, "oximetry": 1, "no_axes": 0})
+    first = link.Report("", dict.fromkeys(console.REPORTS[2], 0) | {"sensor": 3, "oximetry": 1})
     port = SimpleNamespace(transfer=transfer, report=lambda: first, close=lambda: None)
     monkeypatch.setattr("sparsebeat.commands.board.Link", lambda *_: port)
     monkeypatch.setattr(link, "PATIENCE_S", 600)
