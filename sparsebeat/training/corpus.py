@@ -17,7 +17,6 @@ from sparsebeat.spec.rates import HOP_S, SPAN_HOPS
 RATE_HZ = 64
 """Of everything here and in the clips."""
 SPAN_S = SPAN_HOPS * HOP_S
-_REFERENCE = beside.REFERENCE
 _PLAIN = (".hea", ".csv", ".txt", ".tsv", ".log", ".edf", ".bdf", ".mat", ".npz", ".npy")
 _SUFFIXES = (*_PLAIN, *lines.WORKBOOKS, *(f"{suffix}.gz" for suffix in _PLAIN), ".dat", "")
 _STILL_G = 0.03
@@ -46,22 +45,17 @@ class Source:
         return self.axes_g is None or float(self.axes_g.std(axis=1).max()) < _STILL_G
 
 
-def find(folder: Path) -> list[Path]:
-    """Every recording under the folder that has `NAME.hr.csv` beside it."""
+def find(folder: Path, ending: str = beside.REFERENCE) -> list[Path]:
+    """Every recording under the folder that has `NAME.hr.csv`, or another ending, beside it."""
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder")
     found = []
-    for reference in sorted(folder.rglob(f"*{_REFERENCE}")):
-        stem = reference.name.removesuffix(_REFERENCE)
+    for reference in sorted(folder.rglob(f"*{ending}")):
+        stem = reference.name.removesuffix(ending)
         names = (stem + case(suffix) for suffix in _SUFFIXES for case in (str.lower, str.upper))
         if (path := next(filter(Path.is_file, map(reference.with_name, names)), None)) is None:
             raise InputError(f"{reference} has no recording called {stem} beside it")
         found.append(path)
-    if not found:
-        raise InputError(
-            f"{folder} has no references: training needs NAME{_REFERENCE}, with the columns "
-            "end_s and hr_bpm, beside each recording NAME"
-        )
     return found
 
 

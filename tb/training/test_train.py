@@ -10,16 +10,19 @@ from scenes import random_weights
 
 from sparsebeat import load_weights
 from sparsebeat.models import hazards, synthetic
+from sparsebeat.models.golden.breathing import Breathing
 from sparsebeat.models.golden.dma import Bank
 from sparsebeat.models.golden.features import Features
 from sparsebeat.models.golden.tracker import Tracker
 from sparsebeat.spec import tracking
+from sparsebeat.spec.breathing import BREATHING
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.network import LAYERS
 from sparsebeat.spec.patterns import instants
 from sparsebeat.spec.settings import Settings
 from sparsebeat.spec.weights import shipped
 from sparsebeat.training import clips, corpus, examples, recipe
+from sparsebeat.training.breathing import examples as breath_examples
 
 needs_jax = pytest.mark.skipif(not recipe.available(), reason='training needs the extra "train"')
 
@@ -94,6 +97,52 @@ def test_the_network_that_is_trained_equals_the_golden_one(weights, monkeypatch)
     odds[: tracking.FIRST_WINDOWS] -= tracking.FIRST_DOUBT
     confidence = np.clip(50 + (odds - tracking.VALID_ODDS) // 4, 0, 49)
     assert np.array_equal(np.stack([outputs.hr, confidence], axis=-1), expected)
+
+
+@pytest.mark.extras
+@needs_jax
+def test_the_breathing_network_that_is_trained_equals_the_golden_one():
+    from sparsebeat.training.breathing import network
+
+    made, layers = breath_examples.group(None, 3, seed=1), shipped().breathing
+    del made["rate"]
+    outputs = network.run(
+        {
+            layer.name: np.float32(rows)
+            for layer, rows in zip(BREATHING.layers, layers, strict=True)
+        },
+        {name: np.moveaxis(values, 0, -1) for name, values in made.items()},
+    )
+    for clip, golden in enumerate(Breathing(layers) for _ in range(3)):
+        hops = range(len(outputs.rate))
+        expected = [golden.track({name: made[name][clip, hop] for name in made}) for hop in hops]
+        assert np.array_equal(np.transpose([outputs.rate, outputs.odds])[clip], expected)
+
+
+@pytest.mark.slow
+@needs_jax
+def test_breaths_alone_train_only_the_breathing_rate(command, study, tmp_path):
+    for path in study.glob("*.hr.csv"):
+        path.unlink()
+    rows = "".join(f"{end},15\n" for end in range(32, 130, 2))
+    (study / "sat.br.csv").write_text(f"end_s,breaths_per_min\n{rows}")
+    status, _, messages = command("train", study, "--out", tmp_path / "w.json", "--steps", 30)
+    assert status == 0 and "1 recordings with a breathing rate" in messages
+    weights = load_weights(tmp_path / "w.json")
+    assert weights.layers == shipped().layers and weights.for_breathing != shipped().breathing
+    assert json.loads((tmp_path / "w.json").read_text())["format"] == 2
+
+
+def test_a_file_of_format_1_loads_and_breathes_with_the_shipped_weights(tmp_path):
+    layers = {
+        layer.name: rows for layer, rows in zip(LAYERS, random_weights(2).layers, strict=True)
+    }
+    (tmp_path / "old.json").write_text(json.dumps({"format": 1, "layers": layers}))
+    weights = load_weights(tmp_path / "old.json")
+    assert (
+        weights.layers == random_weights(2).layers and weights.for_breathing == shipped().breathing
+    )
+    assert json.loads(weights.dumps())["format"] == 1
 
 
 def test_a_clips_label_is_the_rate_of_its_light(study):

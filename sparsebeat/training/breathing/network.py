@@ -1,0 +1,98 @@
+"""The golden breathing rate again, in JAX, and what it is trained for."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from jax import Array
+
+from sparsebeat.spec import breathing, tracking
+from sparsebeat.spec.breathing import BREATHING, LAYERS
+from sparsebeat.spec.network import ODDS, OFFSET, Scope
+from sparsebeat.spec.rates import BINS
+from sparsebeat.training import network
+from sparsebeat.training.breathing.clips import NO_BREATH
+from sparsebeat.training.network import NATS, Arrays
+
+_BINS = np.arange(BINS, dtype=np.float32)[:, None]
+_BIN_RATES = (breathing.LOWEST + breathing.PER_BIN * _BINS) / 16
+_BELL, _RIGHT_WITHIN, _LARGEST_ERROR = 0.6, 1.8, 4
+"""In breaths a minute."""
+_WRONG_WEIGHT = 2
+
+
+class Outputs(NamedTuple):
+    scores: Array
+    rate: Array
+    odds: Array
+
+
+def _every_bin(weights: Arrays, features: Arrays) -> Arrays:
+    """These layers keep nothing from hop to hop, so all hops go through them as clips."""
+    hops = len(features["pace"])
+    values = {
+        name: jnp.moveaxis(value, 0, -2).reshape(*value.shape[1:-1], -1).astype(float)
+        for name, value in features.items()
+    }
+    values["frequency"] = jnp.zeros_like(values["beating"]) + tracking.FREQUENCY_STEP * _BINS
+    for layer in LAYERS:
+        if layer.scope != Scope.TRACKED_BIN:
+            values[layer.name] = network.computed(layer, weights[layer.name], values, None)
+    return {
+        name: jnp.moveaxis(value.reshape(*value.shape[:-1], hops, -1), -2, 0)
+        for name, value in values.items()
+    }
+
+
+def run(weights: Arrays, features: Arrays) -> Outputs:
+    """From a start through all hops, which lie along the first axis."""
+
+    def hop(state: Arrays, values: Arrays) -> tuple[Arrays, Outputs]:
+        scores = network.spread(state["scores"], values["quicken"], values["slacken"])
+        scores += values["signs"][0]
+        scores -= scores.max(axis=0)
+        trust = jnp.maximum(scores + tracking.BELIEF_DEPTH, 0)
+        tracked_bin, doubt = network.weigh(trust)
+        moved = 16 * abs(tracked_bin - state["bin"]).astype(float)
+        values |= {"trust": trust[None], "doubt": doubt[None], "moved": moved[None]}
+        values["poise"] = state["poise"]
+        for layer in LAYERS:
+            if layer.scope == Scope.TRACKED_BIN:
+                values[layer.name] = network.computed(
+                    layer, weights[layer.name], values, tracked_bin
+                )
+        offset = network.floor(values["ruling"][OFFSET] / 8)
+        rate = breathing.LOWEST + breathing.PER_BIN * tracked_bin + offset
+        rate = jnp.clip(rate, breathing.LOWEST, breathing.HIGHEST)
+        following = {"scores": scores, "bin": tracked_bin, "poise": values["poise"]}
+        return following, Outputs(scores, rate, values["ruling"][ODDS])
+
+    clips = features["pace"].shape[-1]
+    first = {
+        "scores": jnp.zeros((BINS, clips)),
+        "bin": jnp.zeros(clips, dtype=int),
+        "poise": jnp.zeros((BREATHING.words["poise"], clips)),
+    }
+    return jax.lax.scan(hop, first, _every_bin(weights, features))[1]
+
+
+def loss(weights: Arrays, features: Arrays) -> Array:
+    """As the tracker's: a narrow belief, a near rate, and odds that tell whether it is right."""
+    true = features.pop("rate")
+    outputs = run(weights, features)
+    known, true = ~jnp.isnan(true), jnp.nan_to_num(true)
+    breathes = true != NO_BREATH
+
+    bell = jax.nn.softmax(-0.5 * ((_BIN_RATES - true[:, None]) / _BELL) ** 2, axis=1)
+    wanted = jnp.where(breathes[:, None], bell, 0.1 / BINS)
+    surprise = -(wanted * jax.nn.log_softmax(NATS * outputs.scores, axis=1)).sum(axis=1)
+
+    error = abs(outputs.rate / 16 - true)
+    right = breathes & (error <= _RIGHT_WITHIN)
+    misjudged = optax.sigmoid_binary_cross_entropy(NATS * outputs.odds, right)
+    total = surprise + 0.5 * jnp.minimum(error, _LARGEST_ERROR) * breathes
+    total += misjudged * jnp.where(right, 1, _WRONG_WEIGHT)
+    mean: Array = (total * known).mean()
+    return mean

@@ -1,0 +1,35 @@
+"""From recordings with a breathing rate to the weights for it."""
+
+from collections.abc import Sequence
+
+from sparsebeat.spec.breathing import LAYERS
+from sparsebeat.spec.weights import Rows
+from sparsebeat.training import recipe
+from sparsebeat.training.breathing import examples
+from sparsebeat.training.breathing.clips import Source
+from sparsebeat.training.examples import PLAIN, Examples, Rig
+
+STEPS = recipe.STEPS // 3
+_MOST_CLIPS = 2400
+_MADE_UP_SHARE = 0.2
+
+
+def counts(sources: int, steps: int = STEPS) -> tuple[int, int]:
+    """How many clips are cut from each recording, and how many are made up."""
+    total = min(steps, _MOST_CLIPS)
+    return round(total * (1 - _MADE_UP_SHARE) / sources) + 1, round(total * _MADE_UP_SHARE) + 1
+
+
+def fitted(groups: Sequence[Examples], seed: int = 0, steps: int = STEPS) -> tuple[Rows, ...]:
+    from sparsebeat.training.breathing.network import loss  # JAX is in an extra
+
+    return recipe.fitted([dict(each) for each in groups], steps, seed, layers=LAYERS, loss_of=loss)
+
+
+def train(
+    sources: Sequence[Source], *, seed: int = 0, steps: int = STEPS, rig: Rig = PLAIN
+) -> tuple[Rows, ...]:
+    each, made_up = counts(len(sources), steps)
+    numbers = recipe.counted(len(sources), "making clips of breathing")
+    groups = [examples.group(sources[number], each, seed, rig) for number in numbers]
+    return fitted([*groups, examples.group(None, made_up, seed, rig)], seed, steps)
