@@ -3,15 +3,16 @@
 import importlib.util
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from sparsebeat.bench.section import reference
-from sparsebeat.models.scene import Floats
+from sparsebeat.models.scene import Floats, Waveform
 from sparsebeat.recordings import recording
 
+_BREATH_HZ = 20
 MISSING = "HeartPy and NeuroKit2 were not run: they need the extra `baselines`."
 
 
@@ -40,6 +41,26 @@ def neurokit_pulses_s(values: Floats, rate_hz: float) -> Floats:
     return np.asarray(
         neurokit2.ppg_findpeaks(cleaned, sampling_rate=rate_hz)["PPG_Peaks"] / rate_hz
     )
+
+
+def neurokit_breaths(pulse: Waveform, ends_s: Sequence[float]) -> Floats:
+    """The mean rate over each 32 s, of the breaths that it derives from the pulse's rate."""
+    import neurokit2
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        beats_s = neurokit_pulses_s(pulse.values, pulse.rate_hz)
+        time_s = np.arange(0, beats_s[-1], 1 / _BREATH_HZ)
+        rate = np.interp(time_s, beats_s[1:], 60 / np.diff(beats_s))
+        breaths = neurokit2.rsp_rate(neurokit2.ecg_rsp(rate, _BREATH_HZ), sampling_rate=_BREATH_HZ)
+    return np.array([breaths[(time_s > end - 32) & (time_s <= end)].mean() for end in ends_s])
+
+
+def neurokit_rates(pulse: Waveform, ends_s: Iterable[float]) -> list[float]:
+    """The heart rate of each 8 s."""
+    beats = neurokit_pulses_s(pulse.values, pulse.rate_hz)
+    windows = [beats[(beats >= end - 8) & (beats < end)] for end in ends_s]
+    return [60 / np.diff(window).mean() if len(window) > 1 else math.nan for window in windows]
 
 
 def neurokit_beats_s(values: Floats, rate_hz: float) -> Floats:
@@ -72,13 +93,9 @@ def heart_rate_errors(record: Path) -> dict[str, float]:
     pulse, truth = recording.load(record).main, reference(record)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        beats = neurokit_pulses_s(pulse.values, pulse.rate_hz)
-        windows = [beats[(beats >= end - 8) & (beats < end)] for end in truth]
         found = {
             "HeartPy": _heartpy_rates(pulse.values, pulse.rate_hz, list(truth)),
-            "NeuroKit2": [
-                60 / np.diff(window).mean() if len(window) > 1 else math.nan for window in windows
-            ],
+            "NeuroKit2": neurokit_rates(pulse, truth),
         }
     errors = {}
     for name, rates in found.items():

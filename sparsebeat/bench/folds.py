@@ -26,6 +26,11 @@ def person(record: Path) -> str:
     )
 
 
+def untuned(paths: Sequence[Path]) -> list[Path]:
+    """Every second record of a set: those on which no constant of beats or rhythm was chosen."""
+    return sorted(paths)[1::2]
+
+
 def by_person(sets: Mapping[str, Sequence[Path]]) -> list[list[Path]]:
     """The records that each fold leaves out: every fourth person of each set."""
     folds: list[list[Path]] = [[] for _ in range(FOLDS)]
@@ -54,21 +59,30 @@ def fingerprint(sources: Sequence[corpus.Source]) -> Iterator[str | bytes]:
     yield from (values.tobytes() for values in examples.group(sources, 0, 0).values())
 
 
+def contents(records: Sequence[Path]) -> Iterator[bytes]:
+    """Of every file of these records."""
+    for record in records:
+        yield from (path.read_bytes() for path in sorted(record.parent.glob(f"{record.stem}.*")))
+
+
 def _trained(data: Path, left_out: Sequence[Path]) -> Weights:
-    sources = [corpus.load(path, data) for path in corpus.find(data) if path not in left_out]
+    paths = [path for path in corpus.find(data) if path not in left_out]
 
     def build(folder: Path) -> Path:
-        (folder / "weights.json").write_text(recipe.train(sources).dumps(), encoding="utf-8")
+        weights = recipe.train([corpus.load(path, data) for path in paths])
+        (folder / "weights.json").write_text(weights.dumps(), encoding="utf-8")
         return folder / "weights.json"
 
-    return load_weights(toolchain.cached("weights.json", fingerprint(sources), build))
+    one_of_each = {path.parent: path for path in paths}.values()
+    sample = fingerprint([corpus.load(path, data) for path in one_of_each])
+    return load_weights(toolchain.cached("weights.json", [*sample, *contents(paths)], build))
 
 
 def chosen(
-    section: Section, data: Path, given: Weights | None
+    section: Section, data: Path, given: Weights | None, names: Sequence[str] = HEART_RATE_SETS
 ) -> tuple[dict[str, list[Path]], dict[Path, Weights | None], str]:
-    """The heart-rate sets, each record's weights, and a sentence on where those come from."""
-    sets = {name: paths for name in HEART_RATE_SETS if (paths := section.found(data, name))}
+    """The sets, each record's weights, and a sentence on where those come from."""
+    sets = {name: paths for name in names if (paths := section.found(data, name))}
     scored = [record for paths in sets.values() for record in paths]
     if given is None and recipe.available() and len(by_person(sets)) > 1:
         origin = (

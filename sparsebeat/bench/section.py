@@ -2,10 +2,14 @@
 
 import hashlib
 import math
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from sparsebeat.models.scene import Floats, Scene
 from sparsebeat.recordings import recording
@@ -15,6 +19,7 @@ from sparsebeat.simulation.setup import prepare
 
 HEART_RATE_SETS = ("rest", "theatre", "spc01-12", "bami1", "daily", "gym")
 _PATTERNS = {"spc01-12": "motion/spc*.hea", "bami1": "motion/bami1_*.hea"}
+_PATTERNS |= {name: f"{name}*.hea" for name in ("rhythm/af", "rhythm/other")}
 SEEDS = (0, 1)
 """Of the front end's noise and mismatch."""
 
@@ -35,6 +40,17 @@ def modelled(scene: Scene, **options: Any) -> Results:
 
 def replayed(record: Path, **options: Any) -> Results:
     return simulate(recording.load(record), engine="model", **options)
+
+
+def seeded(record: Path, seeds: Sequence[int] = SEEDS, **options: Any) -> list[Results]:
+    """Each record has noise seeds of its own, so that a set averages over many."""
+    loaded, first = recording.load(record), zlib.crc32(record.stem.encode())
+    return [simulate(loaded, engine="model", seed=first + seed, **options) for seed in seeds]
+
+
+def percent(holds: ArrayLike) -> float:
+    """Not a number if there are none."""
+    return 100 * float(np.mean(holds)) if np.size(holds) else math.nan  # type: ignore[arg-type]
 
 
 def largest(values: Floats) -> float:

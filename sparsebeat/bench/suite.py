@@ -14,6 +14,8 @@ _WITH_TRACKER = (
     "oximetry",
     "lamps",
     "variability",
+    "rhythm",
+    "breathing",
     "sensors",
 )
 

@@ -1,114 +1,101 @@
-"""What compressed samples can tell of heart-rate variability."""
+"""Heart-rate variability, against the ECG's."""
 
 from pathlib import Path
 
 import numpy as np
 import wfdb
-from scipy import interpolate, signal
 
-from sparsebeat.bench.section import Section, replayed, table
+from sparsebeat.bench import baselines, folds
+from sparsebeat.bench.section import Section, percent, seeded, table
 from sparsebeat.models.scene import Floats
 from sparsebeat.recordings import recording
+from sparsebeat.report import scoring
 from sparsebeat.simulation.workers import each
-from sparsebeat.spec.rates import SLOT_HZ
 from sparsebeat.spec.weights import Weights
 
 _SPAN_S = 60
-_STEP_LIMIT = 0.2
-"""An interval that differs by more from the one before is not a normal one."""
-_FINE_HZ = 4 * SLOT_HZ
-_METHODS = (
-    "the tracker's rates, CR 10",
-    "beats found in floating point between the samples of CR 10",
-    "the same at CR 1",
-)
+_NEIGHBOURS, _NORMAL_SHARE = 5, 0.3
+_TRACKED, _CONTINUOUS = "`hrv_ms`, `tracked` at CR 10", "`hrv_ms`, `continuous`"
+_SHORT, _PEER = "`rmssd_ms`, `continuous`: mean of the minute", "NeuroKit2, on every sample"
+
+Minutes = dict[str, tuple[Floats, float]]
+"""By method: each minute's figure over the ECG's, and the LED's energy."""
 
 
-def _of_intervals(intervals_ms: Floats) -> tuple[float, float]:
-    """SDNN and RMSSD."""
-    steps = np.diff(intervals_ms)
-    normal = np.abs(steps) <= _STEP_LIMIT * intervals_ms[:-1]
-    if normal.sum() < 10:
-        return np.nan, np.nan
-    return float(intervals_ms[1:][normal].std()), float(np.sqrt(np.mean(steps[normal] ** 2)))
+def rmssd_ms(beats_s: Floats, ends_s: Floats) -> Floats:
+    """Of each minute, without intervals that are 30 % from the median of their neighbours."""
+    intervals = np.diff(beats_s)
+    near = (intervals[max(n - _NEIGHBOURS, 0) : n + _NEIGHBOURS + 1] for n in range(len(intervals)))
+    medians = np.array([np.median(each) for each in near])
+    normal = np.abs(intervals - medians) <= _NORMAL_SHARE * medians
+    squares = np.where(normal[1:] & normal[:-1], np.diff(intervals) ** 2, np.nan)
+    minutes = (squares[(beats_s[:-2] >= end - _SPAN_S) & (beats_s[2:] < end)] for end in ends_s)
+    return 1000 * np.sqrt([scoring.mean(minute) for minute in minutes])
 
 
-def _beats_s(times_s: Floats, values: Floats, bpm: float) -> Floats:
-    """The steepest falls of the light, along a spline through the samples."""
-    fine_s = np.arange(times_s[0], times_s[-1], 1 / _FINE_HZ)
-    band = signal.butter(2, (0.5, 4), "bandpass", fs=_FINE_HZ, output="sos")
-    fall = -np.gradient(signal.sosfiltfilt(band, interpolate.CubicSpline(times_s, values)(fine_s)))
-    peaks = signal.find_peaks(fall, height=0, distance=0.65 * 60 / bpm * _FINE_HZ)[0]
-    return np.asarray(fine_s[peaks])
-
-
-def _minutes(record: Path, weights: Weights | None) -> list[list[tuple[float, float]]]:
-    """For each minute: the ECG's SDNN and RMSSD, and then each method's."""
-    raw = {"raw": 1, "led_servo": 0}
-    sparse, dense = (replayed(record, cr=cr, settings=raw, weights=weights) for cr in (10, 1))
-    bpm = float(np.median(sparse.hr_bpm))
-    ecg_s = (
-        wfdb.rdann(str(record.with_suffix("")), "qrs").sample / recording.load(record).main.rate_hz
-    )
-    beats = [
-        ecg_s,
-        *(
-            _beats_s(t, v.astype(float), bpm)
-            for t, v in (r.samples["phase0"] for r in (sparse, dense))
-        ),
-    ]
-    minutes = []
-    for start_s in np.arange(0, sparse.end_s[-1] - _SPAN_S + 1, _SPAN_S):
-        inside = (sparse.start_s >= start_s) & (sparse.end_s <= start_s + _SPAN_S)
-        truth, *others = (
-            _of_intervals(1000 * np.diff(times[(times >= start_s) & (times < start_s + _SPAN_S)]))
-            for times in beats
+def _minutes(record: Path, weights: Weights | None) -> Minutes:
+    loaded, marks = recording.load(record), wfdb.rdann(str(record.with_suffix("")), "qrs")
+    ends_s = np.arange(_SPAN_S, loaded.duration_s - 1, _SPAN_S)
+    true_ms = rmssd_ms(marks.sample / marks.fs, ends_s)
+    tracked = seeded(record, rhythm=True, weights=weights)
+    dense = seeded(record, (0,), rhythm=True, mode="continuous")
+    found: Minutes = {
+        name: (
+            np.concatenate([run.hrv_ms[np.isin(run.end_s, ends_s)] / true_ms for run in runs]),
+            scoring.score(runs[0], {}).led_energy,
         )
-        minutes.append(
-            [truth, _of_intervals(60_000 / sparse.hr_bpm[inside & sparse.valid]), *others]
-        )
-    return minutes
+        for name, runs in ((_TRACKED, tracked), (_CONTINUOUS, dense))
+    }
+    spans = ((dense[0].end_s > end - _SPAN_S) & (dense[0].end_s <= end) for end in ends_s)
+    short_ms = np.sqrt([scoring.mean(dense[0].rmssd_ms[span] ** 2) for span in spans])
+    found[_SHORT] = (short_ms / true_ms, found[_CONTINUOUS][1])
+    if baselines.available():
+        beats_s = baselines.neurokit_pulses_s(loaded.main.values, loaded.main.rate_hz)
+        found[_PEER] = (rmssd_ms(beats_s, ends_s) / true_ms, np.nan)
+    return found
+
+
+def _figures(records: list[Minutes], name: str) -> tuple[float, float, float]:
+    ratios = np.concatenate([each[name][0] for each in records] or [np.zeros(0)])
+    given = ratios[~np.isnan(ratios)]
+    return percent(~np.isnan(ratios)), percent(np.abs(given - 1) <= 0.2), scoring.median(given)
 
 
 def measure(data: Path, weights: Weights | None) -> Section:
-    section = Section("variability", "Heart-rate variability from compressed samples")
-    if not (rest := section.found(data, "rest")):
+    section = Section("variability", "Heart-rate variability", shown=("`",))
+    sets, chosen, origin = folds.chosen(section, data, weights, ("paced",))
+    if not sets:
         return section
-    minutes = np.concatenate(each(_minutes, [(path, weights) for path in rest], "rest"))
-    whole = minutes[~np.isnan(minutes).any(axis=(1, 2))]
-    truth, typical = whole[:, 0], np.median(whole[:, 0], axis=0)
-    guesses = dict(zip(_METHODS, np.moveaxis(whole[:, 1:], 1, 0), strict=True))
-    guesses["no measurement: always the median"] = np.broadcast_to(typical, truth.shape)
+    paths = sets["paced"]
+    found = dict(zip(paths, each(_minutes, [(p, chosen[p]) for p in paths], "paced"), strict=True))
+    everyone, untuned = list(found.values()), [found[path] for path in folds.untuned(paths)]
     section.paragraphs += [
-        "SDNN is the standard deviation of a minute's normal beat intervals, and RMSSD the root "
-        "mean square of their steps. They are scored against the ECG of `rest`, in the "
-        f"{len(whole)} of {len(minutes)} minutes in which every method gives a value. Their "
-        f"medians there are {typical[0]:.1f} and {typical[1]:.1f} ms; patients in intensive care "
-        "vary little. The floating-point method is no part of the core and looks ahead in time: "
-        "it shows what the samples hold. One noise seed; the weights have seen these people.",
+        "RMSSD of each whole minute of `paced`, against that of the ECG's normal intervals. "
+        f"The constants were chosen on half of the people, and these are the other {len(untuned)}. "
+        f"{origin} `tracked` has two noise seeds, and `continuous` one, on its own front end.",
         table(
             (
-                "method",
-                *(
-                    f"{n}: {f}"
-                    for n in ("SDNN", "RMSSD")
-                    for f in ("median error (ms)", "within a fifth (%)")
-                ),
+                *("method", "given (% of minutes)", "of those, within a fifth (%)"),
+                *("median over the ECG's", f"within a fifth, all {len(paths)} (%)", "LED energy"),
             ),
             (
-                [
+                (
                     name,
-                    *(
-                        figure
-                        for off, true in zip(np.abs(guess - truth).T, truth.T, strict=True)
-                        for figure in (
-                            f"{np.median(off):.1f}",
-                            f"{100 * np.mean(off <= true / 5):.0f}",
-                        )
-                    ),
-                ]
-                for name, guess in guesses.items()
+                    *_figures(untuned, name),
+                    _figures(everyone, name)[1],
+                    float(np.mean([each[name][1] for each in everyone])),
+                )
+                for name in everyone[0]
             ),
         ),
+        "`rmssd_ms` covers only 8 s, and only intervals near the usual one, so it misses large "
+        "steps. NeuroKit2 finds the peaks with its default method, without the front end's noise, "
+        "and its intervals are sifted as the ECG's are."
+        if baselines.available()
+        else baselines.MISSING,
     ]
+    for name, goal in ((_TRACKED, 70), (_CONTINUOUS, 85)):
+        given, near, _ = _figures(untuned, name)
+        section.at_least(f"{name}: given (%)", given, 80)
+        section.at_least(f"{name}: within a fifth (%)", near, goal)
     return section

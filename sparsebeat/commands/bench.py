@@ -9,7 +9,16 @@ from sparsebeat.files import outputs
 from sparsebeat.simulation import workers
 
 SECTIONS = (
-    *("classic", "accuracy", "light", "conditioning", "variability", "behaviour"),
+    *(
+        "classic",
+        "accuracy",
+        "light",
+        "conditioning",
+        "variability",
+        "rhythm",
+        "breathing",
+        "behaviour",
+    ),
     *("oximetry", "lamps", "beats", "ecg", "sensors", "speed", "quick"),
 )
 
