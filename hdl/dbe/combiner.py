@@ -90,7 +90,9 @@ class Combiner(wiring.Component):
         with m.If(has_ambient):
             m.d.comb += ambient_value.eq(first.value + last.value >> 1)
             m.d.comb += ambient_level.eq(first.level + last.level >> 1)
-        bent, tilt, lost_level = 0, Signal(WIDE), 0
+        bent = 0
+        tilt = Signal(WIDE)
+        lost_level = 0
         if self._subtracts:
             bent, lost_level = ambient_value + self._bend(m, ambient_value), ambient_level
             with m.If(has_ambient & settings.interpolate):

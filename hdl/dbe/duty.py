@@ -40,8 +40,10 @@ class Duty(wiring.Component):
 
     def _watch(self, m: Module, stirs: Signal, dark: Signal) -> None:
         settings, sample = self._settings, self.sample.payload
-        before, change = Signal(light.STIR_BITS), Signal(signed(light.STIR_BITS))
-        size, stirred = Signal(light.STIR_BITS - 1), Signal()
+        before = Signal(light.STIR_BITS)
+        change = Signal(signed(light.STIR_BITS))
+        size = Signal(light.STIR_BITS - 1)
+        stirred = Signal()
         m.d.comb += [
             change.eq(sample.primary.value - before),
             size.eq(Mux(change < 0, ~change, change)),
@@ -56,9 +58,12 @@ class Duty(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, settings, time = Module(), self._settings, self._time
-        stirs, dark = Signal(light.STIRS), Signal()  # a bit for each stir
-        hops, later = Signal(range(light.LOOK_HOPS)), Signal(range(light.LOOK_HOPS))
-        idle, idler = (Signal(range(light.IDLE_HOPS + light.DARK_IDLE)) for _ in range(2))
+        stirs = Signal(light.STIRS)  # a bit for each stir
+        dark = Signal()
+        hops = Signal(range(light.LOOK_HOPS))
+        later = Signal(range(light.LOOK_HOPS))
+        idle = Signal(range(light.IDLE_HOPS + light.DARK_IDLE))
+        idler = Signal(range(light.IDLE_HOPS + light.DARK_IDLE))
         self._watch(m, stirs, dark)
 
         part, settling = time.slot[_PART:8], hops == 0

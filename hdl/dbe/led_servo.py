@@ -47,7 +47,8 @@ class LedServo(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, settings, restart = Module(), self._settings, self._time.restart
         light, current, brightness = self.light.payload, self.current, self.brightness
-        streak, doublings = Signal(range(servo.PATIENCE)), Signal(_DOUBLINGS)
+        streak = Signal(range(servo.PATIENCE))
+        doublings = Signal(_DOUBLINGS)
         limit = Signal(8)
         floor = settings.low_level << (brightness > NOMINAL)
         level = light.level >> servo.LEVEL_SHIFT

@@ -51,7 +51,8 @@ class Lighting(wiring.Component):
         wanted = Mux(duty.drowsy & (self.wanted < light.NOMINAL), light.NOMINAL, self.wanted)
 
         leds = [("primary", settings.led_0, 1), ("red", settings.led_1, settings.red)]
-        stepping, stepped = Signal(3), Signal(2)
+        stepping = Signal(3)
+        stepped = Signal(2)
         for index, (name, initial, used) in enumerate(leds[: 1 + self._config.oximetry]):
             led = LedServo(settings, time, initial)
             add_gated(m, platform, f"{name}_led", led, led.awake, clear=self.clear)

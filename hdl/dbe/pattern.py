@@ -37,7 +37,8 @@ class Pattern(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         settings, time = self._settings, self._time
-        sparse, dense = Signal(), Signal()
+        sparse = Signal()
+        dense = Signal()
         # After a restart the tracker's advice is stale until it has seen a new bank.
         trusted = Signal()
         tracked = settings.mode == Mode.TRACKED

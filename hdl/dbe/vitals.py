@@ -28,7 +28,10 @@ class VitalsRegister(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        held, fresh, irregular, was_irregular = Signal(VITALS), Signal(), Signal(), Signal()
+        held = Signal(VITALS)
+        fresh = Signal()
+        irregular = Signal()
+        was_irregular = Signal()
         m.d.comb += [
             self.awake.eq(self.offered.valid | self.done),
             self.word.eq(Mux(self.faulty, 0, held)),

@@ -54,7 +54,9 @@ class Arbiter(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, time = Module(), self._time
         if self._config.beats:
-            wanted, lending, returning = times_beats(self._settings.mode), Signal(), Signal()
+            wanted = times_beats(self._settings.mode)
+            lending = Signal()
+            returning = Signal()
             group_begins = time.begin & (time.slot % GROUP_SLOTS == 0)
             m.d.comb += [
                 lending.eq(~self.lent & wanted & ~self.finishing & group_begins),

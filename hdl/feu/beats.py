@@ -34,7 +34,8 @@ class BeatDetector(wiring.Component):
         self, settings: wiring.PureInterface, time: wiring.PureInterface, engine: Engine
     ) -> None:
         self._settings, self._time, self._engine = settings, time, engine
-        self.slot, self._lag = Signal(_SLOT), Signal(5)
+        self.slot = Signal(_SLOT)
+        self._lag = Signal(5)
         super().__init__(
             {
                 "clear": In(1),

@@ -53,7 +53,7 @@ class Spectrum(wiring.Component):
         lanes, layout = self._macs // 2, taus_layout(self._macs)
         rows = [row for ratio in PATTERNS for row in tables.lomb_scargle(ratio, self._own)]
         groups = [[row[0] for row in rows[i : i + lanes]] for i in range(0, len(rows), lanes)]
-        m.submodules.taus = taus = Rom(
+        m.submodules.tau_table = taus = Rom(
             contents=[layout.const(group).as_bits() for group in groups], width=layout.size
         )
         m.submodules.norms = norms = Rom(

@@ -125,7 +125,8 @@ class Tracker(wiring.Component):
     def _add_series(self, m: Module, window: Ram, channel: Signal) -> None:
         """The last two channels of the window memory hold four rings of points."""
         engine, asked = self._engine, self.analyse.payload
-        oldest, odd = Signal.like(asked.oldest), Signal()
+        oldest = Signal.like(asked.oldest)
+        odd = Signal()
         with m.If(self.analyse.valid):
             m.d.sync += [oldest.eq(asked.oldest), odd.eq(asked.odd)]
         m.d.comb += self.even.eq(channel >= ports.SERIES_CHANNEL)

@@ -45,7 +45,8 @@ class AxiLiteTarget(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         pins, bus = self.pins, self.bus
-        writing, fetching = pins.awready, Signal()
+        writing = pins.awready
+        fetching = Signal()
         reading = pins.arvalid & pins.arready
         offered = pins.awvalid & pins.wvalid
         known = mapped(bus.address)

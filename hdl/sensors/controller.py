@@ -82,7 +82,10 @@ class SensorController(wiring.Component):
         if self._light.triggered:
             m.d.comb += self.parts.light_trigger_n.eq(light.trigger_n)
 
-        taken, stepped, lit, has_had_axes = Signal(), Signal(), Signal(), Signal()
+        taken = Signal()
+        stepped = Signal()
+        lit = Signal()
+        has_had_axes = Signal()
         stale_frames = Signal(range(STALE_FRAMES + 1))
         m.d.sync += [
             taken.eq(running & (self.take | taken & ~time.commit)),
@@ -105,7 +108,8 @@ class SensorController(wiring.Component):
         with m.If(~has_had_axes):
             m.d.comb += self.acceleration.eq(0)
 
-        reading, channel = self.reading.payload, Signal(2)
+        reading = self.reading.payload
+        channel = Signal(2)
         value = Signal(len(self._light.bits))
         code, full = value >> widths.SENSOR_CODE_SHIFT, value[-widths.SENSOR_FULL_BITS :].all()
         with m.If(taken):

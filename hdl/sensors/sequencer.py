@@ -44,9 +44,14 @@ class PartSequencer(wiring.Component):
         m, part = Module(), self._part
         m.submodules.master = master = SpiMaster() if part.bus == "spi" else I2cMaster()
         wiring.connect(m, master.pins, wiring.flipped(self.pins))
-        address, cycle = Signal(range(len(part.steps))), Signal(8)
-        polls, requested = Signal(range(MOST_POLLS + 1)), Signal()
-        ending, jumping, waiting, trouble = Signal(), Signal(), Signal(), Signal(Trouble)
+        address = Signal(range(len(part.steps)))
+        cycle = Signal(8)
+        polls = Signal(range(MOST_POLLS + 1))
+        requested = Signal()
+        ending = Signal()
+        jumping = Signal()
+        waiting = Signal()
+        trouble = Signal(Trouble)
         step, received = self._fetch(m, address), master.received
         doing = step.op.matches
 

@@ -36,7 +36,9 @@ class SensorBoard(wiring.Component):
     def _blink(self, m: Module, tick: Value, result: Value) -> None:
         """A beat is 15 · 2¹³ sixteenths of a bpm, added once a slot. It is not in phase."""
         fields = register_layout("RESULT")(result)
-        cycle, phase, following = Signal(range(SLOT_CYCLES)), Signal(17), Signal(17)
+        cycle = Signal(range(SLOT_CYCLES))
+        phase = Signal(17)
+        following = Signal(17)
         m.d.comb += following.eq(phase + fields.hr)
         with m.If(tick):
             m.d.board += [cycle.eq(cycle + 1), self.led.eq(fields.valid & (phase[13:] < 4))]

@@ -37,7 +37,8 @@ class Printer(wiring.Component):
         return VITALS(report.vitals[: VITALS.size]) if "vitals" in self._layout.members else None
 
     def _applies(self, m: Module, when: Value, report: data.View, replying: Value) -> Value:
-        valid, reporting = report.result.valid, Signal()
+        valid = report.result.valid
+        reporting = Signal()
         conditions = {
             When.REPORT: 1,
             When.VALID: valid,
@@ -58,7 +59,10 @@ class Printer(wiring.Component):
 
     def _count_up(self, m: Module, target: Value, going: Value) -> tuple[Value, list[Signal]]:
         """Counts to a number in binary and decimal. Returns when it is there, and the digits."""
-        count, digits = Signal(8), [Signal(2), Signal(4), Signal(4)]
+        count = Signal(8)
+        digits = [
+            Signal(bits, name=name) for name, bits in (("hundreds", 2), ("tens", 4), ("units", 4))
+        ]
         begun = Signal()
         m.d.sync += begun.eq(going)
         with m.If(going & ~begun):
@@ -74,9 +78,18 @@ class Printer(wiring.Component):
         m = Module()
         words = [_PIECE.const(piece._asdict()).as_bits() for piece in pieces(self._version)]
         m.submodules.pieces = rom = Rom(contents=words, width=_PIECE.size)
-        piece, report, character = _PIECE(rom.read.data), Signal(self._layout), self.character
-        busy, fetched, replying, report_due, reply_due = (Signal() for _ in range(5))
-        total, tenths, nibble, done = Signal(8), Signal(4), Signal(4), Signal()
+        piece = _PIECE(rom.read.data)
+        report = Signal(self._layout)
+        character = self.character
+        busy = Signal()
+        fetched = Signal()
+        replying = Signal()
+        report_due = Signal()
+        reply_due = Signal()
+        total = Signal(8)
+        tenths = Signal(4)
+        nibble = Signal(4)
+        done = Signal()
         applies = Signal()
         m.d.comb += applies.eq(fetched & self._applies(m, piece.when, report, replying))
 

@@ -32,8 +32,11 @@ class Tunnel(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         character = self.character.payload
-        armed, shifting, cycle = Signal(), Signal(), Signal(4)
-        bits, reply = Signal(4), Signal(4 * REPLY_DIGITS)
+        armed = Signal()
+        shifting = Signal()
+        cycle = Signal(4)
+        bits = Signal(4)
+        reply = Signal(4 * REPLY_DIGITS)
         with m.If(self.character.valid):
             with m.If(armed & character.matches(*b"0123456789ABCDEF")):
                 m.d.sync += [self.cs_n.eq(0), shifting.eq(1)]

@@ -36,7 +36,9 @@ class Receiver(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        level, timer, count = Signal(), Signal(range(self._divisor)), Signal(range(11))
+        level = Signal()
+        timer = Signal(range(self._divisor))
+        count = Signal(range(11))
         m.submodules.synchroniser = cdc.FFSynchronizer(self.line, level, init=1)
         m.d.sync += [self.byte.valid.eq(0), timer.eq(timer + 1)]
         with m.If(count == 0):

@@ -52,6 +52,7 @@ class Bridge(Elaboratable):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.ticker = ticker = self.ticker
+        m.d.comb += ticker.hurry.eq(self._host.hurry)
         if self._config.outside_tick:
             m.d.comb += ticker.outside.eq(self._outside.tick)
         # The FIFOs' RAMs have one port, and no bus reads in two cycles running.
@@ -76,7 +77,8 @@ class Bridge(Elaboratable):
         outside, pins, following = self._outside, self.pins, self._next_pins
         settled = self.ticker.settled
         outputs = [name for name, port in pins.signature.members.items() if port.flow == Out]
-        asking, driven = Signal(), Cat(getattr(pins, name) for name in outputs)
+        asking = Signal()
+        driven = Cat(getattr(pins, name) for name in outputs)
         idle = Const.cast(Cat(Const(pin.init, len(pin)) for pin in driven.parts))
         m.d.comb += Cat(
             asking if name == "sample_ready" else getattr(outside, name) for name in outputs

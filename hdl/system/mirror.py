@@ -12,7 +12,9 @@ from sparsebeat.spec.rates import BINS
 def add_mirror(m: Module, platform: object, host: Host, changes: Changes, commit: Value) -> None:
     """Each copy has two halves: the host reads one while the datapath fills the other."""
     samples, spectrum = changes
-    bank, readable, kept = Signal(), Signal.like(samples.readable), Signal()
+    bank = Signal()
+    readable = Signal.like(samples.readable)
+    kept = Signal()
     m.d.comb += Cat(bank, readable, kept).eq(
         hold(m, platform, "mirrored", Cat(samples.bank, samples.readable, spectrum.kept), commit)
     )
