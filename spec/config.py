@@ -108,7 +108,16 @@ class Config:
         """The most that a tracked estimate can take."""
         cycles = schedule.hop_cycles(self.macs, oximetry=self.oximetry)
         cycles += schedule.BEAT_CYCLES * self.reads_beats
+        cycles += schedule.STALL_CYCLES * self.one_port
         return cycles + schedule.breathing_cycles(self.macs) * self.breathing
+
+    @property
+    def one_port(self) -> bool:
+        """Its engine waits for RAMs of one port: like fewer MACs, that trades time for area.
+
+        The programs of beats have no time for it.
+        """
+        return self.macs < max(schedule.MACS) and not (self.beats or self.reads_beats)
 
     @property
     def reads_beats(self) -> bool:
@@ -173,7 +182,9 @@ class Config:
 
     def has(self, needs: frozenset[str]) -> bool:
         """Whether it has a register or a field that any of these features brings."""
-        return not needs or bool(needs & self.features)
+        return not needs or bool(
+            needs & self.features or (self.clock_hz and "system_clock" in needs)
+        )
 
     def sets(self, register: str) -> bool:
         """Whether a host can change that register, where the build has it.

@@ -15,6 +15,8 @@ FIRMWARE_CYCLES = 9000
 BEAT_CYCLES, BREATHING_CYCLES = 16_000, 3500
 """The most that the microprogram adds to a hop: for the tracker, for finding and judging beats, and
 for breathing. A test holds the RTL to the total."""
+STALL_CYCLES = 3500
+"""The most that the tracker's program waits for RAMs of one port."""
 
 
 class Pass(NamedTuple):

@@ -32,17 +32,20 @@ class Engine(wiring.Component):
     Addresses past the RAM lead outside. `fetch` announces such an operand a cycle early, for
     memories; `operand_address` selects it as `outside`. A `store` waits for `store_ready`.
 
+    With a RAM of `one_port`, a store to it and the next fetch from it take a cycle each. `hold`
+    stops it for a cycle in which a memory outside has no port free.
     It is built with only the operations, shifts and strides that its programs use.
     """
 
-    def __init__(self, image: Image) -> None:
-        self._image = image
+    def __init__(self, image: Image, *, one_port: bool = False) -> None:
+        self._image, self._one_port = image, one_port
         self._width = width = image.width
         address_bits = DESTINATION_BITS + image.has_upper
         super().__init__(
             {
                 "program": In(range(max(len(image.programs), 2))),  # the one to start after a reset
                 "wake": In(1),
+                "hold": In(1),
                 "awake": Out(1),
                 "fetch": Out(1),
                 "fetch_address": Out(address_bits),
@@ -77,7 +80,12 @@ class Engine(wiring.Component):
         m.submodules.rom = rom = Rom(
             contents=image.code, width=INSTRUCTION.size - (not image.has_upper)
         )
-        m.submodules.ram = ram = Ram(depth=image.ram_words, width=self._width, transparent=True)
+        m.submodules.ram = ram = Ram(
+            depth=image.ram_words,
+            width=self._width,
+            transparent=not self._one_port,
+            one_port=self._one_port,
+        )
 
         # The instruction that executes.
         op = Signal(Op)
@@ -87,6 +95,9 @@ class Engine(wiring.Component):
         operand = Signal(signed(self._width))
         dividing = Signal()
         advance = Signal()
+        done = Signal()  # its result is there
+        stalled = Signal()
+        written = Signal()  # in the cycle before, while it stalled
         stored = Mux(self._is_outside(field), self.outside, ram.read.data.as_signed())
         asleep = op.matches(Op.SLEEP) & ~self.wake
         divides = op.matches(Op.DIVIDE) & (Op.DIVIDE in image.ops)
@@ -96,12 +107,13 @@ class Engine(wiring.Component):
             operand.eq(Mux(constant, field, stored)),
             self.operand_address.eq(field),
             self.awake.eq(~asleep),
-            self.store.eq(outward & ~computing),
-            advance.eq(~asleep & ~computing & (self.store_ready | ~outward)),
+            self.store.eq(outward & ~computing & ~self.hold),
+            done.eq(~asleep & ~computing & ~self.hold & (self.store_ready | ~outward)),
+            advance.eq(done & ~stalled),
             self.divider.start.eq(divides & ~dividing),
             self.divider.dividend.eq(accumulator),
             self.divider.divisor.eq(operand),
-            ram.write.enable.eq(advance & ~outward & self.store_address.any()),
+            ram.write.enable.eq(done & ~outward & self.store_address.any() & ~written),
             ram.write.address.eq(self.store_address),
             ram.write.data.eq(self.result),
         ]
@@ -143,6 +155,11 @@ class Engine(wiring.Component):
             ram.read.enable.eq(self.fetch & ~self._is_outside(address)),
             ram.read.address.eq(address),
         ]
+        if self._one_port:
+            m.d.comb += stalled.eq(
+                ram.write.enable & ~upcoming.constant & ~self._is_outside(address)
+            )
+            m.d.sync += written.eq((written | stalled) & ~advance)
         with m.If(advance):
             m.d.sync += [
                 primed.eq(1),
@@ -183,7 +200,8 @@ class Engine(wiring.Component):
         swaps = (
             op.matches(Op.LOAD) | op.matches(Op.MINIMUM) & ~below | op.matches(Op.MAXIMUM) & below
         )
-        second, bitwise = Signal(), op.matches(Op.AND, Op.OR)
+        second = Signal()
+        bitwise = op.matches(Op.AND, Op.OR)
         m.d.comb += second.eq(swaps | op.matches(Op.OR))
         plain = Mux(
             bitwise,

@@ -43,7 +43,7 @@ class Feu(wiring.Component):
     ) -> None:
         self._settings, self._time, self._config = settings, time, config
         if config.tracker:
-            self._engine = Engine(images.optical(config))
+            self._engine = Engine(images.optical(config), one_port=config.one_port)
         if config.beats:
             self.beats = BeatDetector(settings, time, self._engine)
         super().__init__(
@@ -72,7 +72,8 @@ class Feu(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, config, header = Module(), self._config, self.header
-        halt, aside = Signal(), Signal()
+        halt = Signal()
+        aside = Signal()
         m.submodules.arbiter = arbiter = Arbiter(self._settings, self._time, config)
         width = len(self._engine.result) if config.tracker else len(header.total)
         divider, mean = Divider(width), division(width).create(path=("mean",))
@@ -128,6 +129,7 @@ class Feu(wiring.Component):
             m.d.comb += [
                 tracker.peak_power.eq(peak.peak.power),
                 aside.eq(tracker.busy & tracker.aside),
+                engine.hold.eq(powers.write.enable & config.one_port),
             ]
         arbiter.share_divider(m, divider.port, mean, engine and engine.divider)
         arbiter.share_macs(m, macs.port, spectrum.macs, tracker and tracker.macs)
@@ -142,7 +144,8 @@ class Feu(wiring.Component):
         shown = read_port(BINS, widths.POWER).create(path=("shown",))
         # Words that were never written read as 0, so that no unknown value reaches a pin.
         has_sample = (self.header.mode == Mode.CLASSIC) & (self.host_address < self.header.count)
-        shows_power, shows_sample = Signal(), Signal()
+        shows_power = Signal()
+        shows_sample = Signal()
         m.d.sync += [
             shows_power.eq(self.read_spectrum & progress.has_spectrum),
             shows_sample.eq(self.read_samples & has_sample & ~self.handover),
@@ -196,7 +199,8 @@ class Feu(wiring.Component):
         """The tracker's other spectra go to a second half, which the host does not see."""
         if self._config.clock_hz and not self._config.tracker:  # only the host's copy is read
             return ram_ports(BINS, widths.POWER).create()
-        powers = Ram(depth=BINS * (1 + self._config.tracker), width=widths.POWER)
+        one_port = self._config.one_port or not self._config.tracker
+        powers = Ram(depth=BINS * (1 + self._config.tracker), width=widths.POWER, one_port=one_port)
         add_gated(m, platform, "powers", powers, powers.write.enable | powers.read.enable)
         return powers
 
