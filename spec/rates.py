@@ -1,6 +1,8 @@
 """The time base and the frequency grid."""
 
 CLOCK_HZ = 32_768
+HURRIED_CLOCKS = 4
+"""Of a system clock, in one of the core's cycles, while a test sets `CONTROL.hurry`."""
 SLOT_CYCLES = 256
 SLOT_HZ = CLOCK_HZ // SLOT_CYCLES
 

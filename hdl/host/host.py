@@ -78,6 +78,7 @@ class Host(wiring.Component):
             {
                 "bus": In(BUS),
                 "irq": Out(1),
+                "hurry": Out(1),
                 "sensed": In(strobed(ACCELERATION)),
                 "reads": Out(1),  # a read takes the RAMs' one port in this cycle
                 **LINK.members,
@@ -97,6 +98,7 @@ class Host(wiring.Component):
         m.d.comb += [
             self.changed.eq(hold(m, platform, "changed", rewritten, rewritten | self.load)),
             self.run.eq(stored.CONTROL.run),
+            self.hurry.eq(stored.CONTROL.hurry),
             self.program.eq(
                 Cat(getattr(stored, f"PROGRAM{i}") for i in range(PROGRAM_LENGTH // 4))
             ),

@@ -48,11 +48,15 @@ class RegisterFile(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         bus = self.bus
-        reads, writes, answering = self.reads, Signal(), Signal()
+        reads = self.reads
+        writes = Signal()
+        answering = Signal()
         in_spectrum, in_samples = (in_memory(bus.address, name) for name in MEMORIES)
         blocked = self.pushing | (in_spectrum | in_samples) & self.memories_busy
         if self._config.on_system_bus:
-            asked, answers, answered = bus.valid, answering, Signal.like(bus.address)
+            asked = bus.valid
+            answers = answering
+            answered = Signal.like(bus.address)
             m.d.sync += [answering.eq(reads), answered.eq(bus.address)]
             m.d.comb += self.awake.eq(bus.valid | answering)
         else:

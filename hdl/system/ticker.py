@@ -7,7 +7,7 @@ from amaranth.lib import cdc, wiring
 from amaranth.lib.wiring import In, Out
 
 from sparsebeat.spec.config import Config
-from sparsebeat.spec.rates import CLOCK_HZ
+from sparsebeat.spec.rates import CLOCK_HZ, HURRIED_CLOCKS
 
 
 class Ticker(wiring.Component):
@@ -15,17 +15,19 @@ class Ticker(wiring.Component):
 
     The inner tick carries its remainder along, so it is exact on average and never a whole clock
     cycle early or late. An outside tick may be a pulse on this clock, or a wave on any other.
+    While `hurry`, neither counts: a tick comes every four clocks, and is settled after one.
     """
 
     def __init__(self, config: Config) -> None:
         self._config = config
-        super().__init__({"outside": In(1), "tick": Out(1), "settled": Out(1)})
+        super().__init__({"outside": In(1), "hurry": In(1), "tick": Out(1), "settled": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m, config = Module(), self._config
         assert config.clock_hz
         if config.outside_tick:
-            level, before = Signal(), Signal()
+            level = Signal()
+            before = Signal()
             m.submodules.tick_sync = cdc.FFSynchronizer(self.outside, level, reset_less=False)
             m.d.sync += [before.eq(level), self.tick.eq(level & ~before)]
         else:
@@ -39,4 +41,7 @@ class Ticker(wiring.Component):
         waiting = Signal(range(config.settling_cycles + 1))
         m.d.sync += waiting.eq(Mux(self.tick, config.settling_cycles, waiting - waiting.any()))
         m.d.comb += self.settled.eq(waiting == 1)
+        clocks = Signal(range(HURRIED_CLOCKS))
+        with m.If(self.hurry):
+            m.d.sync += [clocks.eq(clocks + 1), self.tick.eq(clocks.all()), waiting.eq(self.tick)]
         return m
