@@ -6,9 +6,9 @@ import sys
 from collections import Counter
 from importlib import resources
 
-from amaranth.back import rtlil
 from amaranth.lib import wiring
 
+from sparsebeat.hdl.blocks import Block, elaborated
 from sparsebeat.hdl.lib.technology import Asic
 
 _ZEROED_RAM = (
@@ -25,14 +25,21 @@ _SYNCHRONISER = r"^( *)wire .*\\stage[01]$"
 _MARKS = {"ASYNC_REG": "TRUE", "altera_attribute": "-name SYNCHRONIZER_IDENTIFICATION FORCED"}
 
 
-def cell_source(name: str) -> str:
-    return (resources.files("sparsebeat.hdl") / "cells" / name).read_text(encoding="utf-8")
+def cell_source(name: str, prefix: str = "sparsebeat") -> str:
+    text = (resources.files("sparsebeat.hdl") / "cells" / name).read_text(encoding="utf-8")
+    return text.replace("sparsebeat_", f"{prefix}_").replace("SPARSEBEAT_", f"{prefix.upper()}_")
 
 
 def convert(design: wiring.Component, name: str, *, platform: Asic | None = None) -> str:
-    """One module for each block, named after its place in the design."""
+    return with_blocks(design, name, platform=platform)[0]
+
+
+def with_blocks(
+    design: wiring.Component, name: str, *, platform: Asic | None = None
+) -> tuple[str, list[Block]]:
+    """One module for each block, named after its place in the design and under its description."""
     asic = platform is not None
-    text: str = rtlil.convert(design, name=name, platform=platform, emit_src=False)
+    text, blocks = elaborated(design, name, platform)
     text = re.sub(
         rf"\\{name}\.\S+", lambda path: re.sub(r"\$\d+", "", path[0]).replace(".", "_"), text
     )
@@ -59,7 +66,11 @@ write_verilog -norename
     if yosys.returncode:
         raise RuntimeError(f"Yosys could not write the Verilog: {yosys.stderr}")
     modules = re.sub(_MODULE, _clocked, _tidy(yosys.stdout, asic=asic))
-    return modules + cell_source("sparsebeat_ram_1p.v") * asic
+    headings = {block.module: block.heading for block in blocks}
+    modules = re.sub(r"\nmodule (\w+)", lambda found: f"\n{headings[found[1]]}{found[0]}", modules)
+    return modules + (
+        cell_source("sparsebeat_ram_1p.v", platform.prefix) if platform else ""
+    ), blocks
 
 
 def _clocked(module: re.Match[str]) -> str:

@@ -1,5 +1,7 @@
 // The one clock gate of the ASIC build. Replace the body with your library's integrated cell.
 // The latch is open while the clock is low, so the enable cannot chop a high phase.
+// It stays a module when a design is flattened, so that the constraints still find its output.
+(* keep_hierarchy *)
 module sparsebeat_clock_gate (
     input  wire clk,
     input  wire enable,

@@ -33,11 +33,13 @@ class Asic:
     """The platform of a build that depends on no initial value.
 
     With test access, `test_enable` opens every clock gate and `test_mode` bypasses derived resets.
+    The names of its cells begin with `prefix`.
     """
 
-    def __init__(self, *, test_access: bool = False) -> None:
-        self.test_access = test_access
-        self.test_enable, self.test_mode = Signal(), Signal()
+    def __init__(self, *, test_access: bool = False, prefix: str = "sparsebeat") -> None:
+        self.test_access, self.prefix = test_access, prefix
+        self.test_enable = Signal()
+        self.test_mode = Signal()
 
 
 def in_test_mode(platform: object) -> Value:
@@ -74,14 +76,16 @@ def add_gated(
     m.d.comb += domain.rst.eq(ResetSignal())
     pins = {"i_clk": ClockSignal(), "i_enable": enable, "o_gated": domain.clk}
     m.submodules[f"{name}_gate"] = (
-        Instance("sparsebeat_test_clock_gate", i_test_enable=platform.test_enable, **pins)
+        Instance(f"{platform.prefix}_test_clock_gate", i_test_enable=platform.test_enable, **pins)
         if platform.test_access
-        else Instance("sparsebeat_clock_gate", **pins)
+        else Instance(f"{platform.prefix}_clock_gate", **pins)
     )
     m.submodules[name] = DomainRenamer(name)(unit)
 
 
 class _Word(wiring.Component):
+    """A register with a clock gate, or an enable, of its own."""
+
     def __init__(self, width: int, init: int) -> None:
         super().__init__({"offered": In(width), "held": Out(width, init=init)})
 
@@ -140,23 +144,23 @@ class Ram(wiring.Component):
         one_port: bool = False,
         style: Style = None,
     ) -> None:
-        self._depth, self._width = depth, width
-        self._transparent, self._one_port, self._style = transparent, one_port, style
+        self.depth, self.width = depth, width
+        self._transparent, self.one_port, self._style = transparent, one_port, style
         super().__init__(ram_ports(depth, width))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         write, read = self.write, self.read
-        stored = Signal(self._width)
+        stored = Signal(self.width)
         write_address, read_address, reading = write.address, read.address, read.enable
-        if self._one_port:
+        if self.one_port:
             write_address = read_address = Signal.like(read.address, name="address")
             reading = read.enable & ~write.enable
             m.d.comb += read_address.eq(Mux(write.enable, write.address, read.address))
-        if isinstance(platform, Asic) and self._one_port:
+        if isinstance(platform, Asic) and self.one_port:
             m.submodules.array = Instance(
-                "sparsebeat_ram_1p",
-                p_WIDTH=self._width,
+                f"{platform.prefix}_ram_1p",
+                p_WIDTH=self.width,
                 p_ADDRESS_BITS=len(read.address),
                 i_clk=ClockSignal(),
                 i_write_enable=write.enable,
@@ -167,8 +171,8 @@ class Ram(wiring.Component):
             )
         elif isinstance(platform, Asic):
             m.submodules.array = Instance(
-                "sparsebeat_ram",
-                p_WIDTH=self._width,
+                f"{platform.prefix}_ram",
+                p_WIDTH=self.width,
                 p_ADDRESS_BITS=len(read.address),
                 i_clk=ClockSignal(),
                 i_write_enable=write.enable,
@@ -181,7 +185,7 @@ class Ram(wiring.Component):
         else:
             attrs = {"no_rw_check": 1, **_ATTRIBUTES[self._style]}
             m.submodules.array = array = memory.Memory(
-                shape=self._width, depth=self._depth, init=[], attrs=attrs
+                shape=self.width, depth=self.depth, init=[], attrs=attrs
             )
             writer, reader = array.write_port(), array.read_port()
             m.d.comb += [
@@ -195,7 +199,7 @@ class Ram(wiring.Component):
         m.d.comb += read.data.eq(stored)
         if self._transparent:
             collided = Signal()
-            written = Signal(self._width)
+            written = Signal(self.width)
             with m.If(read.enable):
                 m.d.sync += collided.eq(write.enable & (write.address == read.address))
                 m.d.sync += written.eq(write.data)
@@ -216,7 +220,7 @@ class Rom(wiring.Component):
         width: int,
         formula: Callable[[Module, Value], Value] | None = None,
     ) -> None:
-        self._contents = contents
+        self._contents, self.depth, self.width = contents, len(contents), width
         self._formula = formula or (lambda m, address: look_up(m, address, contents, width))
         super().__init__({"read": In(read_port(len(contents), width))})
 
