@@ -1,4 +1,4 @@
-"""Write the core as Verilog, with its constraints, FuseSoC file, registers and C driver."""
+"""Write the core as Verilog, with its testbench, constraints, papers, registers and C driver."""
 
 import argparse
 from pathlib import Path
@@ -30,6 +30,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--test-access",
         action="store_true",
         help="with --asic: ports that open every clock gate and bypass derived resets",
+    )
+    parser.add_argument(
+        "--name", metavar="PREFIX", help="the top module's name, with which every other begins"
     )
     options.add_weights(parser)
     options.add_pattern(parser)
@@ -79,6 +82,8 @@ def _check_pattern(slots: Slots, config: Config) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.test_access and not arguments.asic:
         raise InputError("--test-access needs --asic: an FPGA build has no clock gates")
+    if arguments.name is not None:
+        bundle.check_name(arguments.name)
     outputs.check_targets([arguments.out / "registers.rdl"])
     config = options.config(
         arguments,
@@ -92,7 +97,11 @@ def run(arguments: argparse.Namespace) -> None:
         _check_pattern(config.pattern, config)
     front_end = _front_end(arguments.afe, config) if arguments.afe else None
     files = bundle.every_file(
-        config, asic=arguments.asic, test_access=arguments.test_access, front_end=front_end
+        config,
+        asic=arguments.asic,
+        test_access=arguments.test_access,
+        front_end=front_end,
+        name=arguments.name,
     )
     outputs.write_all(arguments.out, files)
     for name in files:

@@ -166,7 +166,7 @@ def link(
     slow = [path for path in generated if "Slow" in path.name]
     fast = [*(path for path in generated if path not in slow), *sources]
     library = [found.root / f"include/verilated{part}.cpp" for part in ("", "_threads", *runtime)]
-    defines = [flag for flag in flags if flag.startswith(("-D", "-I"))]
+    defines = [flag for flag in flags if flag.startswith(("-D", "-I", "-f"))]
     # Every step passes through the runtime, so it is worth optimising; all builds share it.
     optimised = ["-O2", *_DIRECT_CALLS, *defines]
     with ThreadPoolExecutor(2) as pool:

@@ -1,81 +1,109 @@
 """The files that a designer takes away."""
 
-from importlib import metadata, resources
-from typing import Any
+import re
 
+from sparsebeat.errors import InputError
+from sparsebeat.export import papers, sg13g2
+from sparsebeat.export.filling import filled, packaged
 from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.spec.config import FEATURES, Config
+from sparsebeat.spec.rates import HURRIED_CLOCKS
 from sparsebeat.spec.weights import shipped
 
 DRIVER = ("sparsebeat_driver.h", "sparsebeat_driver.c")
+PREFIX = "sparsebeat"
 _OWN_CLOCK_PINS = ("spi_", "pclk", "psel", "penable", "pw", "paddr", "pr", "pslverr")
 """How the names begin of a host port that has its own clock."""
+_LONGEST_NAME = 64
+_KEYWORDS = re.compile(
+    r"always|and|assign|automatic|begin|bit|buf(if[01])?|byte|case[xz]?|cell|class|[cnp]mos|config|"
+    r"deassign|default|defparam|design|disable|do|edge|else|end(case|config|function|generate|"
+    r"module|primitive|specify|table|task)?|event|for(ce|ever|k)?|function|generate|genvar|"
+    r"highz[01]|if(none)?|incdir|include|initial|in(out|put|stance|t|teger|terface)|join|large|"
+    r"lib(list|rary)|localparam|logic|macromodule|medium|module|n?and|negedge|no[rt]|notif[01]|"
+    r"x?n?or|output|package|parameter|posedge|primitive|program|pull([01]|down|up)|r[cnp]mos|"
+    r"real(time)?|reg|release|repeat|r?tran(if[01])?|scalared|(un)?signed|small|spec(ify|param)|"
+    r"strong[01]|supply[01]|table|task|time|tri([01]|and|or|reg)?|type|use|u?wire|vectored|wait|"
+    r"w(and|or)|weak[01]|while"
+)
+
+
+def check_name(name: str) -> None:
+    if not re.fullmatch(rf"[A-Za-z][A-Za-z0-9_]{{0,{_LONGEST_NAME - 1}}}", name):
+        raise InputError(
+            f"--name takes a letter and then letters, digits or underscores, {_LONGEST_NAME} at "
+            f"most, not {name!r:.80}"
+        )
+    if _KEYWORDS.fullmatch(name):
+        raise InputError(f"--name cannot be {name}: that is a word of Verilog")
 
 
 def top_name(config: Config) -> str:
     port = "" if config.host == "spi" else "_" + config.host.replace("-", "_")
-    return f"sparsebeat_{config.name}{port}"
-
-
-def _packaged(package: str, name: str) -> str:
-    return (resources.files(f"sparsebeat.{package}") / name).read_text(encoding="utf-8")
-
-
-def _filled(template: str, config: Config, **values: Any) -> str:
-    import jinja2
-
-    environment = jinja2.Environment(
-        trim_blocks=True, keep_trailing_newline=True, undefined=jinja2.StrictUndefined
-    )
-    return environment.from_string(_packaged("export", f"templates/{template}")).render(
-        config=config, top=top_name(config), version=metadata.version("sparsebeat"), **values
-    )
+    return f"{PREFIX}_{config.name}{port}"
 
 
 def verilog_files(
-    config: Config, *, asic: bool = False, test_access: bool = False
+    config: Config, *, asic: bool = False, test_access: bool = False, name: str | None = None
 ) -> dict[str, str]:
-    """By file name: the core, the cells of an ASIC build, and the lint waivers."""
+    """By file name: the core, the cells of an ASIC build, the lint waivers, and the two lists."""
     # Amaranth takes a while to import, and a cached build does not need it.
     from sparsebeat.hdl import verilog
     from sparsebeat.hdl.core import Core
     from sparsebeat.hdl.lib.technology import Asic
     from sparsebeat.hdl.top import Top
 
-    name, platform = top_name(config), Asic(test_access=test_access) if asic else None
-    notice = _filled(
+    top, prefix = name or top_name(config), name or PREFIX
+    notice = filled(
         "notice.v",
-        config,
+        config=config,
+        top=top,
         features=[feature for feature in FEATURES if feature in config.features],
         own_weights=(config.weights or shipped()).are_own,
         asic=asic,
         test_access=test_access,
     )
-    design = Top(Core(config), test_access=test_access)
-    cells = [f"sparsebeat_{'test_' * test_access}clock_gate.v", "sparsebeat_ram.v"] * asic
-    return {f"{name}.v": notice + verilog.convert(design, name, platform=platform)} | {
-        cell: verilog.cell_source(cell) for cell in (*cells, "sparsebeat.vlt")
+    text, blocks = verilog.with_blocks(
+        Top(Core(config), test_access=test_access),
+        top,
+        platform=Asic(test_access=test_access, prefix=prefix) if asic else None,
+    )
+    cells = [f"_{'test_' * test_access}clock_gate.v", "_ram.v"] * asic
+    waivers = verilog.cell_source(f"{PREFIX}.vlt").replace(f"{PREFIX}_*", f"{prefix}*")
+    return {
+        f"{top}.v": notice + text,
+        **{prefix + cell: verilog.cell_source(PREFIX + cell, prefix) for cell in cells},
+        f"{prefix}.vlt": waivers,
+        f"{top}_memories.csv": papers.memories(blocks),
+        f"{top}_crossings.md": papers.crossings(blocks, config, top),
     }
 
 
-def constraints(config: Config, *, asic: bool = False, test_access: bool = False) -> str:
+def constraints(
+    config: Config, *, asic: bool = False, test_access: bool = False, name: str | None = None
+) -> str:
     from sparsebeat.hdl.ports import ports
 
     others = ("tick",) if config.on_system_bus else ("tick", *_OWN_CLOCK_PINS)
     timed: dict[str, list[str]] = {"In": ["rst_n"] * config.on_system_bus, "Out": []}
-    for name, port in ports(config).items():
-        if not name.startswith(others):
-            timed[port.flow.name].append(name + "[*]" * (port.shape != 1))
-    values = {"inputs": timed["In"], "outputs": timed["Out"]}
-    return _filled("constraints.sdc", config, asic=asic, test_access=test_access, **values)
+    for pin, port in ports(config).items():
+        if not pin.startswith(others):
+            timed[port.flow.name].append(pin + "[*]" * (port.shape != 1))
+    return filled(
+        "constraints.sdc",
+        config=config,
+        top=name or top_name(config),
+        asic=asic,
+        test_access=test_access,
+        inputs=timed["In"],
+        outputs=timed["Out"],
+    )
 
 
 def driver_files(front_end: FrontEnd | None = None) -> dict[str, str]:
     from sparsebeat.export.header import c_header  # its library is slow to import
 
-    return {"sparsebeat.h": c_header(front_end)} | {
-        name: _packaged("host", name) for name in DRIVER
-    }
+    return {"sparsebeat.h": c_header(front_end)} | {name: packaged("host", name) for name in DRIVER}
 
 
 def every_file(
@@ -84,13 +112,29 @@ def every_file(
     asic: bool = False,
     test_access: bool = False,
     front_end: FrontEnd | None = None,
+    name: str | None = None,
 ) -> dict[str, str]:
-    top, files = top_name(config), verilog_files(config, asic=asic, test_access=test_access)
-    sources = [name for name in files if name.endswith(".v")]
-    return files | {
-        f"{top}.sdc": constraints(config, asic=asic, test_access=test_access),
-        f"{top}.core": _filled("fusesoc.core", config, sources=sources),
-        f"{top}_bench.cpp": _filled("bench.cpp", config),
-        "registers.rdl": _packaged("spec", "registers.rdl"),
+    from sparsebeat.export.testbench import testbench  # it runs the golden model
+
+    top, prefix = name or top_name(config), name or PREFIX
+    files = verilog_files(config, asic=asic, test_access=test_access, name=name)
+    sources = [each for each in files if each.endswith(".v")]
+    files |= {
+        f"{top}.sdc": constraints(config, asic=asic, test_access=test_access, name=name),
+        f"{top}_tb.v": testbench(config, top, test_access=test_access),
+        f"{top}.core": filled("fusesoc.core", top=top, prefix=prefix, sources=sources),
+        f"{top}_bench.cpp": filled(
+            "bench.cpp", config=config, top=top, hurried_clocks=HURRIED_CLOCKS
+        ),
+        "registers.rdl": packaged("spec", "registers.rdl"),
         **driver_files(front_end),
     }
+    if config.host == "wishbone":
+        files[f"{top}_litex.py"] = filled(
+            "litex.py.in", **papers.litex(config, top, sources, test_access)
+        )
+    if asic:
+        rams = papers.rams(files[f"{top}_memories.csv"])
+        own = sg13g2.files(rams, config, top, prefix, test_access=test_access)
+        files |= {f"{sg13g2.NAME}/{each}": text for each, text in own.items()}
+    return files

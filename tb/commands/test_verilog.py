@@ -6,7 +6,7 @@ import pytest
 
 from flows import manual
 from sparsebeat.engines import verilated
-from sparsebeat.export import bundle
+from sparsebeat.export import bundle, papers
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.registers import RDL
 
@@ -18,9 +18,8 @@ def test_the_files_are_the_same_every_time_and_name_their_modules(command, tmp_p
         assert command("verilog", "--profile", "hr", "--out", tmp_path / folder)[0] == 0
     text = (tmp_path / "a/sparsebeat_hr.v").read_text()
     assert text == (tmp_path / "b/sparsebeat_hr.v").read_text()
-    assert (
-        "module sparsebeat_hr_core_feu_macs(" in text and "$auto" not in text and ".py" not in text
-    )
+    assert "module sparsebeat_hr_core_feu_macs(" in text and "$auto" not in text
+    assert str(DOCS.parent) not in text and "site-packages" not in text
     assert "SPARSEBEAT__CONTROL__RUN_bm" in (tmp_path / "a/sparsebeat.h").read_text()
 
 
@@ -71,6 +70,25 @@ def test_the_verilog_says_what_it_is_and_marks_its_synchronisers(command, tmp_pa
         len(re.findall(r'ASYNC_REG = "TRUE" \*\)\s+(?:\(\*.*\s+)*(?:reg|output) stage[01]\b', text))
         == 8
     )
+
+
+def test_each_module_starts_with_its_source_and_the_lists_match_the_verilog():
+    files = verilated.emitted(Config(), asic=True)
+    text = files["sparsebeat_full.v"]
+    headings = re.findall(r"^// (?:The )?\S+, from (\S+\.py)\n(?://.*\n)*module ", text, re.M)
+    assert len(headings) == text.count("\nmodule sparsebeat_full") > 50
+    assert all((DOCS.parent / path).is_file() for path in headings if "amaranth" not in path)
+    assert not re.search(r"port__\d", text) and set(re.findall(r"\$[a-z]+", text)) == {"$signed"}
+    memories = papers.listed(files["sparsebeat_full_memories.csv"])
+    assert sum(each.kind == "RAM" for each in memories) == text.count(" array (")
+    assert all(f"{each.module} {each.instance.split('/')[-1]} (" in text for each in memories)
+    assert files["sparsebeat_full_crossings.md"].count("| `") >= text.count("amaranth/lib/cdc") == 3
+
+
+@pytest.mark.parametrize("name", ["2fast", "a b", "wire", "", "a;b", "x" * 65])
+def test_a_name_that_verilog_would_refuse(command, tmp_path, name):
+    status, _, message = command("verilog", "--name", name, "--out", tmp_path / "out")
+    assert status and "--name" in message and not (tmp_path / "out").exists()
 
 
 def test_the_reads_with_a_side_effect_are_marked():

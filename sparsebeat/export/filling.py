@@ -1,0 +1,19 @@
+"""The templates of the exported files."""
+
+from importlib import metadata, resources
+from typing import Any
+
+
+def packaged(package: str, name: str) -> str:
+    return (resources.files(f"sparsebeat.{package}") / name).read_text(encoding="utf-8")
+
+
+def filled(template: str, **values: Any) -> str:
+    import jinja2  # slow to import
+
+    environment = jinja2.Environment(
+        trim_blocks=True, keep_trailing_newline=True, undefined=jinja2.StrictUndefined
+    )
+    return environment.from_string(packaged("export", f"templates/{template}")).render(
+        version=metadata.version("sparsebeat"), **values
+    )

@@ -1,0 +1,139 @@
+"""A Verilog testbench: what the golden model's front end answered, and what the model gave."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth import Shape
+from amaranth.lib.wiring import In
+
+from sparsebeat.export.filling import filled
+from sparsebeat.hdl.ports import ports
+from sparsebeat.models import hazards, synthetic
+from sparsebeat.models.afe.description import paper
+from sparsebeat.models.afe.sensors import Sensors
+from sparsebeat.models.golden.core import GoldenCore, Output
+from sparsebeat.simulation import sampling
+from sparsebeat.simulation.settings import settings_for
+from sparsebeat.spec import widths
+from sparsebeat.spec.codes import Mode, Source
+from sparsebeat.spec.config import VITALS, Config
+from sparsebeat.spec.rates import HOP_CYCLES, HOP_S, HURRIED_CLOCKS
+from sparsebeat.spec.registers import MEMORIES, REGISTERS
+from sparsebeat.spec.settings import Settings
+
+_BPM = 84
+_HOPS = {Mode.CLASSIC: 2, Mode.TRACKED: 4, Mode.CONTINUOUS: 2, Mode.SPARSE: 4}
+_BREATHING_HOPS = 17
+"""As few as give each estimator's first results."""
+_STREAMS = ("optical", "digital", "axes", "ecg", "slopes")
+_WORDS_A_LINE = 8
+_KINDS, _HASH_FACTOR = 16, 31
+
+
+@dataclass(frozen=True)
+class _Run:
+    mode: Mode
+    settings: Settings
+    outputs: list[Output]
+    streams: dict[str, list[int]]
+
+    @property
+    def event_sums(self) -> list[int]:
+        """Only the order within a kind is defined, so each kind has a running sum."""
+        sums = [0] * _KINDS
+        for word in (word for output in self.outputs for word in output.events):
+            kind = REGISTERS["EVENT_FIFO"].unpack(word)["kind"]
+            sums[kind] = (sums[kind] * _HASH_FACTOR + word) % (1 << 32)
+        return sums
+
+
+def _tapped(sensors: Sensors, config: Config) -> dict[str, list[int]]:
+    """Keeps each answer of the front ends, as a word for the pins."""
+    streams: dict[str, list[int]] = defaultdict(list)
+    shift, mask = widths.CODE - config.adc_bits, (1 << widths.ACCEL) - 1
+
+    def tap(stream: str, owner: object, name: str, word: Any) -> None:
+        answer = getattr(owner, name)
+
+        def kept(*arguments: Any) -> Any:
+            streams[stream].append(word(given := answer(*arguments)))
+            return given
+
+        setattr(owner, name, kept)
+
+    tap("optical", sensors.optical, "convert", lambda codes: codes[1] << 16 | codes[0] >> shift)
+    tap("digital", sensors, "digital", int)
+    tap(
+        "axes",
+        sensors,
+        "acceleration",
+        lambda a: sum((c & mask) << 10 * n for n, c in enumerate(a)),
+    )
+    tap("ecg", sensors.electrical, "convert_ecg", lambda code: code >> shift)
+    tap("slopes", sensors.electrical, "slopes", lambda steep: steep[0] + 2 * steep[1])
+    return streams
+
+
+def _run(config: Config, mode: Mode, last: bool) -> _Run:
+    """The ECG runs beside the last mode. Axes swing in `tracked`, unless beats need stillness."""
+    tracked = mode == Mode.TRACKED
+    hops = _BREATHING_HOPS if tracked and config.breathing else _HOPS[mode]
+    analog = mode != Mode.CLASSIC and not config.sensor
+    scene = synthetic.pulse(
+        (hops + 1) * HOP_S,
+        _BPM,
+        spo2_percent=94 if config.oximetry and analog else None,
+        arrival_s=0.25 if config.ecg and last else None,
+    ).scene
+    if tracked and analog:
+        scene = hazards.running(scene, from_s=HOP_S * (hops - 1) * config.reads_beats)
+    design = paper("sharma" if config.oximetry and analog else "pamula")
+    usable = not (
+        config.pattern and not mode.times_beats and sampling.objection(config.pattern, mode)
+    )
+    settings = settings_for(scene, design, mode.name.lower(), 10 if usable else 8)
+    if mode != Mode.CLASSIC:
+        settings = settings.replace(**dict.fromkeys(config.features.intersection(VITALS), 1))
+    if not analog:
+        settings = settings.replace(source=Source.STREAM, range_servo=0, led_servo=0)
+    sensors = Sensors(design, scene, 0, config.light)
+    streams = _tapped(sensors, config)
+    core = GoldenCore(settings, sensors, (), config.weights, config.pattern)
+    # The core runs on while its last result is computed, so it needs one more hop of answers.
+    *outputs, _ = (core.hop() for _ in range(hops + 1))
+    return _Run(mode, settings, outputs, streams)
+
+
+def testbench(config: Config, top: str, *, test_access: bool = False) -> str:
+    modes = [Mode.CLASSIC] + [Mode.TRACKED] * config.tracker
+    modes += [mode for mode in Mode if mode.times_beats and config.beats]
+    runs = [_run(config, mode, mode == modes[-1]) for mode in modes]
+    words: list[int] = []
+    starts: list[dict[str, int]] = []
+    for run in runs:
+        starts.append({})
+        for name in _STREAMS:
+            starts[-1][name] = len(words)
+            words += run.streams[name]
+    words += [0] * (-len(words) % _WORDS_A_LINE)
+    lines = (words[first : first + _WORDS_A_LINE] for first in range(0, len(words), _WORDS_A_LINE))
+    pins = [
+        (name, Shape.cast(port.shape).width, port.flow == In, port.init or 0)
+        for name, port in ports(config).items()
+    ]
+    return filled(
+        "testbench.v",
+        config=config,
+        top=top,
+        pins=pins + [(name, 1, True, 0) for name in ("test_enable", "test_mode") if test_access],
+        names={name for name, *_ in pins},
+        runs=list(zip(runs, starts, strict=True)),
+        stimulus=["_".join(f"{word:08x}" for word in line) for line in lines],
+        at={name: f"12'h{each.address:03x}" for name, each in REGISTERS.items()},
+        spectrum=f"12'h{MEMORIES['SPECTRUM']:03x}",
+        identity=REGISTERS["ID"].pack(profile=config.profile),
+        clocks=HURRIED_CLOCKS if config.clock_hz else 1,
+        hop_cycles=HOP_CYCLES,
+        hash_factor=_HASH_FACTOR,
+    )

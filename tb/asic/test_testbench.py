@@ -1,0 +1,96 @@
+"""The Verilog testbench that goes with each build."""
+
+import re
+
+import pytest
+from cocotb_runs import write_sources
+
+from flows import tools
+from sparsebeat.engines import toolchain, verilated
+from sparsebeat.export import bundle, papers, testbench
+from sparsebeat.spec.config import HOSTS, HR, PRESETS, Config
+
+pytestmark = pytest.mark.asic
+CLOCK_HZ = {"spi": None, "apb": None, "wishbone": 48_000_000, "axi-lite": 48_000_000}
+IN_CI = {("classic", "apb"), ("classic", "axi-lite"), ("hr", "spi")}
+
+
+def files_of(config, *, asic=True):
+    top = bundle.top_name(config)
+    return verilated.emitted(config, asic=asic) | {f"{top}_tb.v": testbench.testbench(config, top)}
+
+
+def in_icarus(folder, config, files):
+    sources, top = write_sources(folder, files), f"{bundle.top_name(config)}_tb"
+    assert tools.run("iverilog", ["-g2005", "-s", top, *sources], folder) == ""
+    return tools.run("vvp", ["-n", "a.out"], folder).splitlines()
+
+
+def compiled(folder, config, files, *extra):
+    sources, top = write_sources(folder, files), f"{bundle.top_name(config)}_tb"
+    options = [
+        "--cc",
+        "--main",
+        "--timing",
+        *extra,
+        "--Mdir",
+        "obj",
+        "--top-module",
+        top,
+        "sparsebeat.vlt",
+    ]
+    toolchain.run_verilator([*options, *sources], folder)
+    flags = ["-fcoroutines", "-DVL_TIME_CONTEXT"]
+    return toolchain.link(folder, [], "bench", flags=flags, runtime=["_timing"])
+
+
+def in_verilator(folder, config, files):
+    return toolchain.run([compiled(folder, config, files), "+verilator+quiet"], folder).splitlines()
+
+
+@pytest.mark.parametrize("simulator", [in_verilator, in_icarus])
+@pytest.mark.parametrize(
+    ("profile", "host"),
+    [
+        pytest.param(profile, host, marks=[pytest.mark.slow] * ((profile, host) not in IN_CI))
+        for profile in PRESETS
+        for host in HOSTS
+    ],
+)
+def test_it_passes(tmp_path, profile, host, simulator):
+    config = Config.preset(profile, host=host, clock_hz=CLOCK_HZ[host])
+    *modes, verdict = simulator(tmp_path, config, files_of(config, asic=host != "apb"))
+    assert verdict == "PASS"
+    assert len(modes) == {"classic": 1, "hr": 2, "full": 4}[profile]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "config",
+    [
+        Config.preset("classic", clock_hz=1_000_000, outside_tick=True),
+        HR.changed(sensor="max86141", macs=2),
+    ],
+    ids=["outside tick", "sensor"],
+)
+def test_it_passes_on_rarer_builds(tmp_path, config):
+    assert in_verilator(tmp_path, config, files_of(config))[-1] == "PASS"
+
+
+@pytest.mark.parametrize("profile", ["hr", pytest.param("full", marks=pytest.mark.slow)])
+def test_it_fails_when_any_one_rom_is_zeroed(tmp_path, profile):
+    """One build has a switch in each ROM."""
+    files, top = files_of(config := PRESETS[profile]), bundle.top_name(PRESETS[profile])
+    roms = [m.module for m in papers.listed(files[f"{top}_memories.csv"]) if m.kind == "ROM"]
+    assert len(roms) >= 10
+    for number, rom in enumerate(roms):
+        switch = f'reg sound = 1; initial if ($test$plusargs("zero{number}.")) sound = 0;'
+        body = re.search(rf"module {rom}\(.*?endmodule", files[f"{top}.v"], re.DOTALL)[0]
+        switched = body.replace(");", f");\n{switch}", 1).replace("casez", "if (sound) casez")
+        files[f"{top}.v"] = files[f"{top}.v"].replace(body, switched)
+    bench = [compiled(tmp_path, config, files, "-Wno-LATCH"), "+verilator+quiet"]
+    verdicts = {
+        rom: toolchain.run([*bench, f"+zero{number}."], tmp_path).splitlines()[-1][:4]
+        for number, rom in enumerate([*roms, "none"])
+    }
+    assert verdicts == dict.fromkeys(roms, "FAIL") | {"none": "PASS"}
