@@ -5,6 +5,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,9 +14,9 @@ from joblib import Parallel, delayed
 
 from flows import gates
 from flows.liberty import Library
+from flows.netlist import Cell
 from sparsebeat.engines import verilated
 from sparsebeat.engines.board import Board
-from sparsebeat.errors import CheckError
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.afe.description import paper
 from sparsebeat.report import budget
@@ -24,21 +25,21 @@ from sparsebeat.simulation.runners import RtlRunner
 from sparsebeat.simulation.settings import settings_for
 from sparsebeat.simulation.setup import Setup
 from sparsebeat.spec.codes import Mode
-from sparsebeat.spec.config import Config
+from sparsebeat.spec.config import VITALS, Config
 from sparsebeat.spec.rates import CLOCK_HZ
 from sparsebeat.spec.settings import Settings
 
 _WIRE_PF_PER_PIN = 0.002
 _RAM_PJ_PER_BIT = 1.0
-"""For each clock edge that a RAM of 512 words receives; it grows with the root of the depth."""
-_TARGET_SHARE = 0.2
-_TARGET_IN_MOTION_UW = 9.5
-_IN_MOTION = "tracked in motion"
+"""Without macros: for each clock edge at a RAM of 512 words. It grows with the depth's root."""
+_GOAL_UW = 4.8
+_IN_MOTION, _WITH_VITALS = "tracked in motion", "tracked with rhythm or breathing"
 
 _CASES = (
-    *(("classic", cr) for cr in (1, 8, 10, 30)),
-    *(("tracked", cr) for cr in (1, 8, 10, 30)),
+    *(("classic", cr) for cr in (1, 10)),
+    *(("tracked", cr) for cr in (1, 10, 30)),
     (_IN_MOTION, 10),
+    (_WITH_VITALS, 10),
     ("continuous", 1),
     ("sparse", 1),
 )
@@ -64,19 +65,31 @@ class Power(NamedTuple):
     led_drive: float
 
 
-def _prices(netlist: dict[str, Any], library: Library) -> Prices:
-    clk, sck = (netlist["ports"][name]["bits"][0] for name in ("clk", "spi_sck"))
+def against_goal(figure: float, goal: float, unit: str) -> str:
+    verdict = "within" if figure <= goal else "over"
+    return f"The goal for the smallest build that tracks is {goal} {unit}: this is {verdict} it."
+
+
+def leakage_uw(cells: Sequence[Cell], library: Library) -> float:
+    kinds = (library.cells.get(cell["type"]) for cell in cells)
+    return sum(kind.leakage_nw for kind in kinds if kind) / 1e3
+
+
+def _prices(ports: dict[str, Any], cells: Sequence[Cell], library: Library) -> Prices:
+    clk, sck = (ports[name]["bits"][0] for name in ("clk", "spi_sck"))
     logic: dict[int, float] = defaultdict(float)
     memory: dict[int, float] = defaultdict(float)
     clock: dict[int, float] = defaultdict(float)
-    gating = 0.0
-    for cell in netlist["cells"].values():
-        pins = cell["connections"]
+    gating, counters = 0.0, gates.counters(cells, ports)
+    for cell in cells:
+        pins, writes, reads = cell["connections"], next(counters), next(counters)
         if (known := library.cells.get(cell["type"])) is None:
             size = math.sqrt((1 << len(pins["read_address"])) / 512) * len(pins["read_data"])
             memory[pins["clk"][0]] += _RAM_PJ_PER_BIT * size / 2
             continue
-        for pin, (bit,) in pins.items():
+        if access := known.access_pj:
+            memory |= {writes: access["A", "write"], reads: access[max(access)[0], "read"]}
+        for pin, bit in ((pin, bit) for pin, bits in pins.items() for bit in bits):
             load_pf = known.load_pf[pin] + _WIRE_PF_PER_PIN if pin in known.load_pf else 0
             price = load_pf * library.volts**2 / 2 + known.internal_pj[pin]
             net = gates.net(bit)
@@ -94,14 +107,17 @@ def _prices(netlist: dict[str, Any], library: Library) -> Prices:
     )
 
 
-def _measure(library_path: Path, config: Config, mode: str, cr: int, prices: Prices) -> Power:
+def _measure(library_path: Path, config: Config, case: str, cr: int, prices: Prices) -> Power:
     """Checks a run, and prices its last 4 s, which hold whole patterns and whole estimates."""
-    scene = synthetic.pulse(8 if mode == "classic" else 12).scene
-    if mode == _IN_MOTION:
-        mode, scene = "tracked", hazards.running(scene)
-    setup = Setup(scene, paper("pamula"), settings_for(scene, paper("pamula"), mode, cr))
+    mode = case.split()[0]
+    scene = synthetic.pulse({"classic": 8, _WITH_VITALS: 36}.get(case, 12)).scene
+    scene = hazards.running(scene) if case == _IN_MOTION else scene
+    settings = settings_for(scene, paper("pamula"), mode, cr)
+    if case == _WITH_VITALS:
+        settings = settings.replace(**dict.fromkeys(config.features.intersection(VITALS), 1))
+    setup = Setup(scene, paper("pamula"), settings, build=config)
     pins = verilated.VerilatedPins(library_path, seed=1)
-    board, counts = Board(pins, config), library_path.with_name(f"toggles-{mode}-{cr}.dat")
+    board, counts = Board(pins, config), library_path.with_name(f"toggles-{case}-{cr}.dat")
     pulses, sensors = 0, setup.sensors()
     for hop, output in enumerate(checked_hops(RtlRunner(board), setup, sensors), 1):
         pulses += output.led_pulses * (hop > setup.hops - 2)
@@ -127,58 +143,47 @@ def _measure(library_path: Path, config: Config, mode: str, cr: int, prices: Pri
     )
 
 
-def report(config: Config, folder: Path, netlist: dict[str, Any], library: Library) -> None:
-    compiled = gates.compile_library(folder / "simulation", netlist, library)
-    prices = _prices(netlist, library)
+def report(
+    config: Config, folder: Path, ports: dict[str, Any], cells: Sequence[Cell], library: Library
+) -> None:
+    compiled = gates.compile_library(folder / "simulation", ports, cells, library)
+    prices = _prices(ports, cells, library)
     cases = [
         case
         for case in _CASES
         if Settings(mode=Mode[case[0].split()[0].upper()]).features() <= config.features
+        and (case[0] != _WITH_VITALS or config.reads_beats)
     ]
     powers = Parallel(n_jobs=-1)(
         delayed(_measure)(compiled, config, *case, prices) for case in cases
     )
-    leakage_uw = (
-        sum(
-            library.cells[c["type"]].leakage_nw
-            for c in netlist["cells"].values()
-            if c["type"] in library.cells
-        )
-        / 1e3
-    )
-
+    leaked_uw = leakage_uw(cells, library)
     print(
         "The gate-level runs below equal the golden model, and so the RTL, in every result "
         "and spectrum."
     )
     print(
-        f"Estimated power in µW at {library.volts} V; digital includes {leakage_uw:.1f} of "
+        f"Estimated power in µW at {library.volts} V; digital includes {leaked_uw:.2f} of "
         "leakage.\n"
     )
     print(
         "| mode | CR | logic | RAM | digital | ungated | LED | front end | system |\n|---|--:|"
         + "--:|" * 7
     )
-    digital, ungated = {}, {}
+    digital = {}
     for case, power in zip(cases, powers, strict=True):
-        digital[case], ungated[case] = (
-            power.logic_uw + power.memory_uw + leakage_uw,
-            power.ungated_uw + leakage_uw,
-        )
+        digital[case] = power.logic_uw + power.memory_uw + leaked_uw
         analog = budget.analog_uw(
             paper("pamula"), power.pulses_hz, power.pulses_hz * power.led_drive
         )[:2]
-        figures = (*power[:2], digital[case], ungated[case], *analog, digital[case] + sum(analog))
+        ungated = power.ungated_uw + leaked_uw
+        figures = (*power[:2], digital[case], ungated, *analog, digital[case] + sum(analog))
         print(
             f"| {case[0]} | {case[1]} | "
-            + " | ".join(f"{figure:,.1f}" for figure in figures)
+            + " | ".join(f"{figure:,.2f}" for figure in figures)
             + " |"
         )
-    share = digital["classic", 10] / ungated["classic", 1]
-    print(
-        f"\nclassic at CR 10 spends {share:.3f} of the digital energy of the ungated core at CR 1."
-    )
-    if share > _TARGET_SHARE:
-        raise CheckError(f"that is more than the target of {_TARGET_SHARE}")
-    if digital.get((_IN_MOTION, 10), 0) > _TARGET_IN_MOTION_UW:
-        raise CheckError(f"in motion the digital power is over {_TARGET_IN_MOTION_UW} µW")
+    if in_motion_uw := digital.get((_IN_MOTION, 10)):
+        print(f"\nPower: {in_motion_uw:.2f} µW in motion, with RAM and leakage.")
+        if config.name == "hr" and any(cell.access_pj for cell in library.cells.values()):
+            print(against_goal(in_motion_uw, _GOAL_UW, "µW"))

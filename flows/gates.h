@@ -86,11 +86,14 @@ class Gates {
     if (cell.kind == 'G') return set(cell.outputs[0], cell.table >> word(in, cell.inputs.size()) & 1);
     const bool rose = get(in[0]) && !cell.clock;
     cell.clock = get(in[0]);
-    if (cell.kind == 'R') {  // clock, two enables, two addresses of `table` bits, data
-      const size_t width = cell.outputs.size(), address = cell.table;
+    if (cell.kind == 'R') {  // clock, two enables, two addresses of `table` bits, data, write mask
+      // The last two outputs count each write and each read.
+      const size_t width = cell.outputs.size() - 2, address = cell.table;
+      for (int way : {0, 1})
+        if (rose && get(in[1 + way])) ++toggles_[cell.outputs[width + way]];
       for (size_t bit = 0; rose && bit < width; ++bit) {
         if (get(in[2])) changes_.emplace_back(cell.outputs[bit], cell.bits[word(in + 3 + address, address) * width + bit]);
-        if (get(in[1])) cell.bits[word(in + 3, address) * width + bit] = get(in[3 + 2 * address + bit]);
+        if (get(in[1]) && get(in[3 + 2 * address + width + bit])) cell.bits[word(in + 3, address) * width + bit] = get(in[3 + 2 * address + bit]);
       }
       return;
     }

@@ -1,6 +1,7 @@
 """Puts a mapped netlist behind the same harness as the Verilated core."""
 
 import json
+from collections.abc import Iterator, Sequence
 from graphlib import TopologicalSorter
 from importlib import resources
 from itertools import count
@@ -9,9 +10,11 @@ from typing import Any, NamedTuple
 
 from flows import tools
 from flows.liberty import Function, Library
+from flows.netlist import Cell
 from sparsebeat.engines import verilated
 
 _RAM_INPUTS = ("clk", "write_enable", "read_enable", "write_address", "read_address", "write_data")
+_BOTH = 0b1000
 
 _CLASS = """#include "gates.h"
 #include "verilated.h"
@@ -41,11 +44,17 @@ def net(bit: int | str) -> int:
     return int(bit) if bit not in ("x", "z") else 0
 
 
-def _elements(netlist: dict[str, Any], library: Library) -> list[_Element]:
+def counters(cells: Sequence[Cell], ports: dict[str, Any]) -> Iterator[int]:
+    """Nets past all others. Each cell has two, which a RAM toggles with each write and read."""
+    wires = [port["bits"] for port in ports.values()]
+    wires += [bits for cell in cells for bits in cell["connections"].values()]
+    return count(1 + max(net(bit) for bits in wires for bit in bits))
+
+
+def _elements(cells: Sequence[Cell], ports: dict[str, Any], library: Library) -> list[_Element]:
     elements: list[_Element] = []
-    spare = count(
-        1 + max(net(bit) for wire in netlist["netnames"].values() for bit in wire["bits"])
-    )
+    spare = counters(cells, ports)
+    tallies = [[next(spare), next(spare)] for _ in cells]
 
     def gate(function: Function | None, nets: dict[str, int], output: int | None = None) -> int:
         if function is None:
@@ -56,11 +65,24 @@ def _elements(netlist: dict[str, Any], library: Library) -> list[_Element]:
         )
         return output
 
-    for instance in netlist["cells"].values():
+    def enabled(pins: dict[str, list[int]], side: str, way: str) -> int:
+        names = (f"{side}_MEN", f"{side}_{way}")
+        return gate(Function(names, _BOTH), {name: pins[name][0] for name in names})
+
+    for instance, tally in zip(cells, tallies, strict=True):
         pins = {pin: list(map(net, bits)) for pin, bits in instance["connections"].items()}
         if (cell := library.cells.get(instance["type"])) is None:
             inputs = [bit for name in _RAM_INPUTS for bit in pins[name]]
-            elements.append(_Element("R", len(pins["read_address"]), inputs, pins["read_data"]))
+            inputs += [1] * len(outputs := pins["read_data"])
+            elements.append(_Element("R", len(pins["read_address"]), inputs, outputs + tally))
+            continue
+        if cell.access_pj:  # it writes through its first port, and reads through its last
+            side = max(cell.access_pj)[0]
+            inputs = [*pins["A_CLK"], enabled(pins, "A", "WEN"), enabled(pins, side, "REN")]
+            inputs += pins["A_ADDR"] + pins[f"{side}_ADDR"] + pins["A_DIN"] + pins["A_BM"]
+            elements.append(
+                _Element("R", len(pins["A_ADDR"]), inputs, pins[f"{side}_DOUT"] + tally)
+            )
             continue
         nets = {pin: bits[0] for pin, bits in pins.items()}
         if storage := cell.storage:
@@ -92,12 +114,14 @@ def _describe(elements: list[_Element]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def compile_library(folder: Path, netlist: dict[str, Any], library: Library) -> Path:
+def compile_library(
+    folder: Path, own_ports: dict[str, Any], cells: Sequence[Cell], library: Library
+) -> Path:
     ports = [
         verilated.Port(name, len(p["bits"]), p["direction"] == "input")
-        for name, p in netlist["ports"].items()
+        for name, p in own_ports.items()
     ]
-    bits = {port: list(enumerate(map(net, netlist["ports"][port.name]["bits"]))) for port in ports}
+    bits = {port: list(enumerate(map(net, own_ports[port.name]["bits"]))) for port in ports}
     header = _CLASS.format(
         members=" ".join(f"uint32_t {port.name} = 0;" for port in ports),
         path=json.dumps(str(folder.resolve() / "netlist.txt")),
@@ -110,6 +134,6 @@ def compile_library(folder: Path, netlist: dict[str, Any], library: Library) -> 
             if not p.is_input
         ),
     )
-    files = {"Vcore.h": header, "netlist.txt": _describe(_elements(netlist, library))}
+    files = {"Vcore.h": header, "netlist.txt": _describe(_elements(cells, own_ports, library))}
     files["gates.h"] = (resources.files("flows") / "gates.h").read_text(encoding="utf-8")
     return verilated.link_harness(tools.workspace(folder, files), ports, defines=["GATE_LEVEL"])

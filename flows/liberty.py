@@ -1,6 +1,7 @@
 """What the area, the gate-level run and the energy figures need from a Liberty file."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,6 +37,8 @@ class Cell:
     """By pin: spent inside the cell on each of its transitions."""
     outputs: dict[str, Function | None]
     storage: Storage | None
+    access_pj: dict[tuple[str, str], float] = field(default_factory=dict)
+    """Of a macro, by its port and `read` or `write`."""
 
     def is_flip_flop_clock(self, pin: str) -> bool:
         clock = self.storage.controls[0] if self.storage and not self.storage.is_latch else None
@@ -90,7 +93,34 @@ def _function(group: Any, attribute: str) -> Function | None:
     )
 
 
+def _access(pins: dict[str, Any], pf: float) -> dict[tuple[str, str], float]:
+    """A macro states it on its clock pins, for each state of its enables."""
+    states = {"read": "{0}_MEN&!{0}_WEN&{0}_REN", "write": "{0}_MEN&{0}_WEN&!{0}_REN"}
+    return {
+        (side, kind): pf * sum(float(_text(each["values"][0])) for each in power.groups)
+        for side in "AB"
+        if f"{side}_MEN" in pins
+        for power in pins[f"{side}_CLK"].get_groups("internal_power")
+        for kind, state in states.items()
+        if _text(power["when"]).replace(" ", "") == state.format(side)
+    }
+
+
 def _storage(cell: Any) -> Storage | None:
+    if cell["clock_gating_integrated_cell"] is not None:
+        # A latch that is open while the clock is low, and takes any of the enables.
+        roles = {_text(pin.args[0]): pin for pin in cell.get_groups("pin")}
+        clock, *enables = (
+            name
+            for role in ("clock", "enable", "test")
+            for name, pin in roles.items()
+            if pin[f"clock_gate_{role}_pin"] is not None
+        )
+        state = next(name for name, pin in roles.items() if _text(pin["direction"]) == "internal")
+        any_of = Function(tuple(enables), (1 << 2 ** len(enables)) - 2)
+        return Storage(
+            True, (state, f"not_{state}"), (Function((clock,), 0b01), None, None, any_of)
+        )
     for kind, (clock, data) in {
         "ff": ("clocked_on", "next_state"),
         "latch": ("enable", "data_in"),
@@ -101,12 +131,13 @@ def _storage(cell: Any) -> Storage | None:
     return None
 
 
-def read(path: Path) -> Library:
-    if not path.is_file():
-        raise InputError(
-            f"{path} does not exist: give LIBERTY=path, or install the Debian package "
-            "qflow-tech-osu018"
-        )
+def read(paths: Sequence[Path]) -> Library:
+    """The cells' file, and then those of any macros."""
+    libraries = [_read(path) for path in paths]
+    return Library(libraries[0].volts, {n: c for each in libraries for n, c in each.cells.items()})
+
+
+def _read(path: Path) -> Library:
     from liberty.parser import parse_liberty  # in an extra
 
     try:
@@ -116,7 +147,10 @@ def read(path: Path) -> Library:
         nw = _NANOWATTS[_text(group["leakage_power_unit"]).lower()]
         cells = {}
         for cell in group.get_groups("cell"):
-            pins = {_text(pin.args[0]): pin for pin in cell.get_groups("pin")}
+            pins = {
+                _text(pin.args[0]): pin for pin in cell.get_groups("pin") + cell.get_groups("bus")
+            }
+            access = _access(pins, pf)
             cells[_text(cell.args[0])] = Cell(
                 area=float(cell["area"] or 0),
                 leakage_nw=float(cell["cell_leakage_power"] or 0) * nw,
@@ -125,13 +159,16 @@ def read(path: Path) -> Library:
                     for n, p in pins.items()
                     if _text(p["direction"]) == "input"
                 },
-                internal_pj={name: _internal(pin) * pf for name, pin in pins.items()},
+                internal_pj={
+                    name: 0 if access else _internal(pin) * pf for name, pin in pins.items()
+                },
                 outputs={
-                    n: _function(p, "function")
+                    n: _function(p, "function") or _function(p, "state_function")
                     for n, p in pins.items()
                     if _text(p["direction"]) == "output"
                 },
                 storage=_storage(cell),
+                access_pj=access,
             )
         return Library(float(group["nom_voltage"]), cells)
     except Exception as error:  # the parser has no error class of its own

@@ -8,7 +8,7 @@ from pathlib import Path
 from sparsebeat.engines import toolchain
 from sparsebeat.errors import InputError
 
-_DEBIAN = {"sta": "opensta", "iverilog": "iverilog"} | {
+_DEBIAN = {"sta": "opensta", "iverilog": "iverilog", "vvp": "iverilog"} | {
     f"riscv64-unknown-elf-{tool}": "gcc-riscv64-unknown-elf" for tool in ("gcc", "objcopy")
 }
 
