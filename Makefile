@@ -8,9 +8,10 @@ BIN := .venv/bin
 override REC := $(value REC)
 override DATA := $(value DATA)
 override LIBERTY := $(value LIBERTY)
-export REC DATA LIBERTY
+override PDK_ROOT := $(value PDK_ROOT)
+export REC DATA LIBERTY PDK_ROOT
 
-.PHONY: help extras sim test test-slow verilog listing lint bench versus weights fpga asic soc formal mutate soak install-test docs clean
+.PHONY: help extras sim test test-slow verilog listing lint bench versus weights fpga asic test-asic coverage soc formal mutate soak install-test docs clean
 .PRECIOUS: .venv/has-%
 .NOTPARALLEL:
 
@@ -40,7 +41,7 @@ test: .venv/has-test ## the hardware regression, and the tests of the tools
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 test-slow: .venv/has-test ## the tests that take long: whole recordings, training, rare builds
-	$(BIN)/pytest -n auto --dist worksteal -m slow $(ARGS)
+	$(BIN)/pytest -n auto --dist worksteal -m "slow and not asic" $(ARGS)
 
 verilog: .venv/ready ## write build/verilog; PROFILE=classic, hr or full
 	@$(BIN)/sparsebeat verilog --profile $(PROFILE) $(ARGS)
@@ -65,9 +66,12 @@ weights: .venv/has-train ## train the tracker on DATA again, and rewrite spec/we
 fpga: .venv/has-flows ## bitstreams for the iCEBreaker and the ULX3S; ARGS=icebreaker-max30102 makes one
 	$(BIN)/python -m flows fpga $(ARGS)
 
-asic: .venv/has-flows .venv/has-test ## map to LIBERTY=path, check timing and X, estimate energy
-	$(BIN)/python -m flows asic --profile $(PROFILE) $(if $(LIBERTY),--liberty "$$LIBERTY") $(ARGS)
-	$(if $(ARGS),,$(BIN)/pytest -n auto --dist worksteal -m asic tb/asic)
+asic: .venv/has-flows ## size, timing and power: PDK=ihp-sg13g2 PDK_ROOT=path, or LIBERTY=path
+	$(BIN)/python -m flows asic --profile $(PROFILE) $(if $(LIBERTY),--liberty "$$LIBERTY") \
+	  $(if $(PDK),--pdk $(PDK) $(if $(PDK_ROOT),--pdk-root "$$PDK_ROOT")) $(ARGS)
+
+test-asic: .venv/has-flows .venv/has-test ## the Verilog and its papers, in other people's tools
+	$(BIN)/pytest -n auto --dist worksteal -m asic tb/asic $(ARGS)
 
 soc: .venv/has-soc ## the C driver on a RISC-V CPU beside the core; REC=path, ARGS="--host apb"
 	$(BIN)/python -m flows soc $(if $(REC),"$$REC") $(ARGS)
@@ -78,6 +82,9 @@ formal: .venv/has-flows .venv/has-test ## the proofs
 
 mutate: .venv/has-flows .venv/has-test ## how many seeded faults do the system tests catch?
 	$(BIN)/python -m flows mutate $(ARGS)
+
+coverage: .venv/has-test ## which lines and bits of the Verilog do the system tests reach?
+	$(BIN)/python -m flows coverage
 
 soak: .venv/has-test ## 24 simulated hours against the golden model; ARGS="-k part3" runs one part
 	$(BIN)/pytest -n auto --dist worksteal -m soak tb/soak $(ARGS)

@@ -4,21 +4,20 @@ import argparse
 import sys
 from pathlib import Path
 
-from flows import fpga, manual, soc, versus
+from flows import fpga, manual, process, soc, versus
 from sparsebeat.commands import options
 from sparsebeat.errors import guarded
+from sparsebeat.export import sg13g2
 from sparsebeat.files.outputs import write_all
 from sparsebeat.hdl.firmware import images
 from sparsebeat.hdl.firmware.language.listing import listing
 from sparsebeat.spec.config import FULL, HOSTS
 
-LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
-
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m flows")
     flows = parser.add_subparsers(dest="flow", required=True)
-    names = ("fpga", "asic", "soc", "mutate", "docs", "listing", "versus")
+    names = ("fpga", "asic", "soc", "mutate", "coverage", "docs", "listing", "versus")
     each = {name: flows.add_parser(name) for name in names}
     for name in ("asic", "listing"):
         options.add_build(each[name], "full")
@@ -28,7 +27,10 @@ def _arguments() -> argparse.Namespace:
         "--version", choices=fpga.WIFI_GPIO0, default="3.1.4", help="of a ULX3S"
     )
     options.add_host(each["asic"])
-    each["asic"].add_argument("--liberty", type=Path, default=LIBERTY)
+    target = each["asic"].add_mutually_exclusive_group()
+    target.add_argument("--liberty", type=Path, default=process.TEACHING_LIBERTY)
+    target.add_argument("--pdk", choices=[sg13g2.NAME])
+    each["asic"].add_argument("--pdk-root", type=Path)
     each["soc"].add_argument("recording", nargs="?", type=Path)
     each["soc"].add_argument("--host", choices=HOSTS[1:], default="wishbone")
     each["soc"].add_argument("--seconds", type=float, default=16)
@@ -52,7 +54,11 @@ def _run() -> None:
     elif arguments.flow == "asic":
         from flows import asic  # its Liberty parser is in an extra
 
-        asic.build(options.config(arguments, FULL, host=arguments.host), arguments.liberty, out)
+        config = options.config(arguments, FULL, host=arguments.host)
+        if arguments.pdk:
+            asic.build(config, process.of_pdk(arguments.pdk_root, asic.rams_of(config)), out)
+        else:
+            asic.build(config, process.of_library(arguments.liberty), out)
     elif arguments.flow == "soc":
         soc.run(arguments.host, arguments.recording, arguments.seconds, Path("examples/soc"), out)
     elif arguments.flow == "listing":
@@ -66,6 +72,10 @@ def _run() -> None:
     elif arguments.flow == "docs":
         for path, text in manual.pages().items():
             write_all(Path(path).parent, {Path(path).name: text})
+    elif arguments.flow == "coverage":
+        from flows import coverage  # pytest is in an extra
+
+        coverage.measure(out)
     else:
         from flows import mutate  # pytest is in an extra
 

@@ -18,9 +18,9 @@ from flows import mutants
 from sparsebeat.errors import CheckError, InputError
 
 _TARGET_SHARE = 0.9
-_FILES = ("registers", "equivalence", "faults", "lamps_and_leads", "sleeping_host")
+_FILES = "registers equivalence faults sleeping_host light lamps_and_leads vitals"
 """From quick to slow, so that most faults die early."""
-_TESTS = tuple(f"tb/system/test_{name}.py" for name in _FILES)
+TESTS = tuple(f"tb/system/test_{name}.py" for name in _FILES.split())
 _PATIENCE = 10
 _SLACK_S = 10
 """A mutant hangs if a test needs so many times the sound core's processor time, and this more."""
@@ -80,10 +80,16 @@ class Hunt:
         sys.exit(item.session.testsfailed)
 
 
-def survivors(library: Path, numbers: Sequence[int], tests: Sequence[str] = _TESTS) -> list[int]:
-    hunt = Hunt(library, numbers)
+def run_tests(tests: Sequence[str], plugin: object) -> int:
+    """Those that run on any build of the Verilog. Returns pytest's status."""
     quiet = ["-p", "no:terminal", "-p", "no:cacheprovider", "-o", "addopts=", "--capture=no"]
-    if pytest.main([*tests, *quiet, "--import-mode=importlib"], plugins=[hunt]):
+    chosen = ["-m", "any_build", "--import-mode=importlib"]
+    return pytest.main([*tests, *quiet, *chosen], plugins=[plugin])
+
+
+def survivors(library: Path, numbers: Sequence[int], tests: Sequence[str] = TESTS) -> list[int]:
+    hunt = Hunt(library, numbers)
+    if run_tests(tests, hunt):
         raise CheckError("the tests cannot be collected: `make test` shows why")
     if hunt.broken:
         raise CheckError(f"{hunt.broken} fails without any mutation")

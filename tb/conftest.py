@@ -18,10 +18,13 @@ settings.load_profile("seeded")
 DATA = Path(os.environ.get("SPARSEBEAT_DATA") or Path(__file__).parents[2] / "shared" / "data")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if "data" in item.fixturenames:
             item.add_marker("data")
+        elif "new_board" in item.fixturenames and not item.get_closest_marker("own_build"):
+            item.add_marker("any_build")
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -55,7 +58,7 @@ def compiler():
 def new_board(compiler):
     """Opens the emitted Verilog on a board, and checks the range of every word in its engines.
 
-    Under `make mutate` it is always a mutant of `full`.
+    Under `make mutate` and `make coverage` it is always their build of `full`.
     """
     with ExitStack() as stack:
         opened = []

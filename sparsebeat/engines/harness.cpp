@@ -9,6 +9,12 @@
 #if VM_TRACE
 #include "verilated_vcd_c.h"
 #endif
+#if VM_COVERAGE
+#include <cstdlib>
+#include <string>
+
+#include "verilated_cov.h"
+#endif
 
 uint32_t core_note = 0;  // for checks that are bound into the design
 
@@ -89,6 +95,11 @@ Session* core_open(int seed, const char* waveform_path) {
 void core_close(Session* session) {
 #if VM_TRACE
   session->waveform.close();
+#endif
+#if VM_COVERAGE
+  static int closed = 0;
+  const std::string folder = std::getenv("SPARSEBEAT_COVERAGE");
+  session->context.coveragep()->write(folder + "/" + std::to_string(closed++) + ".dat");
 #endif
   delete session->core;
   delete session;

@@ -23,6 +23,8 @@ _PORT = re.compile(r"^ *(input|output) (?:signed )?(?:\[(\d+):0\] )?(\w+)", re.M
 _LOCKS = re.compile(r".*(__Vm_deleter.deleteAll|Verilated::endOfEval)\(.*")
 """Every step takes two locks, for class objects and for threads. The core has neither."""
 _STROBES = ("adc_done", "acc_valid", "sample_valid")
+_EXTRAS = {"VM_TRACE": ("--trace", "_vcd_c"), "VM_COVERAGE": ("--coverage-line", "_cov")}
+"""By their macros: Verilator's option, and the part of its runtime."""
 _DIRECT = re.compile(r"clk|rst_n|spi_\w+")
 
 
@@ -104,7 +106,7 @@ def compile_library(
     toolchain.run_verilator([*fixed, *names, *options, *sources], folder)
     model = folder / "obj" / "Vcore.cpp"
     model.write_text(_LOCKS.sub("", model.read_text(encoding="utf-8")), encoding="utf-8")
-    defines = ["WRAPPED", *["VM_TRACE"] * ("--trace" in options)]
+    defines = ["WRAPPED", *(name for name, (option, _) in _EXTRAS.items() if option in options)]
     return link_harness(folder, ports, defines, clock_hz)
 
 
@@ -139,7 +141,7 @@ def link_harness(
     )
     (folder / "harness.cpp").write_bytes(_harness())
     flags = ["-shared", *(f"-D{name}=1" for name in defines)]
-    runtime = ["_vcd_c"] * ("VM_TRACE" in defines)
+    runtime = [part for name, (_, part) in _EXTRAS.items() if name in defines]
     return toolchain.link(folder, [folder / "harness.cpp"], "core.so", flags=flags, runtime=runtime)
 
 

@@ -13,6 +13,9 @@ ROOT = Path(__file__).parents[2]
 
 SUITE = """
 import os
+import pytest
+
+pytestmark = pytest.mark.any_build
 
 def on():
     return {int(name[6:]) for name in os.environ["SPARSEBEAT_SWITCHES"].split()}
@@ -56,7 +59,7 @@ def test_only_a_mutant_that_fails_or_hangs_on_its_own_is_killed(tmp_path):
 
 
 def test_a_test_that_always_fails_kills_nothing(tmp_path):
-    done = hunt(tmp_path, "def test_broken():\n    assert False\n")
+    done = hunt(tmp_path, SUITE.partition("def on")[0] + "def test_broken():\n    assert False\n")
     assert not done.stdout and "test_broken fails without any mutation" in done.stderr
 
 

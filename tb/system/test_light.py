@@ -180,6 +180,7 @@ def test_so_do_spot_readings_beside_the_ecg(new_board, mode):
 
 
 @pytest.mark.parametrize("sensor", ["max86141", pytest.param("max30102", marks=pytest.mark.slow)])
+@pytest.mark.own_build
 def test_so_does_a_sensor(new_board, sensor):
     setup = prepare(
         taken_off(36, 6, 25, 0), sensor=sensor, cr="auto", sleep=True, settings={"raw": 1}

@@ -84,6 +84,7 @@ def test_wild_light_overflows_no_word(new_board, seed, mode):
 
 
 @pytest.mark.slow
+@pytest.mark.own_build
 def test_beats_overrule_a_tracker_at_twice_their_rate(new_board):
     """These weights take the second harmonic for the pulse, and are sure of it."""
     weights = doubling_weights()
@@ -124,6 +125,7 @@ def test_auto_keeps_cr_10_and_more_light_for_them_while_the_wearer_is_still(new_
 
 
 @pytest.mark.slow
+@pytest.mark.own_build
 def test_a_sensor_build_reads_a_childs_breathing(new_board):
     scene = synthetic.breathing(48, 120, breaths_per_min=40).scene
     outputs = run_checked(new_board(SENSOR), prepare(scene, config=SENSOR))
