@@ -22,7 +22,7 @@ class Beat(NamedTuple):
     rough: bool
 
 
-def _centred(values: list[int]) -> tuple[list[int], int]:
+def _centre(values: list[int]) -> tuple[list[int], int]:
     mean = sum(values) * (4096 // len(values)) >> 12
     return [value - mean for value in values], mean
 
@@ -31,7 +31,7 @@ def _dot(first: Sequence[int], second: Sequence[int]) -> int:
     return sum(a * b >> 8 for a, b in zip(first, second, strict=True))
 
 
-def _over(numerator: int, denominator: int) -> int:
+def _divide(numerator: int, denominator: int) -> int:
     """In 1/256, and within ±4."""
     size = saturate(abs(numerator), widths.TERM)
     quotient = min((size << 8) // denominator, rhythm.LARGEST_QUOTIENT)
@@ -58,7 +58,7 @@ class Template:
         if len(near) < rhythm.FIT_SAMPLES[0]:
             return None
         origin, gain = near[-1][1], (1 << 21) // max(upstroke.height, 65)
-        seen, level = _centred(
+        seen, level = _centre(
             [
                 clamp(saturate(v - origin, widths.TERM) * gain >> 12, -SHAPE_LIMIT, SHAPE_LIMIT)
                 for _, v in near
@@ -67,9 +67,9 @@ class Template:
         shift = 0
         for _ in range(2 - hurried):
             places = [time - shift + (MIDDLE_NODE << NODE_SHIFT) for time, _ in near]
-            (shape, middle), (slope, _) = map(_centred, self._look_up(places))
+            (shape, middle), (slope, _) = map(_centre, self._look_up(places))
             size, lead, sharpness = self._solve(seen, shape, slope)
-            shift -= clamp(_over(lead, size) >> 1, -rhythm.LARGEST_SHIFT, rhythm.LARGEST_SHIFT)
+            shift -= clamp(_divide(lead, size) >> 1, -rhythm.LARGEST_SHIFT, rhythm.LARGEST_SHIFT)
 
         # An eighth of the size and the shift is left in, so that the shape stays in its place.
         kept_size, kept_lead = size + (_ONE - size >> 3), lead + (shift >> 2)
@@ -100,10 +100,10 @@ class Template:
     def _solve(self, seen: list[int], shape: list[int], slope: list[int]) -> tuple[int, int, int]:
         """How much of the shape and of its slope was seen, and how well that fixes the time."""
         weight, overlap = max(_dot(shape, shape), 1), _dot(shape, slope)
-        matched, share = _dot(shape, seen), _over(overlap, weight)
+        matched, share = _dot(shape, seen), _divide(overlap, weight)
         sharpness = max(_dot(slope, slope) - (overlap * share >> 8), 8)
-        lead = _over(_dot(slope, seen) - (matched * share >> 8), sharpness)
-        size = _over(matched - (overlap * lead >> 8), weight)
+        lead = _divide(_dot(slope, seen) - (matched * share >> 8), sharpness)
+        size = _divide(matched - (overlap * lead >> 8), weight)
         return clamp(size, _ONE // 4, 2 * _ONE), lead, sharpness
 
     def _learn(self, places: list[int], left: list[int]) -> None:
