@@ -17,7 +17,6 @@ from sparsebeat.models.afe.description import PAPERS, paper
 from sparsebeat.simulation.run import checked_hops, execute
 from sparsebeat.simulation.runners import RtlRunner
 from sparsebeat.simulation.setup import prepare
-from sparsebeat.spec import config as config_module
 from sparsebeat.spec.config import HR, Config
 from sparsebeat.training import examples
 
@@ -194,10 +193,9 @@ def test_fewer_macs_and_another_pattern_equal_the_model_in_time(new_board, confi
     assert board.driver.read("BUILD")["mac_halvings"] == {2: 2, 4: 1}[config.macs]
 
 
-def test_a_build_that_cannot_finish_a_hop_is_refused(monkeypatch):
-    monkeypatch.setattr(config_module, "HOP_CYCLES", Config(macs=4).hop_cycles + 2000)
+def test_a_build_that_cannot_finish_a_hop_is_refused():
     with pytest.raises(ValueError, match="more MACs"):
-        Config(macs=2)
+        Config(macs=2, breathing=True)
     with pytest.raises(ValueError, match="2, 4 or 8"):
         Config(macs=3)
 

@@ -11,7 +11,7 @@ from sparsebeat.hdl.firmware import activations
 from sparsebeat.hdl.lib.technology import add_gated
 from sparsebeat.models.golden import network as golden
 from sparsebeat.spec import schedule, widths
-from sparsebeat.spec.network import LAYERS, PLANES, WORDS, Relative, Scope, source_bin
+from sparsebeat.spec.network import LAYERS, PLANES, TRACKER, WORDS, Relative, Scope, source_bin
 from sparsebeat.spec.rates import BINS, bin_steps
 from sparsebeat.spec.weights import Weights
 
@@ -28,7 +28,7 @@ LOWEST = Weights(tuple(((-128,) * (len(x.taps) + 1),) * x.channels for x in LAYE
     ids=["random", "the largest sums", "two MACs"],
 )
 def test_every_layer_equals_the_model_in_its_stated_cycles(weights, values, tracked_bin, units):
-    m, model = Module(), golden.Network(weights)
+    m, model = Module(), golden.Network(TRACKER, weights.layers)
     block, macs = Network(weights, units), MacArray(units)
     add_gated(m, None, "macs", macs, macs.awake)
     wiring.connect(m, block.macs, macs.port)
@@ -69,7 +69,9 @@ def test_no_weights_can_overflow_a_sum():
 @pytest.mark.parametrize("relative", Relative)
 def test_a_relative_is_within_a_bin_of_its_frequency(relative):
     pairs = [(k, found) for k in range(BINS) if (found := source_bin(k, relative)) is not None]
+    lower = bin_steps(0) // 2 * relative.name.startswith("BREATH")
     errors = [
-        bin_steps(found) - bin_steps(k) * relative.times / relative.over for k, found in pairs
+        bin_steps(found) - lower - (bin_steps(k) - lower) * relative.times / relative.over
+        for k, found in pairs
     ]
     assert len(pairs) > 0 and max(map(abs, errors)) < 3

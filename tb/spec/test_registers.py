@@ -10,7 +10,7 @@ def test_python_enums_equal_the_encodings_in_the_register_description():
     encodings = {
         field.get_property("encode") for register in RDL.registers() for field in register.fields()
     } - {None}
-    assert len(encodings) == 8
+    assert len(encodings) == 9
     for encoding in encodings:
         twin = getattr(codes, encoding.__name__.removesuffix("_e").capitalize())
         assert {member.name: member.value for member in encoding} == {

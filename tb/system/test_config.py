@@ -65,7 +65,7 @@ def test_what_cannot_work_is_refused_by_name(command, words, message):
     [
         ({}, "full", {"rhythm", "breathing"}),
         ({"macs": 4}, "full", {"rhythm"}),
-        ({"macs": 2}, "full", set()),
+        ({"macs": 2}, "full", {"rhythm"}),
         ({"oximetry": False, "beats": False, "ecg": False}, "hr", set()),
         ({"tracker": False, "oximetry": False, "beats": False}, "classic_ecg", set()),
         ({"sensor": "max30102", "beats": False, "ecg": False}, "hr_oximetry_max30102", set()),

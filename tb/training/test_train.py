@@ -215,7 +215,7 @@ def spoiled(change):
         (b"\x80\x04\x95 a pickle", "not JSON"),
         (shipped().dumps().encode()[:2000], "cut short"),
         (b'{"format": 1, "fields": {}}', 'has "format" and "layers"'),
-        (spoiled(lambda d: d.update(format=2)), "its format is 2"),
+        (spoiled(lambda d: d.update(format=3)), "its format is 3"),
         (spoiled(lambda d: d["layers"].pop("edges")), "its layers must be"),
         (spoiled(lambda d: d["layers"].update(edges=7)), "a list of rows"),
         (spoiled(lambda d: d["layers"]["verdict"][1].pop()), "verdict must have 2 rows"),
