@@ -7,8 +7,10 @@ from sparsebeat.simulation.setup import Setup
 from sparsebeat.spec.codes import Mode
 
 BATTERY_MAH, BATTERY_V = 30, 3.7
-_LOGIC_UW = {Mode.CLASSIC: 5.1, Mode.TRACKED: 8.0, Mode.CONTINUOUS: 8.8, Mode.SPARSE: 7.1}
-"""What `make asic` gives for `full`, while it measures."""
+_SMALL_UW = {Mode.CLASSIC: 3.9, Mode.TRACKED: 4.5}
+_FULL_UW = {Mode.CLASSIC: 13.1, Mode.TRACKED: 13.8, Mode.CONTINUOUS: 14.1, Mode.SPARSE: 13.6}
+_VITALS_UW = 0.9
+"""What `make asic` gives on IHP's SG13G2: for the small `hr`, for `full`, and on top of that."""
 _ACCELEROMETER_UW = 3.6
 """The ADXL362's data sheet: 1.8 µA from 2 V, at 100 samples a second."""
 
@@ -47,7 +49,9 @@ def analog_uw(costs: FrontEnd | _Costs, pulses_hz: float, led_energy: float) -> 
 
 def power(setup: Setup, pulses_hz: float, led_energy: float) -> Power:
     costs = _PARTS[setup.sensor] if setup.sensor else setup.design
+    logic_uw = _SMALL_UW if setup.config.features <= {"tracker", "sensor"} else _FULL_UW
+    vitals = setup.settings.rhythm or setup.settings.breathing
     return analog_uw(costs, pulses_hz, led_energy)._replace(
-        logic_uw=_LOGIC_UW[Mode(setup.settings.mode)],
+        logic_uw=logic_uw[Mode(setup.settings.mode)] + _VITALS_UW * vitals,
         accelerometer_uw=_ACCELEROMETER_UW * setup.settings.accel,
     )
