@@ -40,14 +40,8 @@ module {{ top }}_tb;
   // ---- The front end: it answers each request with the next word of a list.
 
   reg [31:0] stimulus[0:{{ 8 * stimulus | length - 1 }}];
-  integer loaded = 0, next_optical, next_digital, next_axes, next_ecg, next_slopes;
-
-  task load(input [255:0] words);
-    repeat (8) begin
-      stimulus[loaded] = words[255-32*(loaded%8)-:32];
-      loaded = loaded + 1;
-    end
-  endtask
+  reg [255:0] lines[0:{{ stimulus | length - 1 }}];
+  integer loaded, next_optical, next_digital, next_axes, next_ecg, next_slopes;
 
   initial forever @(posedge sample_ready) begin
     @(negedge clk) {sample_valid, sample_data} = {1'b1, stimulus[next_digital][15:0]};
@@ -296,8 +290,10 @@ module {{ top }}_tb;
   task fill;
     begin
 {% for line in stimulus %}
-      load(256'h{{ line }});
+      lines[{{ loop.index0 }}] = 256'h{{ line }};
 {% endfor %}
+      for (loaded = 0; loaded < {{ 8 * stimulus | length }}; loaded = loaded + 1)
+        stimulus[loaded] = lines[loaded/8][255-32*(loaded%8)-:32];
     end
   endtask
 endmodule
