@@ -40,6 +40,7 @@ def test_lint_is_clean(tmp_path, profile, host, clock_hz, asic):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("asic", [False, True], ids=["fpga", "asic"])
 @pytest.mark.parametrize(
     ("profile", "host", "clock_hz"),
@@ -76,6 +77,7 @@ def test_the_ice40_netlist_equals_the_model(tmp_path):
             assert fields(run_checked(Board(pins, HR), setup_for(scene, mode))[3].result)["valid"]
 
 
+@pytest.mark.slow
 def test_four_state_run_from_x_equals_the_model_with_no_x_on_any_output(tmp_path):
     tools.find("iverilog")
     on_icarus("every_engine_of_the_full_profile_equals_the_model", tmp_path, "full")
