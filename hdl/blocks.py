@@ -1,14 +1,12 @@
-"""A design's blocks, each with its description, and its netlist with a name on every port.
+"""A design's blocks, each with its description, and its netlist.
 
-Amaranth gives neither through its public interface. So this one file uses its inner modules, which
-the pin on its version keeps in place.
+Amaranth gives neither through its public interface. So this file and `names` use its inner modules,
+which the pin on its version keeps in place.
 """
 
 import inspect
-import re
 import sys
 import textwrap
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +14,8 @@ from amaranth import Format, Fragment, Value
 from amaranth.back import rtlil
 from amaranth.hdl import _ast, _ir
 from amaranth.lib import cdc, wiring
+
+from sparsebeat.hdl.names import name_crossings, name_signals
 
 _IN_ASCII = str.maketrans(
     {"µ": "u", "·": "*", "²": "^2", "τ": "tau", "ω": "omega ", "×": "x", "−": "-", "±": "+-"}
@@ -39,11 +39,11 @@ class Block:
 
     @property
     def module(self) -> str:
-        return re.sub(r"\$\d+", "", "_".join(self.path))
+        return "_".join(self.path)
 
     @property
     def instance(self) -> str:
-        return re.sub(r"\$\d+", "", "/".join(self.path[1:]))
+        return "/".join(self.path[1:])
 
     @property
     def source(self) -> str:
@@ -82,37 +82,6 @@ def _codes(module: Any) -> tuple[str, ...]:
     )
 
 
-def _name_crossings(netlist: Any) -> None:
-    """A port or a wire that only carries another module's signal takes that signal's name."""
-    holders = defaultdict(list)
-    for module in netlist.modules:
-        for signal, name in module.signal_names.items():
-            nets = netlist.signals[signal]
-            for net in nets if not name.startswith("$") else ():
-                drives = (
-                    not net.is_const
-                    and netlist.modules[netlist.cells[net.cell].module_idx] is module
-                )
-                holders[net].append((not drives, len(nets), module.name[-1], signal.name, nets))
-
-    for module in netlist.modules[1:]:
-        taken = {*module.ports, *module.signal_names.values()}
-        taken |= {netlist.modules[index].name[-1] for index in module.submodules}
-        ports = {}
-        for name, (value, flow) in module.ports.items():
-            if name.startswith("port$"):
-                own = [each for net in value for each in holders[net]]
-                *_, block, signal, _ = min(
-                    own, key=lambda h: (h[0], abs(h[1] - len(value)), h[2:4])
-                )
-                name = stem = re.sub(r"\$\d+", "", f"{block}__{signal}")
-                while name in taken:
-                    name = f"{stem}_{sum(each.startswith(stem) for each in taken)}"
-                taken.add(name)
-            ports[name] = (value, flow)
-        module.ports = ports
-
-
 def elaborated(design: wiring.Component, name: str, platform: object) -> tuple[str, list[Block]]:
     """Its RTLIL text, and the block of each module in that."""
     ways = {wiring.In: _ir.PortDirection.Input, wiring.Out: _ir.PortDirection.Output}
@@ -121,8 +90,9 @@ def elaborated(design: wiring.Component, name: str, platform: object) -> tuple[s
         for path, member, value in design.signature.flatten(design)
     }
     prepared = Fragment.get(design, platform).prepare(ports=ports, hierarchy=(name,))
+    name_signals(prepared)
     netlist = _ir.build_netlist(prepared)
-    _name_crossings(netlist)
+    name_crossings(netlist)
     fragments = {info.name: fragment for fragment, info in prepared.fragments.items()}
     builder, empty, blocks = rtlil.Design(emit_src=False), rtlil.EmptyModuleChecker(netlist), []
     for index, module in enumerate(netlist.modules):

@@ -40,9 +40,7 @@ def with_blocks(
     """One module for each block, named after its place in the design and under its description."""
     asic = platform is not None
     text, blocks = elaborated(design, name, platform)
-    text = re.sub(
-        rf"\\{name}\.\S+", lambda path: re.sub(r"\$\d+", "", path[0]).replace(".", "_"), text
-    )
+    text = re.sub(rf"\\{name}\.\S+", lambda path: path[0].replace(".", "_"), text)
     dropped = "generator|amaranth\\.\\w+|enum_\\w+|top" + ("|init" if asic else "")
     text = re.sub(rf"^ *attribute \\(?:{dropped}) .*\n", "", text, flags=re.MULTILINE)
     # Amaranth fills a RAM with zeros. Nothing depends on them, and the UP5K's large RAMs have none.
