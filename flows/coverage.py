@@ -78,7 +78,7 @@ def measure(out: Path) -> None:
     options = ["--coverage-line", "--coverage-toggle"]
     tally = Tally(counts := tools.workspace(folder / "counts", {}))
     os.environ.update(
-        SPARSEBEAT_MUTANTS=str(verilated.compile_library(folder, files, top, options)),
+        SPARSEBEAT_LIBRARY=str(verilated.compile_library(folder, files, top, options)),
         SPARSEBEAT_SWITCHES="",
         SPARSEBEAT_COVERAGE=str(counts),
     )

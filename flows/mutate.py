@@ -74,7 +74,7 @@ class Hunt:
 
     def _run(self, item: pytest.Item, group: list[int], limit_s: int) -> None:
         resource.setrlimit(resource.RLIMIT_CPU, (limit_s, limit_s))
-        os.environ["SPARSEBEAT_MUTANTS"] = str(self._library)
+        os.environ["SPARSEBEAT_LIBRARY"] = str(self._library)
         os.environ["SPARSEBEAT_SWITCHES"] = " ".join(f"mutant{number}" for number in group)
         item.ihook.pytest_runtest_protocol(item=item, nextitem=None)
         sys.exit(item.session.testsfailed)

@@ -64,10 +64,10 @@ def new_board(compiler):
         opened = []
 
         def open_board(config=FULL):
-            if mutants := os.environ.get("SPARSEBEAT_MUTANTS"):
+            if given := os.environ.get("SPARSEBEAT_LIBRARY"):
                 config = FULL
                 held = dict.fromkeys(os.environ["SPARSEBEAT_SWITCHES"].split(), 1)
-                pins = verilated.VerilatedPins(Path(mutants), held=held)
+                pins = verilated.VerilatedPins(Path(given), held=held)
             else:
                 pins = verilated.VerilatedPins(
                     verilated.library(config, beside=ranges.checks(config))

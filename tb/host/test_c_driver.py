@@ -1,7 +1,6 @@
 """The C driver, called through ctypes, with a simulated board behind its SPI port."""
 
 import ctypes
-import os
 from ctypes import CFUNCTYPE, POINTER, byref, c_int, c_size_t, c_uint8, c_uint32, c_void_p
 
 import pytest
@@ -121,7 +120,7 @@ def test_it_chooses_the_settings_that_sim_does(library, afe, mode):
     assert list(chosen) == list(words(expected.replace(low_level=own.low_level, noise=own.noise)))
 
 
-@pytest.mark.skipif("SPARSEBEAT_MUTANTS" in os.environ, reason="builds its own cores")
+@pytest.mark.own_build
 @pytest.mark.parametrize(
     ("mode", "afe"),
     [

@@ -1,7 +1,5 @@
 """The FPGA boards' top level, through its header pins."""
 
-import os
-
 import numpy as np
 import pytest
 from amaranth.sim import Simulator
@@ -15,9 +13,7 @@ from sparsebeat.spec.codes import Ratio, Source
 from sparsebeat.spec.config import PRESETS
 from sparsebeat.spec.patterns import PATTERNS
 
-pytestmark = pytest.mark.skipif(
-    "SPARSEBEAT_MUTANTS" in os.environ, reason="builds a core of its own"
-)
+pytestmark = pytest.mark.own_build
 
 DIVISOR = 2
 

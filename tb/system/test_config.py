@@ -1,6 +1,5 @@
 """Builds between the presets."""
 
-import os
 from contextlib import closing
 from dataclasses import replace
 
@@ -14,7 +13,7 @@ from sparsebeat.engines.board import Board
 from sparsebeat.models import synthetic
 from sparsebeat.spec.config import HR
 
-pytestmark = pytest.mark.skipif("SPARSEBEAT_MUTANTS" in os.environ, reason="builds its own cores")
+pytestmark = pytest.mark.own_build
 
 SMALL = dict.fromkeys(("result_depth", "sample_depth", "event_depth"), 16)
 

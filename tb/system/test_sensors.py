@@ -1,6 +1,5 @@
 """Builds for digital sensors, with the models of the parts on their pins."""
 
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -19,9 +18,7 @@ from sparsebeat.spec.parts import ADXL362
 from sparsebeat.spec.rates import CLOCK_HZ, HOP_CYCLES
 from sparsebeat.spec.steps import Op
 
-pytestmark = pytest.mark.skipif(
-    "SPARSEBEAT_MUTANTS" in os.environ, reason="builds cores of its own"
-)
+pytestmark = pytest.mark.own_build
 
 BUILDS = {
     "max86141": Config.preset("hr", sensor="max86141", oximetry=True, sample_depth=2048),

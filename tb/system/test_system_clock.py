@@ -1,6 +1,5 @@
 """The core on a system clock, where every strobe on its pins lasts one clock cycle."""
 
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +16,7 @@ from sparsebeat.simulation.run import checked_hops
 from sparsebeat.simulation.runners import RtlRunner
 from sparsebeat.spec.codes import Ratio, Source
 
-pytestmark = pytest.mark.skipif("SPARSEBEAT_MUTANTS" in os.environ, reason="builds its own cores")
+pytestmark = pytest.mark.own_build
 
 FULL = Config(clock_hz=1_000_000, outside_tick=True)
 CLASSIC = Config.preset("classic", clock_hz=1_000_000)
