@@ -38,10 +38,8 @@ def _loss(whole: Arrays, features: Arrays) -> Array:
     known, true_bpm = ~jnp.isnan(true_bpm), jnp.nan_to_num(true_bpm)
     beating = true_bpm != NO_PULSE
 
-    # The belief should be a narrow bell at the true rate, and flat without a pulse.
-    bell = jax.nn.softmax(-0.5 * ((_BIN_BPM - true_bpm[:, None]) / _BELL_BPM) ** 2, axis=1)
-    wanted = jnp.where(beating[:, None], bell, 0.3 / BINS)
-    surprise = -(wanted * jax.nn.log_softmax(NATS * outputs.scores, axis=1)).sum(axis=1)
+    widths_off = (_BIN_BPM - true_bpm[:, None]) / _BELL_BPM
+    surprise = network.surprise(outputs.scores, widths_off, beating, absent_weight=0.3)
 
     # The rate should be near the true one. The first tenths of a bpm count most.
     error_bpm = abs(outputs.hr / 16 - true_bpm)

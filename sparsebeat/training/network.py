@@ -14,6 +14,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
 from sparsebeat.spec import network, tracking
 from sparsebeat.spec.network import LAYERS, PLANES, WORDS, Layer, Relative, Scope
@@ -38,6 +39,16 @@ class Outputs(NamedTuple):
 
 def with_gradient_of(value: Array, smooth: Array) -> Array:
     return jax.lax.stop_gradient(value) + (smooth - jax.lax.stop_gradient(smooth))
+
+
+def surprise(scores: Array, widths_off: ArrayLike, present: Array, absent_weight: float) -> Array:
+    """How far a belief is from a narrow bell at the true rate, or from flat where there is none.
+
+    `widths_off` is each bin's distance from that rate, in the bell's widths.
+    """
+    bell = jax.nn.softmax(-0.5 * widths_off**2, axis=1)
+    wanted = jnp.where(present[:, None], bell, absent_weight / BINS)
+    return -(wanted * jax.nn.log_softmax(NATS * scores, axis=1)).sum(axis=1)
 
 
 def floor(value: Array) -> Array:

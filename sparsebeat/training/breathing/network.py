@@ -85,9 +85,8 @@ def loss(weights: Arrays, features: Arrays) -> Array:
     known, true = ~jnp.isnan(true), jnp.nan_to_num(true)
     breathes = true != NO_BREATH
 
-    bell = jax.nn.softmax(-0.5 * ((_BIN_RATES - true[:, None]) / _BELL) ** 2, axis=1)
-    wanted = jnp.where(breathes[:, None], bell, 0.1 / BINS)
-    surprise = -(wanted * jax.nn.log_softmax(NATS * outputs.scores, axis=1)).sum(axis=1)
+    widths_off = (_BIN_RATES - true[:, None]) / _BELL
+    surprise = network.surprise(outputs.scores, widths_off, breathes, absent_weight=0.1)
 
     error = abs(outputs.rate / 16 - true)
     right = breathes & (error <= _RIGHT_WITHIN)
