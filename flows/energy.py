@@ -22,7 +22,7 @@ from sparsebeat.models.afe.description import paper
 from sparsebeat.report import budget
 from sparsebeat.simulation.run import checked_hops
 from sparsebeat.simulation.runners import RtlRunner
-from sparsebeat.simulation.settings import settings_for
+from sparsebeat.simulation.settings import settings_for, switches
 from sparsebeat.simulation.setup import Setup
 from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.config import VITALS, Config
@@ -114,7 +114,7 @@ def _measure(library_path: Path, config: Config, case: str, cr: int, prices: Pri
     scene = hazards.running(scene) if case == _IN_MOTION else scene
     settings = settings_for(scene, paper("pamula"), mode, cr)
     if case == _WITH_VITALS:
-        settings = settings.replace(**dict.fromkeys(config.features.intersection(VITALS), 1))
+        settings = settings.replace(**switches(Mode.TRACKED, config.features.intersection(VITALS)))
     setup = Setup(scene, paper("pamula"), settings, build=config)
     pins = verilated.VerilatedPins(library_path, seed=1)
     board, counts = Board(pins, config), library_path.with_name(f"toggles-{case}-{cr}.dat")

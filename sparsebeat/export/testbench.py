@@ -14,10 +14,10 @@ from sparsebeat.models.afe.description import paper
 from sparsebeat.models.afe.sensors import Sensors
 from sparsebeat.models.golden.core import GoldenCore, Output
 from sparsebeat.simulation import sampling
-from sparsebeat.simulation.settings import settings_for
+from sparsebeat.simulation.settings import settings_for, switches, vitals_of
 from sparsebeat.spec import widths
 from sparsebeat.spec.codes import Mode, Source
-from sparsebeat.spec.config import VITALS, Config
+from sparsebeat.spec.config import Config
 from sparsebeat.spec.rates import HOP_CYCLES, HOP_S, HURRIED_CLOCKS
 from sparsebeat.spec.registers import MEMORIES, REGISTERS
 from sparsebeat.spec.settings import Settings
@@ -93,8 +93,7 @@ def _run(config: Config, mode: Mode, last: bool) -> _Run:
         config.pattern and not mode.times_beats and sampling.objection(config.pattern, mode)
     )
     settings = settings_for(scene, design, mode.name.lower(), 10 if usable else 8)
-    if mode != Mode.CLASSIC:
-        settings = settings.replace(**dict.fromkeys(config.features.intersection(VITALS), 1))
+    settings = settings.replace(**switches(mode, config.features & vitals_of(mode)))
     if not analog:
         settings = settings.replace(source=Source.STREAM, range_servo=0, led_servo=0)
     sensors = Sensors(design, scene, 0, config.light)
