@@ -1,5 +1,6 @@
 """Signals that must not give a wrong number, and the registers for them, in the Verilog."""
 
+from collections import defaultdict
 from dataclasses import replace
 from itertools import islice
 
@@ -9,6 +10,7 @@ from scenes import fields, payloads, run_checked, setup_for
 
 from sparsebeat.host import driver
 from sparsebeat.models import hazards, synthetic
+from sparsebeat.models.afe.electrical import ElectricalFrontEnd
 from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.simulation.run import checked_hops
 from sparsebeat.simulation.runners import ModelRunner, RtlRunner
@@ -104,6 +106,28 @@ def test_the_slope_thresholds_follow_the_size_of_the_ecg(new_board):
 
     assert levels(5, follow=0) == (24, 24)
     assert max(levels(0.3, follow=1)) < 12 and min(levels(8, follow=1)) > 32
+
+
+def test_the_slope_thresholds_take_the_models_path(new_board, monkeypatch):
+    """A wrong threshold seldom changes a sample, so this compares the pins themselves."""
+    paths, slopes = defaultdict(list), ElectricalFrontEnd.slopes
+
+    def noted(front_end, cycle, *levels):
+        paths[front_end].append(levels)
+        return slopes(front_end, cycle, *levels)
+
+    monkeypatch.setattr(ElectricalFrontEnd, "slopes", noted)
+    ecg = synthetic.pulse(20, arrival_s=0).scene.ecg_mv.values
+    run_checked(new_board(), setup_for(Scene(20, ecg_mv=Waveform(30 * ecg, 512)), raw=0, follow=1))
+    one, other = sorted(paths.values(), key=len)
+    assert one == other[: len(one)] and np.ptp(one, axis=0).min() > 64
+
+
+def test_the_ambient_dac_stops_at_its_top_and_comes_back(new_board):
+    scene, board = hazards.stepping_ambient(synthetic.pulse(14).scene, 1e6, 4), new_board()
+    setup = setup_for(scene, afe="sharma", cr=1)
+    codes = [board.pins.get("ambient_dac") for _ in checked_hops(RtlRunner(board), setup)]
+    assert codes[2] == 63 and codes[4] == 0
 
 
 def test_each_gain_level_has_its_own_feedback_capacitor(new_board):

@@ -9,7 +9,8 @@ from scenes import everything, fields, run_checked, run_to, setup_for, start
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.golden.core import GoldenCore
 from sparsebeat.models.scene import Waveform
-from sparsebeat.simulation.run import execute
+from sparsebeat.simulation.run import checked_hops, execute
+from sparsebeat.simulation.runners import RtlRunner
 from sparsebeat.simulation.setup import prepare
 from sparsebeat.spec import light
 from sparsebeat.spec.codes import Ratio, Reason
@@ -170,6 +171,15 @@ def test_the_rtl_dims_tries_and_sleeps_like_the_model(new_board):
     assert {0, 1} & {output.led_pulses for output in outputs}
     assert board.driver.read("FLAGS")["asleep"] == 0  # the runner has taken the flags
     assert Reason.STARTING in reasons(outputs[10:])
+
+
+def test_a_dimmed_led_is_turned_up_before_the_core_gives_up(new_board):
+    def last_current(sleep):
+        board, scene = new_board(), taken_off(36, 8, 36, 1600, pulse_na=80)
+        setup = setup_for(scene, cr="auto", sleep=sleep, light_goal=2, raw=0)
+        return [board.pins.get("led_current") for _ in checked_hops(RtlRunner(board), setup)][-1]
+
+    assert last_current(sleep=0) < last_current(sleep=1) == 16
 
 
 @pytest.mark.parametrize("mode", ["tracked", "sparse"])

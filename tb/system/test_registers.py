@@ -193,16 +193,22 @@ def test_the_interrupt_follows_the_enabled_flags(new_board):
 
 
 @pytest.mark.parametrize(
-    ("field", "fifo", "words"), [("result_mark", "RESULT", 1), ("event_mark", "EVENT", 16)]
+    ("fifo", "mark", "words"),
+    [
+        ("RESULT", 1, {1}),
+        ("RESULT", 2, {2}),
+        ("EVENT", 1, range(16, 20)),
+        ("EVENT", 2, range(32, 36)),
+    ],
 )
-def test_the_other_watermarks(new_board, field, fifo, words):
+def test_the_other_watermarks(new_board, fifo, mark, words):
     board = new_board()
-    board.driver.write("WATERMARK", **{field: 1})
-    host = start(board, setup_for(everything(8), "continuous"))
+    board.driver.write("WATERMARK", **{f"{fifo.lower()}_mark": mark})
+    host = start(board, setup_for(everything(12), "continuous"))
     while not host.read("FLAGS")["watermark"]:
-        assert board.cycle < 5 * 32_768
+        assert board.cycle < 9 * 32_768
         board.advance(40)
-    assert words <= host.read(f"{fifo}_STATE")["words"] <= words + 3 * (words > 1)
+    assert host.read(f"{fifo}_STATE")["words"] in words
 
 
 def test_calibration_finds_the_true_weights_of_the_offset_dac(new_board):
