@@ -119,7 +119,9 @@ def add_datapath(
         controller.busy | controller.bank_full,
         clear=clear,
     )
-    add_gated(m, platform, "publisher", publisher, publisher.awake, clear=clear)
+    # Sensors can fail, and be stopped, before time has started.
+    stopping = pins.active & ~host.run if config.sensor else clear
+    add_gated(m, platform, "publisher", publisher, publisher.awake, clear=stopping)
 
     if config.sensor:
         _join_parts(m, config, timebase, acquisition, pins, host)

@@ -206,6 +206,22 @@ def test_the_max86140_is_taken_and_a_stranger_is_left_alone(new_board, identity,
     assert bool(light.registers[0x23]) == (trouble == Trouble.NONE)
 
 
+def test_a_fault_is_forgotten_at_a_stop_before_the_first_slot(new_board):
+    board = new_board(BUILDS["max30102"])
+    setup = setup_for("max30102", pulse(6), mode="classic", raw=0)
+    board.sensors = setup.sensors()
+    unplug(board.sensors.parts, True)
+    board.driver.configure(setup.settings)
+    board.driver.start()
+    board.advance(200)
+    board.driver.stop()
+    assert "silent" in board.driver.take_flags()
+    board.advance(200)
+    host = start(board, setup)
+    run_to(board, 4.25)
+    assert [result["reason"] for result in host.results()] == [Reason.NONE]
+
+
 @pytest.mark.parametrize("optional", [0, 1])
 def test_an_accelerometer_that_never_came_may_be_done_without(new_board, optional):
     board = new_board(BUILDS["max86141"])
