@@ -70,8 +70,9 @@ def test_it_passes(tmp_path, profile, host, simulator):
     [
         Config.preset("classic", clock_hz=1_000_000, outside_tick=True),
         HR.changed(sensor="max86141", macs=2),
+        HR.changed(sensor="max30102", self_start=True),
     ],
-    ids=["outside tick", "sensor"],
+    ids=["outside tick", "sensor", "self-start"],
 )
 def test_it_passes_on_rarer_builds(tmp_path, config):
     assert in_verilator(tmp_path, config, files_of(config))[-1] == "PASS"

@@ -211,7 +211,7 @@ module {{ top }}_tb;
     end
   endtask
 
-  task result(input [31:0] wanted);
+  task check_result(input [31:0] wanted);
     begin
       patience = 3 * {{ hop_cycles }} * CLOCKS;
       while (irq !== 1) begin
@@ -224,12 +224,12 @@ module {{ top }}_tb;
     end
   endtask
 
-  task spectrum(input integer first, input [8*20-1:0] powers);
+  task check_spectrum(input integer first, input [8*20-1:0] powers);
     for (index = 0; index < 8; index = index + 1)
       check("a bin of the spectrum", {{ spectrum }} + 4 * (first + index), powers[159-20*index-:20]);
   endtask
 
-  task events(input integer kind, input [31:0] wanted);
+  task check_events(input integer kind, input [31:0] wanted);
     if (sums[kind] !== wanted) fail("a kind of event's sum", sums[kind], wanted);
   endtask
 
@@ -268,15 +268,15 @@ module {{ top }}_tb;
 {% endfor %}
     start({{ run.outputs | length }});
 {% for output in run.outputs if output.result is not none %}
-    result(32'h{{ "%08x" % output.result }});
+    check_result(32'h{{ "%08x" % output.result }});
 {% endfor %}
 {% for powers in (run.outputs[-1].spectrum or []) | batch(8) %}
-    spectrum({{ 8 * loop.index0 }}, 160'h{% for power in powers %}{{ "%05x" % power }}{{ "_" if not loop.last }}{% endfor %});
+    check_spectrum({{ 8 * loop.index0 }}, 160'h{% for power in powers %}{{ "%05x" % power }}{{ "_" if not loop.last }}{% endfor %});
 {% endfor %}
     conclude;
 {% for sum in run.event_sums %}
 {% if config.has_events %}
-    events({{ loop.index0 }}, 32'h{{ "%08x" % sum }});
+    check_events({{ loop.index0 }}, 32'h{{ "%08x" % sum }});
 {% endif %}
 {% endfor %}
     stop;
