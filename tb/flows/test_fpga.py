@@ -1,5 +1,6 @@
 """The check between synthesis and routing."""
 
+import gc
 import json
 from pathlib import Path
 
@@ -23,6 +24,7 @@ def test_names_only_the_carry_with_one_net_on_both_inputs():
         fpga.check_carries(netlist(plain=(5, 6), doubled=(7, 7)))
 
 
+@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 @pytest.mark.parametrize(("version", "site"), [("3.1.4", "L2"), ("3.1.6", "F1")])
 @pytest.mark.parametrize("name", ["ulx3s", "ulx3s-max30102-swapped"])
 def test_the_ulx3s_holds_its_esp32_off(tmp_path, monkeypatch, name, version, site):
@@ -31,4 +33,5 @@ def test_the_ulx3s_holds_its_esp32_off(tmp_path, monkeypatch, name, version, sit
     constraints = Path(__file__).parents[2] / "constraints"
     folder = fpga.workspace(name, constraints, tmp_path, fpga.Ulx3s(85, version))
     assert f'"wifi_gpio0" SITE "{site}"' in (folder / "pins.lpf").read_text()
-    assert seen[0].signature.members["wifi_gpio0"].flow == Out
+    assert seen.pop().signature.members["wifi_gpio0"].flow == Out
+    gc.collect()  # or Amaranth warns of the unbuilt design in some later test
