@@ -189,6 +189,11 @@ def test_so_do_spot_readings_beside_the_ecg(new_board, mode):
     assert Reason.NONE in reasons(outputs[9:])
 
 
+def test_so_do_spot_readings_over_a_minute_apart(new_board):
+    outputs = run_checked(new_board(), setup_for(synthetic.pulse(90).scene, every=37, raw=0))
+    assert reasons(outputs[10:36]) == {Reason.RESTING} and Reason.NONE in reasons(outputs[37:])
+
+
 @pytest.mark.parametrize("sensor", ["max86141", pytest.param("max30102", marks=pytest.mark.slow)])
 @pytest.mark.own_build
 def test_so_does_a_sensor(new_board, sensor):

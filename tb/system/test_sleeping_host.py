@@ -23,13 +23,17 @@ def test_each_dropped_sample_is_counted(new_board):
 
 
 def test_each_dropped_event_is_counted(new_board):
-    setup = setup_for(everything(66, 190), "continuous", afe="pamula", raw=0, voltage=0)
+    setup = setup_for(everything(72, 190), "continuous", afe="pamula", raw=0, voltage=0)
     board = new_board()
     host = start(board, setup)
-    board.advance_to(66 * 32_768 + 8 * 256)
+    counts = []
+    for slot in range(64 * 128, 72 * 128 + 9):
+        board.advance_to(slot * 256)
+        counts.append(host.read("EVENT_STATE")["drops"])
     host.stop()
+    assert counts == sorted(counts)
     made = sum(len(output.events) for output in hops(ModelRunner(), setup))
-    assert 1024 < made < 1024 + 255
+    assert 1024 + 64 < made < 1024 + 255
     assert host.read("EVENT_STATE") == {"words": 1024, "drops": made - 1024}
 
 
