@@ -78,7 +78,7 @@ def test_each_module_starts_with_its_source_and_the_lists_match_the_verilog():
     headings = re.findall(r"^// (?:The )?\S+, from (\S+\.py)\n(?://.*\n)*module ", text, re.M)
     assert len(headings) == text.count("\nmodule sparsebeat_full") > 50
     assert all((DOCS.parent / path).is_file() for path in headings if "amaranth" not in path)
-    assert not re.findall(r"\w+__\d+_\b", text)
+    assert not re.findall(r"port__\d|\w+__\d+_\b", text)
     assert {"beats__awake", "tracker__awake"} <= set(re.findall(r"\w+", text))
     assert set(re.findall(r"\$[a-z]+", text)) == {"$signed"}
     memories = papers.listed(files["sparsebeat_full_memories.csv"])

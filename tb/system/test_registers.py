@@ -206,7 +206,7 @@ def test_the_other_watermarks(new_board, fifo, mark, words):
     board.driver.write("WATERMARK", **{f"{fifo.lower()}_mark": mark})
     host = start(board, setup_for(everything(12), "continuous"))
     while not host.read("FLAGS")["watermark"]:
-        assert board.cycle < 9 * 32_768
+        assert board.cycle < (1 + 4 * mark) * 32_768
         board.advance(40)
     assert host.read(f"{fifo}_STATE")["words"] in words
 
