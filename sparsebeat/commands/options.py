@@ -40,7 +40,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--acc",
         metavar="X,Y,Z",
-        help="the accelerometer's columns, a file that holds them, or none",
+        help="the accelerometer's columns, a file that holds them, a file for each, or none",
     )
     group.add_argument(
         "--ecg", nargs="?", const=True, metavar="COLUMN", help="run the ECG channel too"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,15 @@ from sparsebeat.errors import InputError
 from sparsebeat.models.scene import Waveform
 from sparsebeat.recordings import axes, channels, clock, formats, waveforms
 from sparsebeat.recordings.selection import FIRST_S, find_clock, select
+from sparsebeat.recordings.table import Column
 
 _LIGHT_WORD = re.compile(r"ppg|bvp|pleth|pulse|optical")
 _FIRST_ROWS = 200
 REFERENCE, BREATHS = ".hr.csv", ".br.csv"
-_NOT_RECORDINGS = (REFERENCE, BREATHS, ".watch.csv")
+REFERENCES = (REFERENCE, ".rr.csv", ".beats.csv", ".atr", ".qrs")
+"""The endings of a recording's reference heart rate, in the order of preference."""
+_NOT_RECORDINGS = (*REFERENCES, BREATHS, ".watch.csv")
+_EMOTIBIT_LIGHT = re.compile(r"(.*_)P[GIR](\.csv)")
 
 
 def reference(path: Path, ending: str = REFERENCE) -> Path:
@@ -28,16 +33,16 @@ def files(path: Path, reading: Mapping[str, Any]) -> list[Path]:
     if not path.name:
         return []
     own = [path.with_suffix(end) for end in (".hea", ".dat", ".mat")] + [Path(f"{path}.hea")]
-    others = [named(path, reading["acc"]), named(path, [reading["red"]])]
-    references = [reference(path, ending) for ending in (REFERENCE, BREATHS)]
-    return [path, *own, *references, *candidates(path), *filter(None, others)]
+    others = [*named(path, reading.get("acc")), *named(path, [reading.get("red")])]
+    references = [reference(path, ending) for ending in (*REFERENCES, BREATHS)]
+    return [path, *own, *references, *candidates(path), *one_for_each_axis(path), *others]
 
 
 def companions(paths: Sequence[Path]) -> list[Path]:
     """Those among some files, as a wildcard gives them, that only belong to the others."""
     recordings = [path for path in paths if not path.name.endswith(_NOT_RECORDINGS)]
     lit = [p for p in recordings if not any(map(axes.WORD.fullmatch, channels.words(p.stem)))]
-    moved = {other for path in lit for other in candidates(path)}
+    moved = {other for path in lit for other in candidates(path) + one_for_each_axis(path)}
     return [path for path in paths if recordings and (path not in recordings or path in moved)]
 
 
@@ -63,12 +68,25 @@ def candidates(path: Path) -> list[Path]:
     ]
 
 
-def named(path: Path, acc: Sequence[str | int | None] | None) -> Path | None:
-    """The file that an option names, from here or from the recording's folder, if any."""
-    if not acc or len(acc) > 1 or not Path(str(acc[0])).suffix:
-        return None
-    places = (Path(str(acc[0])), path.parent / str(acc[0]))
-    return next(filter(Path.exists, places), None)
+def one_for_each_axis(path: Path) -> list[Path]:
+    """As EmotiBit names them: `NAME_AX.csv` to `NAME_AZ.csv` beside `NAME_PG.csv`."""
+    if (found := _EMOTIBIT_LIGHT.fullmatch(path.name)) is None:
+        return []
+    others = [path.with_name(f"{found[1]}A{axis}{found[2]}") for axis in "XYZ"]
+    return others if all(other.is_file() for other in others) else []
+
+
+def named(path: Path, choices: Sequence[str | int | None] | None) -> list[Path]:
+    """The files that an option names, from here or from the recording's folder.
+
+    The list is empty if the option names columns.
+    """
+    found = {
+        str(name): next(filter(Path.exists, (Path(str(name)), path.parent / str(name))), None)
+        for name in choices or ()
+        if Path(str(name)).suffix
+    }
+    return [file for file in found.values() if file]
 
 
 def _shifted(wave: Waveform, first_s: float, mode: Any) -> Waveform:
@@ -87,7 +105,7 @@ def read_red(path: Path, pulse: Waveform, start_s: float | None, notes: list[str
         table, None if timed else pulse.rate_hz, {"ecg": None}, [], [] if red is None else [red]
     )
     timing = found.timing or clock.Clock(found.rate_hz)
-    first_s = 0 if start_s is None or timing.start_s is None else timing.start_s - start_s
+    first_s = _later_s(timing, start_s)
     wave = waveforms.light(found.columns["ppg"], timing, table.notes)
     last_s, pulse_s = first_s + len(wave.values) / wave.rate_hz, len(pulse.values) / pulse.rate_hz
     if first_s > FIRST_S or last_s < pulse_s - FIRST_S:
@@ -98,29 +116,56 @@ def read_red(path: Path, pulse: Waveform, start_s: float | None, notes: list[str
     return _shifted(wave, first_s, "edge")
 
 
-def read(
-    path: Path, pulse: Waveform, start_s: float | None, notes: list[str]
-) -> tuple[Waveform, ...]:
-    """Its axes, lined up with the pulse by their first stamps where both files have them."""
+def _axes_in(
+    path: Path, pulse: Waveform, alone: bool, notes: list[str]
+) -> tuple[list[Column], clock.Clock]:
+    """The columns of a file's axes, or of the only axis of one that is `alone`."""
     table = formats.read(formats.locate(path))
     free = [column for column in table.columns if not np.isnan(column.values).all()]
     timing, _ = find_clock(free, table, None)
-    found = free if len(free) == 3 else axes.find(free, _FIRST_ROWS)
-    if not found:
-        raise InputError(f"no columns are named like axes ({channels.listing(free)})")
+    found = free if len(free) == (1 if alone else 3) else axes.find(free, _FIRST_ROWS)
+    if not found or (alone and len(found) > 1):
+        wanted = f"{path.name} must have one axis" if alone else "no columns are named like axes"
+        raise InputError(f"{wanted} ({channels.listing(free)})")
     if timing is None and not found[0].rate_hz and len(found[0].values) != len(pulse.values):
         raise InputError("it does not say its sample rate; give it a time column")
-    timing = timing or clock.Clock(found[0].rate_hz or pulse.rate_hz)
-    waves = waveforms.acceleration_g(found, [timing] * len(found), table.notes)
+    notes += table.notes
+    return found, timing or clock.Clock(found[0].rate_hz or pulse.rate_hz)
 
-    first_s = 0 if start_s is None or timing.start_s is None else timing.start_s - start_s
+
+def _on_one_clock(parts: Sequence[tuple[Column, clock.Clock]]) -> tuple[list[Column], clock.Clock]:
+    """Axes from several files, at the sample times of the first."""
+    common, columns = parts[0][1], []
+    time_s = np.arange(len(common.resample(parts[0][0].values))) / common.rate_hz
+    for column, timing in parts:
+        values = waveforms.plain(column, timing, hold=True).values
+        own_s = _later_s(timing, common.start_s) + np.arange(len(values)) / timing.rate_hz
+        columns.append(replace(column, values=np.interp(time_s, own_s, values)))
+    return columns, clock.Clock(common.rate_hz, start_s=common.start_s)
+
+
+def _later_s(timing: clock.Clock, start_s: float | None) -> float:
+    """Files are taken to start together unless both have time stamps."""
+    return 0 if start_s is None or timing.start_s is None else timing.start_s - start_s
+
+
+def read(
+    paths: Sequence[Path], pulse: Waveform, start_s: float | None, notes: list[str]
+) -> tuple[Waveform, ...]:
+    """The axes of one file, or of one file each, lined up with the pulse by their first stamps."""
+    own: list[str] = []
+    parts = [_axes_in(path, pulse, len(paths) > 1, own) for path in paths]
+    found, timing = parts[0] if len(paths) == 1 else _on_one_clock([(c[0], t) for c, t in parts])
+    waves = waveforms.acceleration_g(found, [timing] * len(found), own)
+
+    first_s = _later_s(timing, start_s)
     last_s = first_s + len(waves[0].values) / timing.rate_hz
     pulse_s = len(pulse.values) / pulse.rate_hz
     if last_s <= 0 or first_s >= pulse_s:
         raise InputError(f"its time does not overlap the pulse's: it starts at {first_s:+,.0f} s")
     if first_s > FIRST_S or last_s < pulse_s - FIRST_S:
-        table.notes.append(
+        own.append(
             f"it covers only {max(first_s, 0):,.0f} to {last_s:,.0f} s; other motion goes unseen"
         )
-    notes += [f"{path.name}: {note}" for note in table.notes]
+    notes += [f"{paths[0].name}: {note}" for note in dict.fromkeys(own)]
     return tuple(_shifted(wave, first_s, "edge") for wave in waves)

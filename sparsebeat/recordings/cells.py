@@ -26,7 +26,7 @@ _MISSING = {
 }
 _TIME_OF_DAY = re.compile(
     r"(?:^|[ T_\[])(?:(\d{1,2}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)\s*([ap]\.?m\.?)?\s*"
-    r"(?:z|utc|gmt|([+-]\d\d):?(\d\d)?)?\]?$",
+    r"(?P<zone>z|utc|gmt|([+-]\d\d):?(\d\d)?)?\]?$",
     re.IGNORECASE,
 )
 _GROUPED = {
@@ -64,12 +64,20 @@ def is_number(cell: str) -> bool:
     return not math.isnan(number(cell))
 
 
+def zone_s(cell: str) -> float | None:
+    """The offset from UTC that a time of day names."""
+    if (found := _TIME_OF_DAY.search(clean(cell))) is None or not found["zone"]:
+        return None
+    hours, minutes = found.groups("0")[5:]
+    return 3600 * int(hours) + math.copysign(60 * int(minutes), float(hours))
+
+
 def time_of_day(cell: str) -> float:
     """Seconds since midnight. The date is left out: then 01/02 and 02/01 need not be told apart."""
     found = _TIME_OF_DAY.search(clean(cell))
     if found is None:
         return math.nan
-    hours, minutes, seconds, half, zone_hours, zone_minutes = found.groups("0")
+    hours, minutes, seconds, half = found.groups("0")[:4]
     hour = int(hours) if half == "0" else int(hours) % 12 + 12 * (half[0] in "pP")
-    zone_s = 3600 * int(zone_hours) + math.copysign(60 * int(zone_minutes), float(zone_hours))
-    return 3600 * hour + 60 * int(minutes) + float(seconds.replace(",", ".")) - zone_s
+    offset_s = found["zone"] and zone_s(cell)
+    return 3600 * hour + 60 * int(minutes) + float(seconds.replace(",", ".")) - (offset_s or 0)

@@ -40,7 +40,7 @@ _NAMES = {
     "lead": r"(lead|ml)?(i|iii|v\d?|av[rlf]|mcl\d?)",
     "rate": r"hr|bpm|hrbpm|heartrate(bpm)?|pulse(rate)?|pr",
     "other": r"resp\w*|temp\w*|spo2\w*|gyro?\w*|mag\w*|tag\w*|abp|eda|gsr|battery\w*|label"
-    r"|marker|event|status",
+    r"|marker|event|status|datalength|protocolversion|datareliability",
     **{
         axis: rf"(a|acc|accel|accelerometer|acceleration)?{axis}(axis)?|{axis}acc\w*"
         for axis in "xyz"

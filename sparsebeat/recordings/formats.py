@@ -1,23 +1,21 @@
 """Opens a recording with the library of its format."""
 
+import datetime
 import gzip
 import re
 import tempfile
 import warnings
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sparsebeat.errors import InputError
-from sparsebeat.recordings import channels, text
+from sparsebeat.recordings import documents, embrace, frames, lines, text, variables
 from sparsebeat.recordings.table import MOST_BYTES, Column, Table, check_size
 
-_RATES = r"fs|rate|rate_hz|sr|srate|sfreq|sampl(?:e|ing)_?(?:rate|freq(?:uency)?)"
-_RATE_NAME = re.compile(rf"(?:{_RATES})|(?:{_RATES})_?(\w+)|(\w+?)_?(?:{_RATES})")
-_PLAIN_NAMES = ("data", "signal", "values", "samples", "v", "y")
 _GZIP = b"\x1f\x8b"
 _WFDB_BITS = {
     "8": 8,
@@ -31,6 +29,13 @@ _WFDB_BITS = {
     "310": 10,
     "311": 10,
 }
+
+
+def _day_s(start: datetime.time | None) -> float | None:
+    """Midnight is what anonymised files state, so it counts as unknown."""
+    if start is None:
+        return None
+    return 3600 * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6 or None
 
 
 def _wfdb(path: Path) -> Table:
@@ -62,6 +67,7 @@ def _wfdb(path: Path) -> Table:
             Column(name or "", values, unit or "", data.fs * each)
             for name, values, unit, each in described
         ],
+        day_s=_day_s(header.base_time),
     )
 
 
@@ -82,6 +88,10 @@ def _edf(path: Path) -> Table:
     check_size(
         round(sum(s.sampling_frequency for s in data.signals) * data.duration), data.duration
     )
+    try:
+        day_s = _day_s(data.starttime)
+    except ValueError:
+        day_s = None
     return Table(
         "EDF",
         [
@@ -89,67 +99,15 @@ def _edf(path: Path) -> Table:
             for s in data.signals
         ],
         notes,
+        day_s=day_s,
     )
-
-
-def _rate_of(name: str, rates: Mapping[str, float], inherited: float | None) -> float | None:
-    """`fs_ppg` or `ppg_fs` is that of `ppg`, and a plain `fs` that of all the rest."""
-    own = [r for owner, r in rates.items() if owner and owner in channels.words(name)]
-    return own[0] if own else rates.get("", inherited)
-
-
-def _arrays(
-    variables: Mapping[str, Any], inherited: float | None = None, outer: str = ""
-) -> Iterator[tuple[str, Any, float | None]]:
-    """Each array with the nearest rate. A structure's `data` is called after the structure."""
-    rates = {
-        "".join(filter(None, found.groups())): float(np.squeeze(value))
-        for name, value in variables.items()
-        if (found := _RATE_NAME.fullmatch(name.lower()))
-        and _is_numeric(value)
-        and np.size(value) == 1
-    }
-    for name, value in variables.items():
-        rate = _rate_of(name, rates, inherited)
-        if isinstance(value, np.ndarray) and value.dtype.names:
-            value = {field: value[field] for field in value.dtype.names}
-        if isinstance(value, Mapping):
-            yield from _arrays(value, rate, name)
-        elif _is_numeric(value):
-            yield outer if outer and name.lower() in _PLAIN_NAMES else name, np.squeeze(value), rate
-
-
-def _is_numeric(value: Any) -> bool:
-    return isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "iuf"
-
-
-def _from_variables(kind: str, variables: Mapping[str, Any]) -> Table:
-    """A vector is a named column, a matrix is several unnamed ones, and `fs` is the rate."""
-    arrays = list(_arrays(variables))
-    check_size(sum(array.size for _, array, _ in arrays))
-    stated = {
-        float(a) for name, a, _ in arrays if a.ndim == 0 and re.fullmatch(_RATES, name.lower())
-    }
-    columns = []
-    for name, array, nearest in arrays:
-        rate = nearest or (min(stated) if len(stated) == 1 else None)
-        if array.ndim == 1:
-            columns.append(Column(name, array.astype(float), rate_hz=rate))
-        elif array.ndim == 2:
-            rows = array if array.shape[0] <= array.shape[1] else array.T
-            named = len(rows) == 3 and name.lower().startswith("acc")
-            columns += [
-                Column(f"{name}_{'xyz'[index]}" if named else "", row.astype(float), rate_hz=rate)
-                for index, row in enumerate(rows)
-            ]
-    return Table(kind, columns)
 
 
 def _matlab(path: Path) -> Table:
     from scipy import io
 
     try:
-        return _from_variables("MATLAB", io.loadmat(path, simplify_cells=True))
+        return variables.table_of("MATLAB", io.loadmat(path, simplify_cells=True))
     except NotImplementedError:  # version 7.3, which is HDF5
         import h5py
 
@@ -157,7 +115,7 @@ def _matlab(path: Path) -> Table:
             sizes: list[int] = []
             file.visititems(lambda _, item: sizes.append(getattr(item, "size", None) or 0))
             check_size(sum(sizes))
-            return _from_variables("MATLAB 7.3", _hdf5(file))
+            return variables.table_of("MATLAB 7.3", _hdf5(file))
 
 
 def _hdf5(group: Any) -> dict[str, Any]:
@@ -180,7 +138,7 @@ def _hdf5(group: Any) -> dict[str, Any]:
 
 def _numpy(path: Path) -> Table:
     loaded = np.load(path, allow_pickle=False)
-    return _from_variables(
+    return variables.table_of(
         "NumPy", {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
     )
 
@@ -192,7 +150,13 @@ _READERS: dict[str, tuple[str, Callable[[Path], Table]]] = {
     ".mat": ("a MATLAB file", _matlab),
     ".npy": ("a NumPy file", _numpy),
     ".npz": ("a NumPy file", _numpy),
+    ".avro": ("an EmbracePlus file", embrace.read),
+    **dict.fromkeys((".parquet", ".pq"), ("Parquet", frames.parquet)),
+    **dict.fromkeys((".json", ".jsonl", ".ndjson"), ("JSON", documents.read)),
 }
+_TEXT = (".csv", ".txt", ".tsv", ".log")
+SUFFIXES = (".hea", *_TEXT, *list(_READERS)[1:], *lines.WORKBOOKS)
+"""By which a recording is known in a folder, in the order of preference."""
 
 
 def locate(path: Path) -> Path:
@@ -202,6 +166,8 @@ def locate(path: Path) -> Path:
         headers.append(path.with_suffix(".hea"))
     found = next((header for header in headers if header.is_file()), path)
     if found.is_dir():
+        if embrace.files_in(found):
+            return found
         raise InputError("it is a folder; name one recording in it")
     if not found.exists():
         raise InputError("there is no such file or WFDB record")
@@ -223,6 +189,8 @@ def _unzipped(path: Path) -> Table:
 
 
 def read(path: Path) -> Table:
+    if path.is_dir():
+        return _by_library(path, ".avro")
     with path.open("rb") as file:
         zipped = file.read(len(_GZIP)) == _GZIP
     return _unzipped(path) if zipped else _plain(path)
@@ -233,9 +201,15 @@ def _plain(path: Path) -> Table:
         raise InputError("it is empty")
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"it is larger than {MOST_BYTES >> 30} GB, which is the limit; split it")
-    if path.suffix.lower() not in _READERS:
-        return text.read(path)
-    kind, reader = _READERS[path.suffix.lower()]
+    if (suffix := path.suffix.lower()) in _READERS:
+        return _by_library(path, suffix)
+    if suffix not in lines.WORKBOOKS and documents.is_json(path):
+        return _by_library(path, ".json")
+    return text.read(path)
+
+
+def _by_library(path: Path, suffix: str) -> Table:
+    kind, reader = _READERS[suffix]
     try:
         table = reader(path)
     except (InputError, MemoryError):

@@ -24,7 +24,6 @@ _BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{"]|-?[\d.]+([eE][+-]?\d+)?\s*[,\]]\s*[-\d\]]))')
 _CONTROL = re.compile(rb"\0+|[\x01-\x08\x0e-\x1a]")
 _FAR_CELL = re.compile(rb'<c r="([A-Z]{3}\d+)"[^>]*?(?:/>|>.*?</c>)', re.DOTALL)
 _LONG_ROW = 100
@@ -41,7 +40,7 @@ class Lines(NamedTuple):
         return list(islice(self.read(), _HEAD_LINES))
 
 
-def _open_text(path: Path) -> TextIO:
+def open_text(path: Path) -> TextIO:
     """Code pages agree on digits, so a wrong guess among them can only spoil a name."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
@@ -59,8 +58,8 @@ def _open_text(path: Path) -> TextIO:
         # A serial port or a memory card leaves a few NUL bytes in a log.
         if b"\0" in head.rstrip(b"\0") and len(_CONTROL.findall(head)) > 2 + len(head) // 50:
             raise InputError(
-                "it is not a text table, nor named as a workbook or a WFDB, EDF, MATLAB or "
-                "NumPy file"
+                "it is not a text table, nor named as a workbook or a WFDB, EDF, MATLAB, "
+                "NumPy, Parquet or Avro file"
             )
         try:
             codecs.getincrementaldecoder("utf-8")().decode(head)
@@ -72,7 +71,7 @@ def _open_text(path: Path) -> TextIO:
 
 def _text(path: Path) -> Lines:
     def read() -> Iterator[str]:
-        with _open_text(path) as file:
+        with open_text(path) as file:
             yield from (line.replace("\0", "") for line in file)
 
     return Lines("text", read)
@@ -154,8 +153,6 @@ def of(path: Path, notes: list[str]) -> Lines:
     filled = [line for line in head if line.strip()]
     if not filled:
         raise InputError("it is empty")
-    if _JSON.match("".join(line[:200] for line in filled[:3])):
-        raise InputError("it is JSON, not a table; save its samples as CSV, one to a row")
     if len(filled) <= _MOST_LONG_ROWS and any(map(_is_long_row, filled)):
         return _transposed(found.kind, filled)
     if any(len(line) >= _HEAD_BYTES for line in head):

@@ -2,19 +2,25 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import median
-from typing import cast
+from typing import Any, NamedTuple, cast
 
 from sparsebeat.errors import InputError
 from sparsebeat.models.scene import Waveform
-from sparsebeat.recordings import beside, clock, formats, text, waveforms
+from sparsebeat.recordings import beside, channels, clock, formats, start, text, waveforms
 from sparsebeat.recordings.selection import Choice, Selection, select
+from sparsebeat.recordings.start import Start
 from sparsebeat.recordings.table import Column, Table
 
-_TYPICAL_BPM = (10, 330)
+
+class Origin(NamedTuple):
+    """How to read the file again."""
+
+    path: Path
+    options: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,10 @@ class Recording:
     notes: list[str] = field(default_factory=list)
     further_ppg: tuple[Waveform, ...] = ()
     """The pulse on photodiodes 2 to 4."""
+    start: Start = field(default=Start(), repr=False, compare=False)
+    origin: Origin | None = field(default=None, repr=False, compare=False)
+    unused_leds: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """Internal, like the two above: the columns of red or infrared light that were left out."""
 
     @property
     def main(self) -> Waveform:
@@ -72,8 +82,14 @@ def _assemble(name: str, table: Table, selection: Selection) -> Recording:
     if further:
         sources["ppg"] = " and ".join(column.label for column in (columns["ppg"], *further))
     sources |= {"acceleration": ", ".join(axis.label for axis in axes)} if axes else {}
+    left = [column for column in table.columns if column not in (*columns.values(), *further)]
+    unused = [*channels.named(left, "red"), *channels.named(left, "infrared")]
+    main = timing(columns.get("ppg") or columns["ecg"])
+    stamp_s = main.start_s if selection.timing else table.start_s
     return Recording(
         name,
+        start=start.of(table, stamp_s, newest_first=main.newest_first),
+        unused_leds=tuple(column.label for column in unused),
         acceleration_g=waveforms.acceleration_g(axes, list(map(timing, axes)), table.notes),
         kind=table.kind,
         sources=sources | {"rate": selection.timed_by},
@@ -93,11 +109,13 @@ def _load(
     pulses: Sequence[str | int],
 ) -> Recording:
     table, named = formats.read(formats.locate(path)), beside.named(path, acc)
-    red_file = beside.named(path, [choices["red"]])
+    if named and (lost := [name for name in acc or () if not beside.named(path, [name])]):
+        raise InputError(f"--acc names files, but there is no file {lost[0]}")
+    red_file = next(iter(beside.named(path, [choices["red"]])), None)
     choices = choices | {"red": None} if red_file else choices
     selection = select(table, rate_hz, choices, [] if named else acc, pulses)
     loaded = _assemble(path.name, table, selection)
-    start_s = selection.timing.start_s if selection.timing else None
+    start_s = selection.timing.start_s if selection.timing else table.start_s
     if red_file:
         try:
             red = beside.read_red(red_file, loaded.main, start_s, loaded.notes)
@@ -105,20 +123,22 @@ def _load(
             raise InputError(f"--red {red_file}: {error}") from None
         loaded = replace(loaded, red=red, sources=loaded.sources | {"red": red_file.name})
     lacks_axes = acc is None and loaded.ppg and not loaded.acceleration_g
-    others = [named] if named else beside.candidates(path) if lacks_axes else []
-    if len(others) > 1:
-        names = ", ".join(other.name for other in others)
+    found = beside.candidates(path) if lacks_axes else []
+    if len(found) > 1:
+        names = ", ".join(other.name for other in found)
         loaded.notes.append(f"the axes may be in {names}; choose one with --acc FILE")
-    if len(others) != 1:
+    files = named or (found if len(found) == 1 else [])
+    if not (files := files or (beside.one_for_each_axis(path) if lacks_axes else [])):
         return loaded
+    names = ", ".join(file.name for file in files)
     try:
-        axes = beside.read(others[0], loaded.main, start_s, loaded.notes)
+        axes = beside.read(files, loaded.main, start_s, loaded.notes)
     except (InputError, OSError) as error:
         if named:
-            raise InputError(f"--acc {named}: {error}") from None
-        loaded.notes.append(f"{others[0].name} was left out, because {error}; see --acc FILE")
+            raise InputError(f"--acc {','.join(map(str, named))}: {error}") from None
+        loaded.notes.append(f"{names} was left out, because {error}; see --acc FILE")
         return loaded
-    source = f"{others[0].name} at {axes[0].rate_hz:.5g} Hz"
+    source = f"{names} at {axes[0].rate_hz:.5g} Hz"
     return replace(loaded, acceleration_g=axes, sources=loaded.sources | {"acceleration": source})
 
 
@@ -133,11 +153,11 @@ def load(
     ecg: Choice | bool = None,
     voltage: Choice = None,
 ) -> Recording:
-    """Reads a text table, a log, a workbook, a WFDB record, or an EDF, MATLAB or NumPy file.
+    """Reads a recording in any format that `docs/recordings.md` lists.
 
     Channels are found by their usual names, or chosen by name or by number from 1. The ECG is used
     only if `ecg` names it or is true. An empty `acc` leaves the accelerometer out, and one
-    with the name of a file takes the axes from there. `red` may name a file too.
+    that names a file, or a file for each axis, takes them from there. `red` may name a file too.
     `ppg` may name up to four photodiodes, as a list or parted by commas.
     """
     several = isinstance(ppg, Sequence) and not isinstance(ppg, str)
@@ -147,10 +167,11 @@ def load(
         if rate_hz is not None and not 0 < rate_hz < math.inf:
             raise InputError("the sample rate must be a positive number")
         if acc is not None and len(acc) > 3:
-            raise InputError("--acc takes at most three columns")
+            raise InputError("--acc takes at most three columns or files")
         loaded = _load(Path(path), rate_hz, choices, acc, pulses)
         loaded.notes.extend(waveforms.frozen(loaded.acceleration_g, loaded.duration_s))
-        return loaded
+        options = choices | {"rate_hz": rate_hz, "ppg": ppg}
+        return replace(loaded, origin=Origin(Path(path).absolute(), options))
     except MemoryError:
         raise InputError(f"{path}: there is not enough memory to read it; split it") from None
     except InputError as error:
@@ -165,6 +186,9 @@ def load_pairs(path: Path, key: str, value: str) -> list[tuple[str, float]]:
         return text.read_pairs(path, key, value)
     except (InputError, OSError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
+
+
+_TYPICAL_BPM = (10, 330)
 
 
 def _by_end(path: Path, column: str) -> dict[float, float]:

@@ -7,7 +7,7 @@ from sparsebeat.models.scene import Floats
 
 MOST_BYTES = 4 << 30
 MOST_VALUES = 400_000_000
-MOST_HOURS = 72
+MOST_HOURS = 96
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8, 50_000
 EPOCHS_S = (6e8, 4e9)
 """Seconds since 1970 that can be the date of a recording."""
@@ -24,6 +24,8 @@ class Column:
     """Written as times of day, and converted to seconds."""
     number: int = 0
     """Its place in the file, from 1."""
+    zone_s: float | None = None
+    """Of times of day that name their zone: its offset from UTC. The values are then in UTC."""
 
     @property
     def label(self) -> str:
@@ -38,10 +40,25 @@ class Table:
     rate_hz: float | None = None
     start_s: float | None = None
     """As the lines above the samples state them."""
+    day_s: float | None = None
+    """The time of day of the first sample, if a header states it."""
 
     def __post_init__(self) -> None:
         for number, column in enumerate(self.columns, 1):
             column.number = column.number or number
+
+
+def check_bytes(size: int, most: int, kind: str) -> None:
+    """For a format whose limit is lower than `MOST_BYTES`."""
+    if size > most:
+        raise InputError(
+            f"it holds more than {most >> 20:,} MB, which is the limit for {kind}; split it, or "
+            "save it as CSV"
+        )
+
+
+def missing_extra(kind: str) -> InputError:
+    return InputError(f'{kind} needs the extra "formats": pip install ".[formats]" in a clone')
 
 
 def check_size(values: int = 0, seconds: float = 0) -> None:

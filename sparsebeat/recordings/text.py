@@ -92,6 +92,8 @@ def read(path: Path) -> Table:
     facts = preamble.read(head[: dialect.first_line])
     stated = len(facts.names) > max(indices) and not any(dialect.names)
     names = facts.names if stated else dialect.names
+    first_row = next(split(head[dialect.first_line :], dialect.separator), [])
+    zones_s = dict(enumerate(map(cells.zone_s, first_row)))
     columns = [
         Column(
             name=names[index] if index < len(names) else "",
@@ -99,6 +101,7 @@ def read(path: Path) -> Table:
             unit=facts.unit * (len(indices) == 1),
             is_clock=index in dialect.clocks,
             number=index + 1,
+            zone_s=zones_s.get(index),
         )
         for place, index in sorted(enumerate(indices), key=lambda pair: pair[1])
     ]

@@ -72,7 +72,7 @@ def test_a_short_gap_is_bridged_and_a_long_one_is_invalid_in_its_own_place(
     [
         (np.r_[TIME[:999], TIME[:-999]], "runs backwards.*row 1,000"),
         (0 * TIME, "does not advance"),
-        (np.r_[TIME[:-9], 1e6 + TIME[:9]], "limit is 72"),
+        (np.r_[TIME[:-9], 1e6 + TIME[:9]], "limit is 96"),
     ],
 )
 def test_a_broken_time_column_is_refused_unless_a_rate_is_given(tmp_path, times, message):

@@ -262,10 +262,3 @@ def test_matlab_7_3(tmp_path):
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
     assert np.array_equal(load(path).ppg.values, LIGHT)
     assert_axes(load(path))
-
-
-@pytest.mark.parametrize("indent", [None, 1])
-@pytest.mark.parametrize("document", [list(LIGHT), {"ppg": list(LIGHT)}, [{"ppg": 1.5}] * 900])
-def test_json_is_called_by_its_name(write, document, indent):
-    with pytest.raises(InputError, match="it is JSON"):
-        load(write([json.dumps(document, indent=indent)]), rate_hz=RATE_HZ)
