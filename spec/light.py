@@ -61,6 +61,9 @@ HUM_HOPS = 2
 TRIAL_HOPS = 12
 HUM_DROP = 10
 """The trial ends at once unless the light is this much quieter than it was."""
+HUM_SAMPLES_LOG = 73
+"""The logarithm of 25, the fewest samples in a hop of CR 10. A sparser pattern has larger sample
+differences, so a plain pulse also becomes smaller at CR 1. The drop must be that much larger."""
 STAY_HOPS = 120
 """CR 1 lasts this long once it has given a valid reading."""
 FIRST_PAUSE, LONGEST_PAUSE = 32, 1024

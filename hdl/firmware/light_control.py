@@ -108,7 +108,8 @@ class LightControl:
                 waiting, p.set(pause, (pause << 1).within(light.FIRST_PAUSE, light.LONGEST_PAUSE))
             )
             p.set(dense, light.TRIAL_HOPS)
-            p.set(hum, loud - light.HUM_DROP)
+            spacing = (light.HUM_SAMPLES_LOG - ports.COUNT.log()).at_least(0)
+            p.set(hum, loud - p.let(spacing + light.HUM_DROP))
 
     @step
     def _choose(self, extra: Word, confidence: Word, moving: Word) -> None:

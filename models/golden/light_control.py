@@ -104,4 +104,5 @@ class LightControl:
         if self._rough == light.HUM_HOPS:
             self._pause = min(max(2 * self._pause, light.FIRST_PAUSE), light.LONGEST_PAUSE)
             self._dense, self._waiting = light.TRIAL_HOPS, self._pause
-            self._hum = loud - light.HUM_DROP
+            spacing = max(light.HUM_SAMPLES_LOG - log16(len(hop.bank.changes)), 0)
+            self._hum = loud - light.HUM_DROP - spacing

@@ -13,7 +13,7 @@ from sparsebeat.planning.options import RunOptions
 from sparsebeat.planning.setup import prepare
 from sparsebeat.simulation.run import checked_hops, execute
 from sparsebeat.simulation.runners import RtlRunner
-from sparsebeat.spec import light
+from sparsebeat.spec import light, pattern_search
 from sparsebeat.spec.codes import Ratio, Reason
 from sparsebeat.spec.config import HR
 
@@ -104,6 +104,18 @@ def test_dense_sampling_is_tried_under_a_hum_and_dropped_where_it_brings_nothing
         changed(synthetic.pulse(120).scene, lambda na, t: 1600 + 60 * buzz[: len(t)]), cr="auto"
     )
     assert 0 < np.mean(futile.cr == 1) < 0.2 and not futile.valid.any()
+
+
+@pytest.mark.slow
+@pytest.mark.own_build
+def test_a_sparse_pattern_does_not_take_bigeminy_for_a_hum(new_board):
+    scene = synthetic.from_beats(np.cumsum(np.tile([0.5, 1.1], 24)), seed=1)
+    setup = prepare(scene, RunOptions(cr="auto", pattern=pattern_search.search(20)))
+    outputs = run_checked(new_board(setup.config), setup)
+    ratios = [fields(output.result)["used_cr"] for output in outputs]
+    assert 0 < ratios.count(Ratio.CR1) <= 4
+    hummed = run(humming(60, 100), cr="auto", pattern=pattern_search.search(20))
+    assert set(hummed.cr[-10:]) == {1} and hummed.valid[-10:].all()
 
 
 def test_the_boost_lets_go():
