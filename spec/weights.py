@@ -5,8 +5,9 @@ has the tracker's layers, and format 2 those of the breathing rate as well.
 """
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import resources
 
@@ -29,6 +30,20 @@ class Weights:
     trained_on: tuple[str, ...] = ()
     breathing: tuple[Rows, ...] = ()
     """Without these, a core takes the shipped ones."""
+    fingerprints: tuple[str, ...] = ()
+    """Of the recordings in `trained_on`, in the same order. An unknown one is empty."""
+
+    @property
+    def seen(self) -> list[tuple[str, str]]:
+        """The name and the fingerprint of each recording. Either may be empty."""
+        if len(self.trained_on) == len(self.fingerprints):
+            return list(zip(self.trained_on, self.fingerprints, strict=True))
+        return [(name, "") for name in self.trained_on] + [("", f) for f in self.fingerprints]
+
+    def having_seen(self, recordings: Iterable[tuple[str, str]]) -> "Weights":
+        seen = dict.fromkeys([*self.seen, *recordings])
+        names, fingerprints = (tuple(pair[n] for pair in seen) for n in range(2))
+        return replace(self, trained_on=names, fingerprints=fingerprints)
 
     @property
     def _format(self) -> int:
@@ -47,6 +62,8 @@ class Weights:
         return (self.layers, self.for_breathing) != (shipped().layers, shipped().breathing)
 
     def __post_init__(self) -> None:
+        if not all(re.fullmatch("([0-9a-f]{32})?", each) for each in self.fingerprints):
+            raise ValueError("each of its fingerprints must have 32 hexadecimal digits")
         for layer, rows in self._rows:
             columns = len(layer.taps) + 1
             if [len(row) for row in rows] != [columns] * layer.channels:
@@ -60,6 +77,7 @@ class Weights:
     def dumps(self) -> str:
         """With one row on each line."""
         head = {"format": self._format, "comment": self.comment, "trained_on": self.trained_on}
+        head |= {"fingerprints": self.fingerprints} if self.fingerprints else {}
         layers = (
             f'  "{layer.name}": [\n   ' + ",\n   ".join(map(json.dumps, rows)) + "\n  ]"
             for layer, rows in self._rows
@@ -92,6 +110,7 @@ def loads(text: bytes | str) -> Weights:
             str(document.get("comment", "")),
             tuple(map(str, document.get("trained_on", ()))),
             rows[len(TRACKER.layers) :],
+            tuple(map(str, document.get("fingerprints", ()))),
         )
     except TypeError:
         raise ValueError('each layer must be a list of rows, and "trained_on" a list') from None

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparsebeat.models.scene import Waveform
+from sparsebeat.models.scene import Floats, Waveform
 from sparsebeat.recordings import axes, channels, clock, heights
 from sparsebeat.recordings.selection import FIRST_S
 from sparsebeat.recordings.table import Column
@@ -17,6 +17,7 @@ _ECG_SPANS_MV = (0.3, 7)
 """A column without a unit is taken to be in the one that gives its first seconds such a span."""
 _TYPICAL_ECG_MV = 1.5
 _AMPLIFIED_MV = 100
+_STEPS_AT_ONCE = 1 << 14
 
 
 def plain(
@@ -27,6 +28,22 @@ def plain(
     even = timing.resample(column.values if unchanged else (column.values - offset) * scale)
     longest_s = math.inf if hold else clock.BRIDGE_S
     return Waveform(clock.bridge(even, timing.rate_hz, longest_s), timing.rate_hz)
+
+
+def step_means(wave: Waveform, rate_hz: float) -> Floats:
+    """The mean over each step of a lower rate. It is not a number where a sample is missing."""
+    ratio = wave.rate_hz / rate_hz
+    means = np.empty(int(len(wave.values) / ratio + 1e-6))
+    for first in range(0, len(means), _STEPS_AT_ONCE):
+        edges = np.arange(first, min(first + _STEPS_AT_ONCE, len(means)) + 1) * ratio
+        part = wave.values[int(edges[0]) : math.ceil(edges[-1])]
+        places = int(edges[0]) + np.arange(len(part) + 1)
+        total, missing = (
+            np.diff(np.interp(edges, places, np.append(0, np.cumsum(each))))
+            for each in (np.nan_to_num(part), np.isnan(part))
+        )
+        means[first : first + len(total)] = np.where(missing > 1e-6, np.nan, total / ratio)
+    return means
 
 
 def light(column: Column, timing: clock.Clock, notes: list[str]) -> Waveform:
