@@ -164,7 +164,7 @@ def _without_strays(stamps: Floats) -> NDArray[np.bool_]:
     return kept
 
 
-def _unwrap(stamps: Floats, is_clock: bool) -> None:
+def unwrap(stamps: Floats, is_clock: bool) -> None:
     """A clock wraps after an hour or a day. A timer does at a power of two or of ten."""
     if is_clock:
         period = _DAY_S if stamps.max() >= _HOUR_S else _HOUR_S
@@ -231,7 +231,7 @@ def from_column(column: Column, notes: list[str]) -> Clock:
             f"{strays[0] + 1:,}); those rows were timed by their neighbours"
         )
         stamped[strays], stamps = False, stamps[kept]
-    _unwrap(stamps, column.is_clock)
+    unwrap(stamps, column.is_clock)
     newest_first = bool(np.sign(_some_steps(stamps)).sum() < 0)
     if newest_first:
         stamps, stamped = stamps[::-1].copy(), stamped[::-1]

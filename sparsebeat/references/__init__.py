@@ -1,0 +1,1 @@
+"""Reference heart rates, in the forms in which people have them."""
