@@ -98,7 +98,7 @@ def pulse(
         duration_s=seconds,
         primary=light(1),
         red=None if spo2_percent is None else light(ratio_of_ratios(spo2_percent)),
-        ecg_mv=None if arrival_s is None else _ecg(time_s, _beat_times_s(beats) - arrival_s),
+        ecg_mv=None if arrival_s is None else ecg_at(time_s, _beat_times_s(beats) - arrival_s),
     )
     return Synthetic(scene, beats)
 
@@ -170,7 +170,8 @@ def sine(
     )
 
 
-def _ecg(time_s: Floats, peaks_s: Floats) -> Waveform:
+def ecg_at(time_s: Floats, peaks_s: Floats) -> Waveform:
+    """An ECG with its R peaks at `peaks_s`. `time_s` is spaced at `RATE_HZ`."""
     millivolts = np.zeros_like(time_s)
     for peak_s in peaks_s:
         near = slice(*np.searchsorted(time_s, (peak_s - 0.3, peak_s + 0.45)))
