@@ -1,6 +1,5 @@
 """What the core reported, as arrays."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import cast
@@ -10,10 +9,9 @@ from numpy.typing import NDArray
 
 from sparsebeat.models.scene import Floats, Waveform
 from sparsebeat.planning.setup import Setup
+from sparsebeat.recordings.recording import Recording
+from sparsebeat.recordings.start import Start
 from sparsebeat.spec.rates import BINS, STEPS_PER_HZ, bin_steps
-
-Reference = str | os.PathLike[str] | Mapping[float, float]
-"""A file with the columns `end_s` and `hr_bpm`, or the rates by the ends of their windows."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +26,11 @@ class Run:
     options: Mapping[str, object] = field(default_factory=dict)
     """Those that `setup` does not show."""
     engine: str = "board"
+    recording: Recording | None = None
+
+    @property
+    def start(self) -> Start:
+        return self.recording.start if self.recording else Start()
 
 
 @dataclass(frozen=True)

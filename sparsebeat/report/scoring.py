@@ -1,7 +1,6 @@
 """Results against a reference."""
 
 import math
-import os
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparsebeat.models.scene import Floats
-from sparsebeat.recordings.recording import load_reference
-from sparsebeat.report.readings import Readings, Reference
+from sparsebeat.recordings import fingerprint
+from sparsebeat.report.readings import Readings
 from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.rates import SLOT_HZ
 from sparsebeat.spec.weights import shipped
@@ -20,7 +19,7 @@ from sparsebeat.spec.weights import shipped
 
 class Score(NamedTuple):
     error_bpm: float
-    """The mean absolute error over every window that has a reference, valid or not."""
+    """The mean absolute error over every estimate that has a reference, valid or not."""
     valid_share: float
     valid_error_bpm: float
     pulses_hz: float
@@ -34,25 +33,39 @@ class Score(NamedTuple):
         return self.pulses_hz * self.led_drive
 
 
-def rates_of(reference: Reference | None) -> Mapping[float, float]:
-    if isinstance(reference, str | os.PathLike):
-        return load_reference(Path(reference))
-    return {} if reference is None else dict(reference)
-
-
 def trained_on(results: Readings) -> bool:
-    """Whether the weights that ran have seen a record of this name."""
-    setup = results.run.setup
-    seen = {name.rpartition("/")[2] for name in (setup.config.weights or shipped()).trained_on}
-    names = {results.run.name, Path(results.run.name).stem}
-    return setup.settings.mode == Mode.TRACKED and bool(seen & names)
+    """Whether the weights that ran have seen this recording.
+
+    Only where their file has no fingerprint for a recording does its name decide.
+    """
+    run, setup = results.run, results.run.setup
+    if setup.settings.mode != Mode.TRACKED or run.signal is None:
+        return False
+    weights = setup.config.weights or shipped()
+    unknown = {name.rpartition("/")[2] for name, known in weights.seen if not known}
+    return bool(unknown & {run.name, Path(run.name).stem}) or fingerprint.is_among(
+        fingerprint.of(run.signal), weights.fingerprints
+    )
 
 
 def flattered(name: str) -> str:
     return (
-        f"the weights were trained on a record called {name}, so its error looks better than it "
-        "would on a new person"
+        f"the weights were trained on {name}, so the error looks better than it would on a new "
+        "person"
     )
+
+
+def measuring(results: Readings) -> NDArray[np.bool_]:
+    """False for the rows between spot readings, in which the core is not asked for a rate."""
+    idle = np.isin(results.reason, ("resting", "starting"))
+    return np.asarray(~(idle & bool(results.run.setup.settings.every)))
+
+
+def estimates_bpm(results: Readings) -> Floats:
+    """Not a number where the LEDs were idle or had just started, so that the core gave none."""
+    settings = results.run.setup.settings
+    idle = (results.hr_bpm == 0) & bool(settings.sleep or settings.every)
+    return np.where(idle | ~measuring(results), math.nan, results.hr_bpm)
 
 
 def truth(results: Readings, reference: Mapping[float, float]) -> Floats:
@@ -76,8 +89,8 @@ def pulses_hz(results: Readings) -> float:
 
 def score(results: Readings, reference: Mapping[float, float]) -> Score:
     true_bpm = truth(results, reference)
-    errors = np.abs(results.hr_bpm - true_bpm)
-    counted = slice(None) if np.isnan(errors).all() else ~np.isnan(errors)
+    errors = np.abs(estimates_bpm(results) - true_bpm)
+    counted = measuring(results) & (np.isnan(true_bpm).all() | ~np.isnan(true_bpm))
     return Score(
         mean(errors),
         mean(results.valid[counted].astype(float)),
@@ -85,16 +98,6 @@ def score(results: Readings, reference: Mapping[float, float]) -> Score:
         pulses_hz(results),
         mean(is_wrong(results.hr_bpm, true_bpm)[results.valid & ~np.isnan(errors)].astype(float)),
         results.led_drive,
-    )
-
-
-def unmatched(results: Readings, reference: Mapping[float, float]) -> str | None:
-    if not reference or not np.isnan(truth(results, reference)).all():
-        return None
-    return (
-        f"no row of the reference was used: its end_s runs from {min(reference):g} to "
-        f"{max(reference):g}, and the windows end at even seconds from {results.end_s[0]:g} to "
-        f"{results.end_s[-1]:g}"
     )
 
 
@@ -116,7 +119,8 @@ def _vitals_in_words(results: Readings) -> list[str]:
         f"{median(values):.1f} {unit}."
         for name, values, unit in (
             ("Heart-rate variability", results.hrv_ms, "ms"),
-            ("A breathing rate", results.breaths_per_min, "a minute"),
+            ("A breathing rate", results.breaths_per_min, "breaths/min"),
+            ("SpO2", results.spo2_percent, "%"),
         )
         if not np.isnan(values).all()
     ]
@@ -128,15 +132,13 @@ def _vitals_in_words(results: Readings) -> list[str]:
 
 def rates_in_words(results: Readings, reference: Mapping[float, float]) -> list[str]:
     scored = score(results, reference)
-    line = f"{results.valid.sum():,} of {len(results.valid):,} estimates are valid"
+    line = f"{results.valid.sum():,} of {measuring(results).sum():,} estimates are valid"
     if results.valid.any():
         line += f", with a median of {np.median(results.hr_bpm[results.valid]):.1f} bpm"
     lines = [f"{line}.", *_vitals_in_words(results)]
     if not math.isnan(scored.error_bpm):
         lines.append(f"The mean absolute error, valid or not, is {scored.error_bpm:.2f} bpm.")
         lines += [f"But {flattered(results.run.name)}."] * trained_on(results)
-    elif note := unmatched(results, reference):
-        lines.append(f"Note: {note}.")
     return lines
 
 
