@@ -1,67 +1,34 @@
-"""Fills the page. It has no script and loads nothing, and all text in it is escaped."""
+"""Fills a run's report. It loads nothing, runs only its own scripts, and escapes all text."""
 
 import base64
+import hashlib
 from collections.abc import Mapping, Sequence
-from importlib import metadata
+from importlib import metadata, resources
 
 import jinja2
-import numpy as np
-from matplotlib.figure import Figure
 
-from sparsebeat.report import budget, figures, scoring
+from sparsebeat.report import budget, panels, scoring, summary
 from sparsebeat.report.readings import Readings, Run
-from sparsebeat.report.style import png
 from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.rates import SLOT_HZ
 
 _SPANS_LISTED = 30
-_SERIES = {
-    "SpO2 and beat timing": {
-        "spo2_percent": "SpO2 (%)",
-        "ratio": "ratio",
-        "perfusion_percent": "perfusion (%)",
-        "rmssd_ms": "RMSSD (ms)",
-    },
-    "Variability and breathing": {"hrv_ms": "HRV (ms)", "breaths_per_min": "breaths a minute"},
-    "ECG rate and arrival time": {"ecg_hr_bpm": "ECG (bpm)", "pat_ms": "arrival (ms)"},
-}
+_VIEWS_S = {"1 h": 3600, "10 min": 600, "1 min": 60, "10 s": 10}
 
 
-def _pictures(results: Readings, reference: Mapping[float, float]) -> dict[str, Figure]:
-    pictures, setup, signal = {}, results.run.setup, results.run.signal
-    if signal:
-        whose = "the core's spectra" if len(results.spectra) else "the recording's spectrogram"
-        pictures[f"Heart rate, over {whose}"] = figures.rate_figure(signal, results, reference)
-        marks = {"LED fired": results.led_times_s - signal.lag_s, "beat": results.ppg_beats.time_s}
-        pictures["The signal, and when the LED fired"] = figures.signal_figure(
-            signal, results, "pulse, as recorded", marks
-        )
-    elif setup.scene.primary:
-        pictures["Heart rate"] = figures.rate_figure(None, results, reference)
-    if not np.isnan(results.hr_bpm - scoring.truth(results, reference)).all():
-        pictures["The error over time"] = figures.error_figure(results, reference)
-    if axes := setup.scene.acceleration_g:
-        pictures["The accelerometer's axes"] = figures.axes_figure(axes, results)
-    if setup.scene.primary and not np.isnan(results.led_energy).all():
-        pictures["The LED's energy over time"] = figures.energy_figure(results)
-    if ecg := setup.scene.ecg_mv:
-        pictures["ECG"] = figures.signal_figure(
-            ecg, results, "ECG (mV)", {"QRS": results.ecg_beats.time_s}
-        )
-    for title, names in _SERIES.items():
-        series = {
-            label: values
-            for name, label in names.items()
-            if not np.isnan(values := getattr(results, name)).all()
-        }
-        if series:
-            pictures[title] = figures.series_figure(results, series)
-    if any(results.rhythm):
-        pictures["Rhythm, and the beats' intervals; no diagnosis"] = figures.rhythm_figure(results)
-    return pictures
+def template(name: str) -> jinja2.Template:
+    loader = jinja2.PackageLoader("sparsebeat.report", ".")
+    return jinja2.Environment(loader=loader, autoescape=True).get_template(name)
 
 
-def _provenance(run: Run) -> dict[str, object]:
+def _scripts() -> list[str]:
+    from plotly.offline import get_plotlyjs
+
+    own = resources.files("sparsebeat.report").joinpath("plots.js").read_text(encoding="utf-8")
+    return [get_plotlyjs(), own]
+
+
+def provenance(run: Run) -> dict[str, object]:
     """Enough to repeat the run."""
     setup, config = run.setup, run.setup.config
     own = config.weights and config.weights.are_own
@@ -86,9 +53,7 @@ def render(
     battery_mah: float = budget.BATTERY_MAH,
 ) -> str:
     run, setup, signal = results.run, results.run.setup, results.run.signal
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("sparsebeat.report", "."), autoescape=True
-    )
+    length_s, scripts, start = float(results.end_s[-1]), _scripts(), run.start
     scored, every_slot = scoring.score(results, {}), SLOT_HZ * (1.0 + setup.settings.red)
     rates = {
         "this run": (scored.pulses_hz, scored.led_energy),
@@ -96,19 +61,26 @@ def render(
     }
     powers = {case: budget.power(setup, *figures) for case, figures in rates.items()}
     modelled = signal and run.engine != "board" and setup.settings.source == Source.ADC
-    spans = figures.invalid_spans(results) if setup.scene.primary else []
-    return environment.get_template("page.html").render(
+    spans = panels.invalid_spans(results) if setup.scene.primary else []
+    return template("page.html").render(
         name=run.name,
         summary=[*run.summary, *lines],
         notes=results.notes,
-        provenance=_provenance(run),
+        provenance=provenance(run),
         mode=Mode(setup.settings.mode).name.lower(),
         front_end=setup.front_end,
         on_board=run.engine == "board",
-        pictures={
-            title: base64.b64encode(png(image)).decode()
-            for title, image in _pictures(results, reference).items()
+        figures=summary.in_words(results) if length_s > summary.LONG_S else {},
+        start=start,
+        time_axis=f"Clock time {start.zone}".strip() if start.clock() else "Elapsed time",
+        views={"All": 2 * length_s} | {name: s for name, s in _VIEWS_S.items() if s < length_s},
+        data={
+            "length": length_s,
+            "clock": start.day_s,
+            "panels": [panel._asdict() for panel in panels.of(results, reference)],
         },
+        scripts=scripts,
+        digests=[base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts],
         spans=sorted(sorted(spans, key=lambda span: span.first_s - span.last_s)[:_SPANS_LISTED]),
         span_count=len(spans),
         battery=f"{battery_mah:g} mAh at {budget.BATTERY_V} V",

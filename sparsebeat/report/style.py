@@ -1,8 +1,10 @@
 """One look for every figure."""
 
 import io
+from typing import TYPE_CHECKING
 
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 INK, BLUE, ORANGE, GREEN, RED, GREY = (
     "#1c2733",
@@ -14,11 +16,13 @@ INK, BLUE, ORANGE, GREEN, RED, GREY = (
 )
 
 
-def figure(height_in: float, width_in: float = 10) -> Figure:
+def figure(height_in: float, width_in: float = 10) -> "Figure":
+    from matplotlib.figure import Figure  # slow to import
+
     return Figure(figsize=(width_in, height_in), layout="constrained")
 
 
-def png(drawn: Figure) -> bytes:
+def png(drawn: "Figure") -> bytes:
     for axes in drawn.axes:
         axes.spines[["top", "right"]].set_visible(False)
     image = io.BytesIO()
