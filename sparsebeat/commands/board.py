@@ -22,7 +22,7 @@ from sparsebeat.models.golden.core import Output
 from sparsebeat.planning.sampling import RATIOS
 from sparsebeat.planning.setup import Setup, span_s
 from sparsebeat.recordings import recording
-from sparsebeat.report import scoring, tables
+from sparsebeat.report import caveats, comparison, scoring, tables
 from sparsebeat.simulation.collector import Collector
 from sparsebeat.spec.rates import HOP_S
 
@@ -36,7 +36,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--seconds", type=float, metavar="N", help="stop after so long (default: at Ctrl-C)"
     )
     parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="also write CSV files and report.html"
+        "--out", type=Path, metavar="DIR", help="also write CSV files, summary.json and report.html"
     )
     parser.add_argument(
         "--raw", action="store_true", help=f"with --out: log the light and the axes to {_RECORDING}"
@@ -46,6 +46,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--replay", type=Path, metavar="RECORDING", help="use it in place of the sensors"
     )
     group.add_argument("--cr", choices=RATIOS, help="the compression ratio (default: 10)")
+    options.add_reference(parser, several=False)
     options.add_weights(parser)
     options.add_reading(parser)
 
@@ -109,9 +110,13 @@ def _finish(
             setup = replace(setup, scene=replace(setup.scene, acceleration_g=logged.acceleration_g))
             last = [*last, f"The signals are in {arguments.out / _RECORDING}."]
     results = collector.results(given.run(setup, arguments), array("I"), [], 1)
-    lines = [*scoring.rates_in_words(results, given.reference), *last]
+    results.notes.extend(caveats.on_spo2(results))
+    for note in results.notes:
+        _note(note)
+    compared = comparison.compared(results, given.reference, arguments.lag)
+    lines = [*scoring.rates_in_words(results, compared.rates), *compared.in_words(), *last]
     if arguments.out:
-        write_files(arguments.out, given, results, lines)
+        write_files(arguments.out, given, results, lines, compared.rates)
     with suppress(OSError):
         print(*lines, "Not a medical device.", sep="\n", flush=True)
 
@@ -122,6 +127,8 @@ def _check(arguments: argparse.Namespace, seconds: float) -> None:
     replay_options = (arguments.cr, arguments.weights, *options.reading(arguments).values())
     if not arguments.replay and any(value is not None for value in replay_options):
         raise InputError("--cr, --weights, a rate and columns belong to --replay RECORDING")
+    if not arguments.replay and (arguments.reference or arguments.lag):
+        raise InputError("--reference and --lag belong to --replay RECORDING")
     if arguments.raw and (arguments.replay or not arguments.out):
         raise InputError("--raw logs the board's own sensors: it needs --out DIR, and no --replay")
     if arguments.raw and (earlier := arguments.out / _RECORDING).exists():
@@ -143,7 +150,11 @@ def _replaying(link: Link, given: Input, arguments: argparse.Namespace) -> tuple
 def run(arguments: argparse.Namespace) -> None:
     seconds, out = math.inf if arguments.seconds is None else arguments.seconds, arguments.out
     _check(arguments, seconds)
-    given = recorded(arguments.replay, arguments) if arguments.replay else None
+    given = (
+        recorded(arguments.replay, arguments, reference=arguments.reference)
+        if arguments.replay
+        else None
+    )
     if out:
         outputs.check_targets([out / name for name in FILES], given.files if given else ())
 
@@ -155,7 +166,7 @@ def run(arguments: argparse.Namespace) -> None:
             first = link.report()
             setup = listen.setup_of(first)
             summary = f"a board with the {setup.front_end} on {arguments.port}"
-            given = Input(arguments.port, summary, setup.scene, None, {})
+            given = Input(arguments.port, summary, setup.scene, None, None)
             say(f"{summary}; Ctrl-C stops")
             source = listen.outputs(link, first, _show, _note)
             if arguments.raw:

@@ -11,6 +11,7 @@ from sparsebeat.files import settings_file
 from sparsebeat.files.pattern_file import load_pattern
 from sparsebeat.files.weights_file import load_weights
 from sparsebeat.models.afe.description import PAPERS
+from sparsebeat.report.comparison import Lag, checked_lag
 from sparsebeat.spec.config import FEATURES, FIFOS, HOSTS, PRESETS, Config, DroppedFeatureWarning
 from sparsebeat.spec.parts import sensor_names
 from sparsebeat.spec.patterns import Slots
@@ -55,6 +56,29 @@ def reading(arguments: argparse.Namespace) -> dict[str, Any]:
     acc = arguments.acc and ([] if arguments.acc.lower() == "none" else arguments.acc.split(","))
     named = {name: getattr(arguments, name) for name in ("ppg", "red", "ambient", "ecg", "voltage")}
     return named | {"rate_hz": arguments.rate, "acc": acc}
+
+
+def add_reference(parser: argparse.ArgumentParser, *, several: bool) -> None:
+    parser.add_argument(
+        "--reference",
+        metavar="ENDING|ecg" if several else "FILE|ecg",
+        help="the true heart rate: "
+        + ("the ending of a file beside each recording, such as .qrs" if several else "a file")
+        + ", or ecg for the recording's own ECG (default: RECORDING.hr.csv)",
+    )
+    parser.add_argument(
+        "--lag",
+        type=_lag,
+        metavar="SECONDS|auto",
+        help="how much later than the recording the reference runs; auto applies the estimate",
+    )
+
+
+def _lag(text: str) -> Lag:
+    try:
+        return checked_lag(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_weights(parser: argparse.ArgumentParser) -> None:

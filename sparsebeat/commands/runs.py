@@ -2,7 +2,7 @@
 
 import argparse
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,12 +11,15 @@ from sparsebeat.commands import options
 from sparsebeat.files import outputs
 from sparsebeat.models.scene import Scene, Waveform
 from sparsebeat.planning.setup import Setup, trimmed
-from sparsebeat.recordings import beside, formats, recording, stimulus
-from sparsebeat.report import budget, tables
+from sparsebeat.recordings import beside, recording, stimulus
+from sparsebeat.recordings.recording import Recording
+from sparsebeat.references import sources
+from sparsebeat.references.kinds import Reference
+from sparsebeat.report import budget, page, summary, tables
 from sparsebeat.report.readings import Run
 from sparsebeat.simulation.results import Results
 
-FILES = ("results.csv", "beats.csv", "intervals.csv", "samples.csv", "report.html")
+FILES = ("results.csv", "beats.csv", "intervals.csv", "samples.csv", "summary.json", "report.html")
 
 
 @dataclass
@@ -25,36 +28,43 @@ class Input:
     summary: str
     scene: Scene
     signal: Waveform | None
-    reference: dict[float, float]
+    reference: Reference | None
     notes: list[str] = field(default_factory=list)
     files: list[Path | None] = field(default_factory=list)
+    recording: Recording | None = None
 
     def run(self, setup: Setup, arguments: argparse.Namespace) -> Run:
         """With the command that asked for it."""
         command = shlex.join(["sparsebeat", *arguments.words])
-        return Run(setup, self.name, [self.summary], self.signal, {"command": command})
+        return Run(
+            setup,
+            self.name,
+            [self.summary],
+            self.signal,
+            {"command": command},
+            recording=self.recording,
+        )
 
 
 def recorded(
     given: Path,
     arguments: argparse.Namespace,
     *,
-    reference: Path | None = None,
+    reference: str | None = None,
     keep_dc: bool = False,
     perfusion_percent: float | None = None,
 ) -> Input:
     loaded = recording.load(given, **options.reading(arguments))
     scene, notes = stimulus.scene_for(loaded, keep_dc=keep_dc, perfusion_percent=perfusion_percent)
-    if reference is None and (found := beside.reference(formats.locate(given))).is_file():
-        reference = found
     return Input(
         loaded.name,
         loaded.summary(),
         trimmed(scene, arguments.seconds),
         loaded.ppg,
-        recording.load_reference(reference) if reference else {},
+        sources.opened(reference, loaded) if reference or loaded.ppg else None,
         loaded.notes + notes,
-        [*beside.files(given, options.reading(arguments)), reference],
+        [*beside.files(given, options.reading(arguments)), sources.located(reference, given)],
+        loaded,
     )
 
 
@@ -63,15 +73,14 @@ def write_files(
     given: Input,
     results: Results,
     lines: Sequence[str],
+    reference: Mapping[float, float],
     battery_mah: float = budget.BATTERY_MAH,
 ) -> None:
-    from sparsebeat.report import page  # Matplotlib is slow to import
-
+    results = replace(results, notes=given.notes + results.notes)
     files = {"results.csv": tables.results_csv(results), **tables.beat_files(results)}
     files |= {"samples.csv": tables.samples_csv(results)} if results.samples else {}
-    files["report.html"] = page.render(
-        replace(results, notes=given.notes + results.notes), lines, given.reference, battery_mah
-    )
+    files["summary.json"] = summary.dumps(results)
+    files["report.html"] = page.render(results, lines, reference, battery_mah)
     outputs.write_all(folder, files)
     for name in set(FILES) - set(files):  # of an earlier run, and would be taken for this one's
         with suppress(OSError):

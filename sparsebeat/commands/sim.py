@@ -4,28 +4,23 @@ import argparse
 import math
 import sys
 from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
 
-from sparsebeat.commands import options
+from sparsebeat.commands import options, plan
 from sparsebeat.commands.options import say
 from sparsebeat.commands.runs import FILES, Input, recorded, write_files
 from sparsebeat.engines import toolchain, verilated
 from sparsebeat.errors import InputError
 from sparsebeat.files import outputs
 from sparsebeat.models import synthetic
-from sparsebeat.models.scene import NOMINAL_DC_NA, Scene
-from sparsebeat.planning.options import RunOptions
-from sparsebeat.planning.settings import MODES, vitals_of
-from sparsebeat.planning.setup import prepare, span_s, trimmed
+from sparsebeat.models.scene import NOMINAL_DC_NA
+from sparsebeat.planning.setup import span_s, trimmed
 from sparsebeat.recordings import stimulus, table
-from sparsebeat.report import budget, scoring, tables
-from sparsebeat.simulation.run import ENGINES, execute
-from sparsebeat.spec import external
-from sparsebeat.spec.codes import Source
-from sparsebeat.spec.config import VITALS
+from sparsebeat.references import sources
+from sparsebeat.report import budget, comparison, periods, scoring, summary, tables
+from sparsebeat.simulation.run import execute
 from sparsebeat.spec.program import PROGRAM_LENGTH
 
 _SYNTHETIC_S = 32
@@ -34,46 +29,17 @@ _RAN = {"model": "The golden model ran, not the RTL.", "c": "The C library ran, 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", nargs="?", type=Path, help="without one, a synthetic pulse")
-    parser.add_argument("--mode", choices=MODES, default="tracked")
+    plan.add_arguments(parser, "verilator")
     parser.add_argument(
-        "--cr",
-        metavar="N",
-        help="the compression ratio: 1, 8 to 64, or auto (default: 10; 1 at a sensor's own rate)",
-    )
-    parser.add_argument("--engine", choices=ENGINES, help="default: verilator")
-    parser.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="of the noise and the synthetic pulse"
-    )
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="also write CSV files and report.html"
+        "--out", type=Path, metavar="DIR", help="also write CSV files, summary.json and report.html"
     )
     parser.add_argument("--format", choices=("table", "csv"), default="table")
-    parser.add_argument(
-        "--reference",
-        type=Path,
-        metavar="FILE",
-        help="end_s and hr_bpm (default: RECORDING.hr.csv)",
-    )
+    options.add_reference(parser, several=False)
     parser.add_argument(
         "--waveform", type=Path, metavar="FILE", help="write a VCD file; keep the run short"
     )
     parser.add_argument(
         "--raw", action="store_true", help="with --out: write the raw samples to samples.csv"
-    )
-    parser.add_argument(
-        "--keep-dc", action="store_true", help="keep a lone channel's own ratio of pulse to DC"
-    )
-    parser.add_argument(
-        "--source",
-        choices=("adc", "stream", "host"),
-        default="adc",
-        help="how samples reach the core",
-    )
-    parser.add_argument(
-        "--sensor-rate",
-        type=float,
-        metavar="HZ",
-        help="with --sensor external: the sensor samples at this rate into a FIFO",
     )
     parser.add_argument(
         "--program", metavar="HEX", help="the controller's program, two digits an instruction"
@@ -85,14 +51,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"for the report, at {budget.BATTERY_V} V (default: {budget.BATTERY_MAH})",
     )
-    options.add_perfusion(parser)
-    options.add_weights(parser)
-    options.add_front_end(parser)
-    options.add_pattern(parser)
-    options.add_duty(parser)
-    options.add_core(parser)
-    options.add_build(parser, "the smallest that will do")
-    options.add_reading(parser)
     group = parser.add_argument_group("the synthetic pulse")
     group.add_argument("--bpm", type=float, metavar="N", help="its rate (default: 72)")
     group.add_argument(
@@ -128,8 +86,9 @@ def _synthetic(arguments: argparse.Namespace) -> Input:
     )
     span = span_s(arguments.mode)
     truth = {float(end): made.rate_bpm(end - span, end) for end in range(span, int(seconds) + 1, 2)}
-    summary = f"a synthetic pulse near {bpm:g} bpm, {seconds:g} s"
-    return Input("synthetic pulse", summary, made.scene, made.scene.primary, truth)
+    described = f"a synthetic pulse near {bpm:g} bpm, {seconds:g} s"
+    reference = sources.opened(arguments.reference or truth, None)
+    return Input("synthetic pulse", described, made.scene, made.scene.primary, reference)
 
 
 def _recorded(arguments: argparse.Namespace) -> Input:
@@ -144,19 +103,6 @@ def _recorded(arguments: argparse.Namespace) -> Input:
         keep_dc=arguments.keep_dc,
         perfusion_percent=arguments.perfusion,
     )
-
-
-def _one_light(scene: Scene, given: Input, arguments: argparse.Namespace) -> Scene:
-    """The scene for a source that carries a single 16-bit sample."""
-    if scene.red:
-        given.notes.append(
-            f"--source {arguments.source} carries one PPG channel, so the red light was left out "
-            "and there is no SpO2; add --sensor external to keep it"
-        )
-    counts = None
-    if arguments.keep_dc and arguments.recording and given.signal:
-        counts = stimulus.as_counts(given.signal, given.notes)
-    return replace(scene, red=None, primary=counts or scene.primary)
 
 
 def _program(text: str | None) -> list[int] | None:
@@ -177,8 +123,6 @@ def run(arguments: argparse.Namespace) -> None:
     if not 0 < arguments.battery_mah < math.inf:
         raise InputError("--battery-mah must be a positive number")
     program = _program(arguments.program)
-    if arguments.engine == "c" and not arguments.afe:
-        arguments.sensor = arguments.sensor or external.NAME
     given = _recorded(arguments) if arguments.recording else _synthetic(arguments)
     engine, scene = arguments.engine or "verilator", given.scene
     if arguments.engine is None and (missing := toolchain.missing_tool()):
@@ -190,34 +134,7 @@ def run(arguments: argparse.Namespace) -> None:
             f"{missing}. Until then only {scene.duration_s:g} s run, on Amaranth's simulator, "
             "which takes a minute or two; --engine model runs all of it"
         )
-    fields = options.fields(arguments) | {"raw": arguments.raw}
-    if arguments.source != "adc" and scene.primary:
-        fields["source"] = Source[arguments.source.upper()]
-        scene = scene if arguments.sensor == external.NAME else _one_light(scene, given, arguments)
-    chosen = RunOptions(
-        mode=arguments.mode,
-        cr=arguments.cr,
-        pattern=arguments.pattern,
-        sleep=arguments.sleep,
-        every=arguments.every,
-        settings=fields,
-        afe=arguments.afe,
-        sensor=arguments.sensor,
-        sensor_rate_hz=arguments.sensor_rate,
-        engine=engine,
-        seed=arguments.seed,
-        weights=options.weights(arguments),
-    )
-    smallest = replace(prepare(scene, chosen).config, weights=None)
-    config = options.config(arguments, smallest, quiet=not arguments.profile)
-    # A build that was only chosen for other needs runs no more than was asked for.
-    named = config.features if arguments.profile else set(arguments.added)
-    vitals = vitals_of(MODES[arguments.mode]) & named if scene.primary else frozenset()
-    given.notes += [
-        f"this run gives no {name}: that needs a pulse, and --mode tracked"
-        for name in sorted(set(arguments.added).intersection(VITALS) - vitals)
-    ]
-    setup = prepare(scene, replace(chosen, config=config, vitals=vitals))
+    setup = plan.of(arguments, engine, raw=arguments.raw).setup(scene, given.recording, given.notes)
     targets = [arguments.out / name for name in FILES if arguments.out]
     targets += [arguments.waveform] if arguments.waveform else []
     outputs.check_targets(targets, [*given.files, *options.files(arguments)])
@@ -247,16 +164,16 @@ def run(arguments: argparse.Namespace) -> None:
         )
 
     checked = _RAN.get(engine, f"The RTL ran on {engine} and equals the golden model bit for bit.")
-    lines = [*scoring.overview(results, given.reference), checked]
+    compared = comparison.compared(results, given.reference, arguments.lag)
+    lines = [*scoring.overview(results, compared.rates), *compared.in_words(), checked]
     if arguments.out:
-        write_files(arguments.out, given, results, lines, arguments.battery_mah)
+        write_files(arguments.out, given, results, lines, compared.rates, arguments.battery_mah)
     if arguments.format == "csv":
         sys.stdout.write(tables.results_csv(results))
     else:
+        shown = periods.for_people if results.end_s[-1] > summary.LONG_S else tables.for_people
         sys.stdout.write(
-            tables.for_people(
-                results, given.reference, "reference" if arguments.recording else "true"
-            )
+            shown(results, compared.rates, "reference" if arguments.recording else "true")
         )
     for line in (*lines, "Simulated; not a medical device."):
         print(line, file=sys.stderr if arguments.format == "csv" else sys.stdout)

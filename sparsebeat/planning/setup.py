@@ -57,6 +57,8 @@ class Setup:
     """By default that of `build`."""
     sensor_rate_mhz: int = 0
     """Of an external sensor that samples at its own rate."""
+    default_front_end: bool = False
+    """Whether `design` was chosen for the signals, and not by the user."""
 
     @property
     def front_end(self) -> str:
@@ -228,6 +230,7 @@ def prepare(scene: Scene, options: RunOptions = _DEFAULTS) -> Setup:
     setup = Setup(
         *(scene, design, settings, options.seed, options.weights, config, options.sensor, own),
         _own_rate_mhz(settings, options),
+        default_front_end=not (options.afe or options.sensor),
     )
     try:
         setup = setup if options.macs is None else _with_macs(setup, options.macs)

@@ -1,13 +1,16 @@
 """The results of a run, with the ways to look at them."""
 
 import os
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sparsebeat.files import outputs
-from sparsebeat.report import scoring
-from sparsebeat.report.readings import Readings, Reference
+from sparsebeat.references import sources
+from sparsebeat.references.sources import Given
+from sparsebeat.report import comparison, page, scoring, summary
+from sparsebeat.report.readings import Readings
 from sparsebeat.report.tables import COLUMNS
 
 if TYPE_CHECKING:
@@ -25,24 +28,42 @@ class Results(Readings):
 
         return pandas.DataFrame({name: getattr(self, name) for name in COLUMNS})
 
-    def score(self, reference: Reference) -> scoring.Score:
-        """The figures that `sparsebeat sweep` gives."""
-        return scoring.score(self, scoring.rates_of(reference))
+    def _compared(self, reference: "Given | None", lag: comparison.Lag) -> comparison.Comparison:
+        opened = None if reference is None else sources.opened(reference, self.run.recording)
+        return comparison.compared(self, opened, lag)
 
-    def figure(self, reference: Reference | None = None) -> "Figure":
-        """The heart rate over the spectra, as in the report."""
+    def score(self, reference: Given, *, lag: comparison.Lag = None) -> scoring.Score:
+        """The figures that `sparsebeat sweep` gives. Doubts about the reference are warnings."""
+        compared = self._compared(reference, lag)
+        for note in compared.notes:
+            warnings.warn(note, stacklevel=2)
+        return scoring.score(self, compared.rates)
+
+    def estimated_lag_s(self, reference: Given) -> float:
+        """How much later than the recording the reference runs; not a number if it is unclear."""
+        return self._compared(reference, None).estimated_lag_s
+
+    def summary(self) -> dict[str, Any]:
+        """What `sparsebeat sim --out` writes to `summary.json`."""
+        return summary.of(self)
+
+    def figure(self, reference: "Given | None" = None, *, lag: comparison.Lag = None) -> "Figure":
+        """The heart rate over the spectra."""
         from sparsebeat.report import figures  # Matplotlib is slow to import
 
-        return figures.rate_figure(self.run.signal, self, scoring.rates_of(reference))
+        return figures.rate_figure(self.run.signal, self, self._compared(reference, lag).rates)
 
     def report(
-        self, path: str | os.PathLike[str] | None = None, reference: Reference | None = None
+        self,
+        path: str | os.PathLike[str] | None = None,
+        reference: "Given | None" = None,
+        *,
+        lag: comparison.Lag = None,
     ) -> str:
         """The page that `sparsebeat sim --out` writes, as text, and with a path also as a file."""
-        from sparsebeat.report import page
-
-        rates = scoring.rates_of(reference)
-        text = page.render(self, scoring.overview(self, rates), rates)
+        compared = self._compared(reference, lag)
+        lines = [*scoring.overview(self, compared.rates), *compared.in_words()]
+        text = page.render(self, lines, compared.rates)
         if path is not None:
             outputs.write_all(Path(path).parent, {Path(path).name: text})
         return text

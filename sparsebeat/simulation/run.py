@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
-
 from sparsebeat.engines import compiled_c, verilated
 from sparsebeat.engines.board import Board
 from sparsebeat.engines.pins import Pins
@@ -18,29 +16,24 @@ from sparsebeat.host import driver
 from sparsebeat.models.afe.sensors import Sensors
 from sparsebeat.models.golden.core import Output
 from sparsebeat.planning.options import RunOptions
-from sparsebeat.planning.sampling import mirror_note
 from sparsebeat.planning.setup import Setup, prepare
 from sparsebeat.recordings.recording import Recording
 from sparsebeat.recordings.stimulus import scene_for
+from sparsebeat.report import caveats
 from sparsebeat.report.readings import Run
+from sparsebeat.simulation import pattern_trial
 from sparsebeat.simulation.c_runner import c_hops
 from sparsebeat.simulation.check import checked
 from sparsebeat.simulation.collector import Collector
 from sparsebeat.simulation.results import Results
 from sparsebeat.simulation.runners import ModelRunner, RtlRunner, Runner
-from sparsebeat.spec.codes import Mode, Ratio, Source
+from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.config import Config
-from sparsebeat.spec.patterns import slots_of
 from sparsebeat.spec.rates import HOP_S
-from sparsebeat.spec.rhythm import LEAST_ENTRIES
 from sparsebeat.spec.weights import Weights
 
 Engine = Literal["verilator", "amaranth", "model", "c"]
 ENGINES = ("verilator", "amaranth", "model", "c")
-
-_VERDICT_S = 44
-_SWAPPED_RATIO = 1.4
-"""A ratio above this means under 65 % on the reset curve, and more often two swapped channels."""
 
 
 def hops(runner: Runner, setup: Setup, sensors: Sensors | None = None) -> Iterator[Output]:
@@ -62,55 +55,6 @@ def checked_hops(
     runner: RtlRunner, setup: Setup, sensors: Sensors | None = None
 ) -> Iterator[Output]:
     return checked(hops(runner, setup, sensors), hops(ModelRunner(setup.config), setup))
-
-
-def _why_no_vitals(setup: Setup, results: Results) -> str | None:
-    settings = setup.settings
-    slots = slots_of(settings.fixed_ratio(), setup.config.pattern)
-    if len(slots) < 2 * LEAST_ENTRIES:
-        return (
-            f"rhythm and breathing need {LEAST_ENTRIES} samples in every 2 s: use --cr 10 or auto"
-        )
-    if settings.every:
-        return "a spot reading is too short for rhythm and breathing: leave --every out"
-    if settings.breathing and settings.times_beats:
-        return "only tracked mode gives a breathing rate"
-    if results.end_s[-1] < _VERDICT_S:
-        return f"the first breathing rate takes about 30 s, and the first rhythm {_VERDICT_S} s"
-    return None
-
-
-def _add_notes(setup: Setup, results: Results) -> None:
-    if setup.settings.mode == Mode.CLASSIC and setup.scene.primary:
-        results.notes.append(
-            "classic mode vouches for the strongest peak, as the 2017 chip did, even if that is "
-            "noise, motion or a harmonic; --mode tracked tests for a pulse"
-        )
-    if setup.scene.red and not setup.settings.red and setup.settings.mode != Mode.CLASSIC:
-        results.notes.append(
-            f"there is no SpO2: that needs a front end with two LEDs, and {setup.front_end} "
-            "is not used so"
-        )
-    if setup.scene.further and not setup.combines:
-        results.notes.append(
-            "only the first pulse channel was used: combining photodiodes needs --mode tracked, "
-            "and samples from a front end or a sensor"
-        )
-    if setup.settings.reads_beats and (why := _why_no_vitals(setup, results)):
-        results.notes.append(why)
-    own = setup.settings.fixed_ratio() == Ratio.CR10 and setup.config.pattern
-    if own and (note := mirror_note(own)):
-        results.notes.append(note)
-    if setup.front_end.startswith("max30102") and setup.sensor:
-        results.notes.append(
-            "the MAX30102 fires its LEDs 50 times a second, so only a lower current saves light"
-        )
-    ratios = results.ratio[results.valid & ~np.isnan(results.ratio)]
-    if len(ratios) and np.median(ratios) > _SWAPPED_RATIO:
-        results.notes.append(
-            f"the ratio of ratios is {np.median(ratios):.2f}, so red and infrared may be swapped; "
-            "if so, name them with --ppg (infrared) and --red"
-        )
 
 
 def _open_pins(engine: str, setup: Setup, waveform: Path | None) -> Pins:
@@ -175,8 +119,9 @@ def execute(
     lit_slots, led_drive = sensors.lighting()
     run = replace(run or Run(setup, signal=setup.scene.primary), engine=engine)
     results = collector.results(run, lit_slots, list(notes), led_drive)
-
-    _add_notes(setup, results)
+    results.notes.extend(caveats.of(results))
+    if note := pattern_trial.note(setup):
+        results.notes.append(note)
     return results
 
 
@@ -185,7 +130,9 @@ def run_recording(recording: Recording, options: RunOptions) -> Results:
     scene, notes = scene_for(recording, keep_dc=keep_dc, perfusion_percent=perfusion)
     setup = prepare(scene, options)
     shown = {"perfusion": perfusion, "keep-dc": keep_dc, "seconds": options.seconds}
-    run = Run(setup, recording.name, [recording.summary()], recording.ppg, shown)
+    run = Run(
+        setup, recording.name, [recording.summary()], recording.ppg, shown, recording=recording
+    )
     return execute(setup, options.engine, notes=recording.notes + notes, run=run)
 
 

@@ -1,0 +1,110 @@
+"""Notes on what a run did not do, and on figures of it that could mislead."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from sparsebeat.planning.setup import Setup
+from sparsebeat.recordings import channels
+from sparsebeat.report.readings import Readings
+from sparsebeat.spec.codes import Mode, Ratio, Source
+from sparsebeat.spec.patterns import slots_of
+from sparsebeat.spec.rhythm import LEAST_ENTRIES
+from sparsebeat.spec.settings import Settings
+
+_CURVE = ("curve_a", "curve_b", "curve_c")
+_GREEN = re.compile(r".*green.*|grn|g|pg")
+_DENSE_SHARE = 0.2
+_VERDICT_S = 44
+_SWAPPED_RATIO = 1.4
+"""A ratio above this means under 65 % on the reset curve, and more often two swapped channels."""
+
+
+def _why_no_vitals(setup: Setup, results: Readings) -> str | None:
+    settings = setup.settings
+    slots = slots_of(settings.fixed_ratio(), setup.config.pattern)
+    if len(slots) < 2 * LEAST_ENTRIES:
+        return (
+            f"rhythm and breathing need {LEAST_ENTRIES} samples in every 2 s: use --cr 10 or auto"
+        )
+    if settings.every:
+        return "a spot reading is too short for rhythm and breathing: leave --every out"
+    if settings.breathing and settings.times_beats:
+        return "only tracked mode gives a breathing rate"
+    if results.end_s[-1] < _VERDICT_S:
+        return f"the first breathing rate takes about 30 s, and the first rhythm {_VERDICT_S} s"
+    return None
+
+
+def _left_out(setup: Setup, results: Readings) -> Iterator[str]:
+    settings = setup.settings
+    if setup.scene.red and not settings.red and settings.mode != Mode.CLASSIC:
+        yield (
+            f"there is no SpO2: that needs a front end with two LEDs, and {setup.front_end} "
+            "is not used so"
+        )
+    if setup.scene.further and not setup.combines:
+        yield (
+            "only the first pulse channel was used: combining photodiodes needs --mode tracked, "
+            "and samples from a front end or a sensor"
+        )
+    if settings.reads_beats and (why := _why_no_vitals(setup, results)):
+        yield why
+
+
+def _on_energy(setup: Setup, results: Readings) -> Iterator[str]:
+    settings, recording = setup.settings, results.run.recording
+    if setup.front_end.startswith("max30102") and setup.sensor:
+        yield "the MAX30102 fires its LEDs 50 times a second, so only a lower current saves light"
+    could_use_two = setup.scene.red or (recording and recording.unused_leds)
+    by_default = setup.default_front_end and settings.source == Source.ADC
+    if by_default and could_use_two and settings.mode == Mode.TRACKED:
+        yield (
+            f"the front end is {setup.front_end}: by default it is pamula for one LED and sharma "
+            "for two. Their power differs, so give --afe to compare battery estimates"
+        )
+    if (
+        settings.cr == Ratio.AUTO
+        and not settings.own_rate
+        and (dense := np.mean(results.cr == 1)) > _DENSE_SHARE
+    ):
+        yield (
+            f"--cr auto fired the LED on every sample in {100 * dense:.0f} % of the windows, "
+            "because the signal looked like a lamp's flicker; a fixed --cr prevents that"
+        )
+
+
+def on_spo2(results: Readings) -> Iterator[str]:
+    ratios = results.ratio[results.valid & ~np.isnan(results.ratio)]
+    if len(ratios) and np.median(ratios) > _SWAPPED_RATIO:
+        yield (
+            f"the ratio of ratios is {np.median(ratios):.2f}, so red and infrared may be swapped; "
+            "if so, name them with --ppg (infrared) and --red"
+        )
+    settings, recording = results.run.setup.settings, results.run.recording
+    reset = all(getattr(settings, name) == getattr(Settings(), name) for name in _CURVE)
+    if reset and not np.isnan(results.spo2_percent).all():
+        yield (
+            "SpO2 is uncalibrated: it comes from the reset curve, which read 4 points low at "
+            "normal saturation on the one sensor that was tested; see sparsebeat calibrate"
+        )
+    for role in ("ppg", "red") if recording and settings.red else ():
+        source = recording.sources.get(role, "") if recording else ""
+        if any(map(_GREEN.fullmatch, channels.words(source))):
+            yield (
+                f"SpO2 was computed from {source}, which is named as green light. The ratio needs "
+                "red and infrared, so these values are not a saturation"
+            )
+
+
+def of(results: Readings) -> Iterator[str]:
+    setup = results.run.setup
+    if setup.settings.mode == Mode.CLASSIC and setup.scene.primary:
+        yield (
+            "classic mode vouches for the strongest peak, as the 2017 chip did, even if that is "
+            "noise, motion or a harmonic; --mode tracked tests for a pulse"
+        )
+    yield from _left_out(setup, results)
+    yield from _on_energy(setup, results)
+    yield from on_spo2(results)
