@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from sparsebeat.spec.program import Opcode, Unit, assemble
     from sparsebeat.spec.settings import Settings
     from sparsebeat.streaming import Reading, Stream
+    from sparsebeat.study.learning import train
+    from sparsebeat.study.scores import score
 
 _HOMES = {
     "host.driver": ("Driver", "SpiBus"),
@@ -36,6 +38,8 @@ _HOMES = {
     "spec.config": ("Config",),
     "spec.program": ("Opcode", "Unit", "assemble"),
     "spec.settings": ("Settings",),
+    "study.learning": ("train",),
+    "study.scores": ("score",),
     "streaming": ("Reading", "Stream"),
     "files.weights_file": ("load_weights",),
 }
@@ -62,7 +66,9 @@ __all__ = [
     "load_pattern",
     "load_settings",
     "load_weights",
+    "score",
     "simulate",
+    "train",
 ]
 
 

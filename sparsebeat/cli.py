@@ -21,6 +21,7 @@ _COMMANDS = (
     "image",
     "calibrate",
     "train",
+    "score",
     "sweep",
     "bench",
     "afe",

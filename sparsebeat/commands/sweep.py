@@ -15,18 +15,20 @@ from sparsebeat.errors import CheckError, InputError
 from sparsebeat.files import outputs
 from sparsebeat.planning.options import RunOptions
 from sparsebeat.recordings import beside, formats, recording
-from sparsebeat.report import scoring, tables
-from sparsebeat.simulation import workers
+from sparsebeat.references import sources
+from sparsebeat.report import comparison, scoring, tables
+from sparsebeat.simulation import pattern_trial, workers
 from sparsebeat.simulation.results import Results
 from sparsebeat.simulation.run import ENGINES, run_recording
 from sparsebeat.spec.config import VITALS
+from sparsebeat.study import entries
 
 _HEADER = (
     *("record", "mode", "cr", "seed", "median_bpm", "error_bpm", "valid_share", "valid_error_bpm"),
     *("pulses_hz", "error", "wrong_share", "led_drive", "led_energy", "afe", "sensor", "pattern"),
     *("perfusion_percent", "keep_dc", "weights", "macs", "trained_on"),
     *("hrv_ms", "irregular_share", "extra_beats_share", "breaths_per_min", "breathing_share"),
-    "breathing_error",
+    *("breathing_error", "lag_s", "estimated_lag_s"),
 )
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -41,6 +43,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--with", dest="added", action="append", default=[], choices=VITALS, help="give this too"
     )
+    options.add_reference(parser, several=True)
     options.add_duty(parser)
     options.add_core(parser)
     options.add_workers(parser)
@@ -59,25 +62,38 @@ def _vitals(results: Results, path: Path) -> dict[str, float]:
         figures["breaths_per_min"] = scoring.median(results.breaths_per_min)
         figures["breathing_share"] = float(np.mean(~np.isnan(results.breaths_per_min)))
         if (reference := beside.reference(path, beside.BREATHS)).is_file():
-            errors = scoring.breathing(results, recording.load_breaths(reference))
+            errors = scoring.breathing(results, sources.breaths(reference))
             figures["breathing_error"] = scoring.mean(errors)
     return figures
 
 
-def _row(path: Path, reading: Mapping[str, Any], chosen: RunOptions) -> dict[str, str]:
+def _row(
+    path: Path,
+    reading: Mapping[str, Any],
+    chosen: RunOptions,
+    reference: str | None,
+    lag: comparison.Lag,
+) -> dict[str, str]:
     """A run's figures, or why it failed."""
     try:
-        results = run_recording(recording.load(path, **reading), chosen)
-        reference = beside.reference(formats.locate(path))
-        rates = recording.load_reference(reference) if reference.is_file() else {}
-        score, vitals = scoring.score(results, rates), _vitals(results, formats.locate(path))
+        loaded = recording.load(path, **reading)
+        opened = sources.opened(reference, loaded) if loaded.ppg else None
+        results = run_recording(loaded, chosen)
+        compared = comparison.compared(results, opened, lag)
+        score, vitals = (
+            scoring.score(results, compared.rates),
+            _vitals(results, formats.locate(path)),
+        )
     except Exception as error:  # whatever one record does, the others still run
         return {"error": tables.as_text(str(error) or type(error).__name__)}
     median = np.median(results.hr_bpm[results.valid]) if results.valid.any() else np.nan
     figures = {"median_bpm": median, "led_energy": score.led_energy} | score._asdict() | vitals
+    if opened:
+        figures |= {"lag_s": compared.lag_s, "estimated_lag_s": compared.estimated_lag_s}
     row = {name: tables.cell(figure, ".3f") for name, figure in figures.items()}
     setup = results.run.setup
-    row["note"] = scoring.unmatched(results, rates) or ""
+    row["note"] = "; ".join(compared.notes)
+    row["pattern_note"] = pattern_trial.note(setup) or ""
     row["trained_on"] = str(int(scoring.trained_on(results)))
     return row if setup.sensor else row | {"afe": tables.as_text(setup.front_end)}
 
@@ -93,6 +109,8 @@ def _write(arguments: argparse.Namespace, rows: list[dict[str, str]]) -> None:
         say(f"note: {scoring.flattered(seen[0] + more)}; see the column trained_on")
     for record, note in {row["record"]: row["note"] for row in rows if row.get("note")}.items():
         say(f"note: {record}: {note}")
+    for note in dict.fromkeys(row["pattern_note"] for row in rows if row.get("pattern_note")):
+        say(f"note: {note}")
     if plot := arguments.plot:
         from sparsebeat.report import trade_off  # Matplotlib is slow to import
 
@@ -106,10 +124,13 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.plot and arguments.plot == arguments.out:
         raise InputError("--plot and --out name the same file")
     read = [file for path in records for file in beside.files(path, options.reading(arguments))]
+    references = [sources.located(arguments.reference, path) for path in records]
     outputs.check_targets(
-        filter(None, (arguments.out, arguments.plot)), [*read, *options.files(arguments)]
+        filter(None, (arguments.out, arguments.plot)),
+        [*read, *references, *options.files(arguments)],
     )
-    if others := beside.companions(records):
+    if others := [*beside.companions(records), *(p for p in records if p in references)]:
+        others = list(dict.fromkeys(others))
         names = ", ".join(map(str, others[:3])) + " and more" * (len(others) > 3)
         say(f"note: left out as references or axes: {names}")
         records = [path for path in records if path not in others]
@@ -121,9 +142,10 @@ def run(arguments: argparse.Namespace) -> None:
         seconds=arguments.seconds,
         engine=arguments.engine,
     )
+    against = (entries.whole(arguments.reference), arguments.lag)
     runs = [(path, case) for path in records for case in cases]
     jobs = [
-        (path.absolute(), options.reading(arguments), replace(common, **c.changes))
+        (path.absolute(), options.reading(arguments), replace(common, **c.changes), *against)
         for path, c in runs
     ]
     with workers.workers(arguments.jobs, arguments.cluster):

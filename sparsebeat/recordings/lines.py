@@ -147,8 +147,13 @@ def _transposed(kind: str, lines: list[str]) -> Lines:
     return Lines(f"{kind} with its samples in rows", lambda: iter(turned))
 
 
+def as_saved(path: Path, notes: list[str]) -> Lines:
+    """Of a text file, or of a workbook with tabs between its cells."""
+    return _workbook(path, notes) if path.suffix.lower() in WORKBOOKS else _text(path)
+
+
 def of(path: Path, notes: list[str]) -> Lines:
-    found = _workbook(path, notes) if path.suffix.lower() in WORKBOOKS else _text(path)
+    found = as_saved(path, notes)
     head = found.head()
     filled = [line for line in head if line.strip()]
     if not filled:

@@ -1,7 +1,7 @@
 """The recordings of a folder that have a reference, in the form that clips are cut from."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,14 +11,15 @@ import numpy as np
 
 from sparsebeat.errors import InputError
 from sparsebeat.models.scene import Floats, Waveform
-from sparsebeat.recordings import beside, heights, lines, recording
+from sparsebeat.recordings import beside, fingerprint, formats, heights, recording
+from sparsebeat.recordings.recording import Recording
+from sparsebeat.references import sources
 from sparsebeat.spec.rates import HOP_S, SPAN_HOPS
 
 RATE_HZ = 64
 """Of everything here and in the clips."""
 SPAN_S = SPAN_HOPS * HOP_S
-_PLAIN = (".hea", ".csv", ".txt", ".tsv", ".log", ".edf", ".bdf", ".mat", ".npz", ".npy")
-_SUFFIXES = (*_PLAIN, *lines.WORKBOOKS, *(f"{suffix}.gz" for suffix in _PLAIN), ".dat", "")
+_SUFFIXES = (*formats.SUFFIXES, *(f"{suffix}.gz" for suffix in formats.SUFFIXES), ".dat", "")
 _STILL_G = 0.03
 _LEAST_S = 30
 
@@ -35,6 +36,8 @@ class Source:
     rates_bpm: Floats
     """The reference, and the middles of its windows."""
     notes: Sequence[str] = ()
+    fingerprint: str = ""
+    """Of the recording's first photodiode."""
 
     @property
     def duration_s(self) -> float:
@@ -65,8 +68,11 @@ def find(folder: Path, ending: str = beside.REFERENCE, sets: Sequence[str] = ())
 
 
 def family(path: Path, folder: Path) -> str:
+    return family_of(path.relative_to(folder))
+
+
+def family_of(name: Path) -> str:
     """Its folder and the letters that its name starts with: as a rule, its study."""
-    name = path.relative_to(folder)
     return (name.parent / re.split(r"[\W\d_]", name.name)[0]).as_posix()
 
 
@@ -82,26 +88,30 @@ def load(path: Path, folder: Path, **reading: Any) -> Source:
 
 
 def load_each(path: Path, folder: Path, **reading: Any) -> list[Source]:
+    name = path.relative_to(folder).with_suffix("").as_posix()
+    rates = sources.by_end(beside.reference(path))
+    return of(recording.load(path, **reading), rates, name, family(path, folder))
+
+
+def of(loaded: Recording, rates: Mapping[float, float], name: str, family: str) -> list[Source]:
     """One source for each photodiode. The network sees a sum of them as it sees one alone."""
-    loaded = recording.load(path, **reading)
-    reference = recording.load_reference(beside.reference(path))
-    ends_s = [end for end, bpm in sorted(reference.items()) if end <= loaded.duration_s]
+    ends_s = [end for end in sorted(rates) if end <= loaded.duration_s]
     if loaded.ppg is None or loaded.duration_s < _LEAST_S or len(ends_s) < 2:
         raise InputError(
-            f"{path}: training needs at least {_LEAST_S} s of pulse, and references within them"
+            f"{name}: training needs at least {_LEAST_S} s of pulse, and references within them"
         )
     samples, axes = int(loaded.duration_s * RATE_HZ), loaded.acceleration_g
-    name = path.relative_to(folder).with_suffix("")
     padded = [_resampled(axis, samples) for axis in axes]
     return [
         Source(
-            name.as_posix(),
-            family(path, folder),
+            name,
+            family,
             _resampled(heights.in_pulse_heights(light, axes), samples),
             np.array([*padded, *[np.zeros(samples)] * (3 - len(axes))]) if axes else None,
             np.array(ends_s) - SPAN_S / 2,
-            np.array([reference[end] for end in ends_s]),
+            np.array([rates[end] for end in ends_s]),
             loaded.notes,
+            fingerprint.of(loaded.ppg),
         )
         for light in (loaded.ppg, *loaded.further_ppg)
     ]

@@ -3,6 +3,7 @@
 import importlib.util
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -76,10 +77,22 @@ def train(
     sources: Sequence[Source],
     *,
     seed: int = 0,
-    steps: int = STEPS,
+    steps: int | None = None,
     rig: examples.Rig = examples.PLAIN,
+    start: Weights | None = None,
 ) -> Weights:
-    layers = first_stage(sources, seed, steps, rig)
-    layers = second_stage(layers, sources, seed, round(steps * _SECOND_STAGE), rig)
+    """With `start`, those weights are fine-tuned: only the second stage runs, for all `steps`."""
+    steps = steps or usual_steps(start)
     comment = f"sparsebeat train DATA_DIR --seed {seed} --steps {steps}{rig.options}"
-    return Weights(layers, comment, tuple(dict.fromkeys(source.name for source in sources)))
+    if start is None:
+        layers = first_stage(sources, seed, steps, rig)
+        layers = second_stage(layers, sources, seed, round(steps * _SECOND_STAGE), rig)
+        weights = Weights(layers, comment)
+    else:
+        layers = second_stage(start.layers, sources, seed, steps, rig)
+        weights = replace(start, layers=layers, comment=f"{comment} --from ({start.comment})")
+    return weights.having_seen((source.name, source.fingerprint) for source in sources)
+
+
+def usual_steps(start: Weights | None) -> int:
+    return STEPS if start is None else round(STEPS * _SECOND_STAGE)

@@ -1,10 +1,13 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
-from files import pulse, rows_of, save
+from files import RATE_HZ, pulse, rows_of, save
 from scenes import random_weights
 
+from sparsebeat import Waveform
+from sparsebeat.recordings import fingerprint
 from sparsebeat.spec.weights import shipped
 
 
@@ -79,3 +82,27 @@ def test_a_dask_cluster_gives_the_same_table(command, words):
             command(*words, "--cluster", cluster.scheduler_address)[1]
             == command(*words, "--jobs", 1)[1]
         )
+
+
+def test_the_weights_know_a_recording_by_its_content(command, tmp_path):
+    time, light = pulse(40, 70, seed=1)
+    seen = shipped().having_seen([("lab/seen", fingerprint.of(Waveform(light, RATE_HZ)))])
+    (tmp_path / "w.json").write_text(seen.dumps())
+    copy = {"ms": 1000 * time[::2], "pleth": np.rint(9000 - 2 * light[::2])}
+    other = dict(zip(("time", "ppg"), pulse(40, 70, seed=2), strict=True))
+    files = [save(tmp_path / "copy.csv", copy), save(tmp_path / "seen.csv", other)]
+    files.append(save(tmp_path / "bidmc01.csv", other))
+    out = command("sweep", *files, "--weights", tmp_path / "w.json", "--jobs", 1)[1]
+    assert [row["trained_on"] for row in rows_of(out)] == ["1", "0", "0"]
+
+
+def test_no_steady_synthetic_pulse_is_taken_for_a_recording_of_the_shipped_weights():
+    for bpm in range(50, 160):
+        light = Waveform(pulse(31, bpm, variability=0, seed=bpm // 2)[1], RATE_HZ)
+        assert not fingerprint.is_among(fingerprint.of(light), shipped().fingerprints), bpm
+
+
+def test_the_packaged_weights_know_the_reference_recordings(command, data):
+    words = ("--weights", "shipped", "open", "--seconds", 8, "--jobs", 1)
+    out = command("sweep", data / "motion/spc01", data / "colours/wrist01", *words)[1]
+    assert [row["trained_on"] for row in rows_of(out)] == ["1", "0", "0", "1"]

@@ -6,9 +6,11 @@ import sys
 
 import numpy as np
 import pytest
+from files import rows_of
 from scenes import random_weights
 from scipy import signal
 
+import sparsebeat
 from sparsebeat import load_weights
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.golden.breathing import Breathing
@@ -206,6 +208,43 @@ def test_train_writes_weights_that_have_learned_and_that_sim_uses(command, study
 
     assert rates("--weights", out) != rates()
     assert rates("--weights", out)[3:] == pytest.approx([88] * 10, abs=3)
+
+
+def test_folds_score_each_person_with_weights_that_never_saw_them(command, study, monkeypatch):
+    """Stand-ins for the stages show which weights start and which recordings are seen."""
+    calls = []
+
+    def second_stage(start, sources, *_):
+        calls.append((start, sorted({source.name for source in sources})))
+        return shipped().layers
+
+    monkeypatch.setattr(recipe, "second_stage", second_stage)
+    monkeypatch.setattr(recipe, "available", lambda: True)
+    (study / "own.json").write_text(random_weights(3).dumps())
+    (study / "again.csv").write_bytes((study / "sat.csv").read_bytes())
+    (study / "t.csv").write_text(
+        "record,person,reference\nsat.csv,A\nran.csv,B\nagain.csv,A,sat.hr.csv"
+    )
+    words = ("train", study / "t.csv", "--from", study / "own.json", "--out", study / "w.json")
+    status, out, err = command(*words, "--folds", 2, "--scores", study / "out", "--jobs", 1)
+    assert status == 0 and "person A" in out and "before fine-tuning" in err
+    everyone = ["again.csv", "ran.csv", "sat.csv"]
+    assert [seen for _, seen in calls] == [everyone, ["ran.csv"], ["again.csv", "sat.csv"]]
+    assert {start for start, _ in calls} == {random_weights(3).layers}
+    total = rows_of((study / "out/scores.csv").read_text())[-1]
+    assert (total["records"], total["trained_on"]) == ("3", "0") and float(total["error_bpm"]) < 2
+    scored = sparsebeat.score(study / "t.csv", weights=load_weights(study / "w.json"), jobs=1)
+    assert scored.records.trained_on.all()
+    assert "which is 2" in command(*words, "--folds", 3)[2]
+
+
+@pytest.mark.extras
+@needs_jax
+@pytest.mark.slow
+def test_a_few_steps_of_fine_tuning_change_the_weights_and_keep_their_accuracy(study):
+    weights, _ = sparsebeat.train(study, start="open", steps=10)
+    assert weights.layers != load_weights("open").layers and "sat" in weights.trained_on
+    assert sparsebeat.score(study, weights=weights, jobs=1).groups.error_bpm.max() < 2
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ from numpy.random import Generator
 from sparsebeat.errors import InputError
 from sparsebeat.models import synthetic
 from sparsebeat.models.scene import NOMINAL_DC_NA, NOMINAL_PULSE_NA, Floats, Waveform
-from sparsebeat.recordings import beside, heights, recording
+from sparsebeat.recordings import beside, fingerprint, heights, recording
+from sparsebeat.references import sources
 from sparsebeat.spec.rates import HOP_S
 from sparsebeat.training.waves import log_uniform
 
@@ -33,6 +34,7 @@ class Source:
     """In pulse heights."""
     centres_s: Floats
     rates_per_min: Floats
+    fingerprint: str = ""
 
 
 class Clip(NamedTuple):
@@ -41,10 +43,10 @@ class Clip(NamedTuple):
     """At the end of each hop after the warm ones; not a number where it is unknown."""
 
 
-def load(path: Path, folder: Path, **reading: Any) -> Source:
+def load(path: Path, name: str, **reading: Any) -> Source:
     """`reading` has the options of `recording.load`."""
     loaded = recording.load(path, **reading)
-    reference = recording.load_breaths(beside.reference(path, beside.BREATHS))
+    reference = sources.breaths(beside.reference(path, beside.BREATHS))
     ends_s = [end for end in sorted(reference) if end <= loaded.duration_s]
     if loaded.ppg is None or loaded.duration_s < _LEAST_S or len(ends_s) < 2:
         raise InputError(
@@ -53,10 +55,11 @@ def load(path: Path, folder: Path, **reading: Any) -> Source:
         )
     light = heights.in_pulse_heights(loaded.ppg, loaded.acceleration_g)
     return Source(
-        path.relative_to(folder).with_suffix("").as_posix(),
+        name,
         Waveform(np.nan_to_num(light.values), light.rate_hz),
         np.array(ends_s) - SPAN_S / 2,
         np.array([reference[end] for end in ends_s]),
+        fingerprint.of(loaded.ppg),
     )
 
 

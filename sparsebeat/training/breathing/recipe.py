@@ -20,16 +20,28 @@ def counts(sources: int, steps: int = STEPS) -> tuple[int, int]:
     return round(total * (1 - _MADE_UP_SHARE) / sources) + 1, round(total * _MADE_UP_SHARE) + 1
 
 
-def fitted(groups: Sequence[Examples], seed: int = 0, steps: int = STEPS) -> tuple[Rows, ...]:
+def fitted(
+    groups: Sequence[Examples],
+    seed: int = 0,
+    steps: int = STEPS,
+    start: Sequence[Rows] | None = None,
+) -> tuple[Rows, ...]:
     from sparsebeat.training.breathing.network import loss  # JAX is in an extra
 
-    return recipe.fitted([dict(each) for each in groups], steps, seed, layers=LAYERS, loss_of=loss)
+    return recipe.fitted(
+        [dict(each) for each in groups], steps, seed, layers=LAYERS, loss_of=loss, start=start
+    )
 
 
 def train(
-    sources: Sequence[Source], *, seed: int = 0, steps: int = STEPS, rig: Rig = PLAIN
+    sources: Sequence[Source],
+    *,
+    seed: int = 0,
+    steps: int = STEPS,
+    rig: Rig = PLAIN,
+    start: Sequence[Rows] | None = None,
 ) -> tuple[Rows, ...]:
     each, made_up = counts(len(sources), steps)
     numbers = recipe.counted(len(sources), "making clips of breathing")
     groups = [examples.group(sources[number], each, seed, rig) for number in numbers]
-    return fitted([*groups, examples.group(None, made_up, seed, rig)], seed, steps)
+    return fitted([*groups, examples.group(None, made_up, seed, rig)], seed, steps, start)

@@ -1,0 +1,1 @@
+"""Scores and trains on a study: many recordings with references, of several people."""
