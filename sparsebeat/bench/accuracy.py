@@ -13,6 +13,7 @@ from sparsebeat.bench.section import SEEDS, Section, table
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec import pattern_search
 from sparsebeat.spec.weights import Weights
+from sparsebeat.study import peers as packages
 
 Sets = Mapping[str, Sequence[Path]]
 Chosen = Mapping[Path, Weights | None]
@@ -48,7 +49,7 @@ def _headline(section: Section, found: Mapping[str, Figures]) -> None:
 
 def _peers(section: Section, sets: Sets) -> dict[str, dict[str, float]]:
     peers: dict[str, dict[str, float]] = {}
-    for name, paths in sets.items() if baselines.available() else ():
+    for name, paths in sets.items() if packages.available() else ():
         errors = each(baselines.heart_rate_errors, [(path,) for path in paths], "baselines")
         for package in errors[0]:
             peers.setdefault(package, {})[name] = float(np.mean([e[package] for e in errors]))

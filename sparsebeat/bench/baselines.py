@@ -1,9 +1,7 @@
 """Full-rate software on the recordings as they are, without the front end's noise."""
 
-import importlib.util
-import math
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,36 +9,10 @@ import numpy as np
 from sparsebeat.bench.section import reference
 from sparsebeat.models.scene import Floats, Waveform
 from sparsebeat.recordings import recording
+from sparsebeat.study import peers
 
 _BREATH_HZ = 20
 MISSING = "HeartPy and NeuroKit2 were not run: they need the extra `baselines`."
-
-
-def available() -> bool:
-    return all(importlib.util.find_spec(name) for name in ("heartpy", "neurokit2"))
-
-
-def _heartpy_rates(values: Floats, rate_hz: float, ends_s: list[float]) -> list[float]:
-    import heartpy
-
-    filtered = heartpy.filter_signal(values, [0.7, 3.5], rate_hz, order=3, filtertype="bandpass")
-    rates = []
-    for end_s in ends_s:
-        try:
-            window = filtered[round((end_s - 8) * rate_hz) : round(end_s * rate_hz)]
-            rates.append(float(heartpy.process(window, rate_hz, bpmmax=220)[1]["bpm"]))
-        except (Exception, Warning):  # its way of saying that it found no rate
-            rates.append(math.nan)
-    return rates
-
-
-def neurokit_pulses_s(values: Floats, rate_hz: float) -> Floats:
-    import neurokit2
-
-    cleaned = neurokit2.ppg_clean(values, sampling_rate=rate_hz)
-    return np.asarray(
-        neurokit2.ppg_findpeaks(cleaned, sampling_rate=rate_hz)["PPG_Peaks"] / rate_hz
-    )
 
 
 def neurokit_breaths(pulse: Waveform, ends_s: Sequence[float]) -> Floats:
@@ -49,18 +21,11 @@ def neurokit_breaths(pulse: Waveform, ends_s: Sequence[float]) -> Floats:
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        beats_s = neurokit_pulses_s(pulse.values, pulse.rate_hz)
+        beats_s = peers.neurokit_pulses_s(pulse.values, pulse.rate_hz)
         time_s = np.arange(0, beats_s[-1], 1 / _BREATH_HZ)
         rate = np.interp(time_s, beats_s[1:], 60 / np.diff(beats_s))
         breaths = neurokit2.rsp_rate(neurokit2.ecg_rsp(rate, _BREATH_HZ), sampling_rate=_BREATH_HZ)
     return np.array([breaths[(time_s > end - 32) & (time_s <= end)].mean() for end in ends_s])
-
-
-def neurokit_rates(pulse: Waveform, ends_s: Iterable[float]) -> list[float]:
-    """The heart rate of each 8 s."""
-    beats = neurokit_pulses_s(pulse.values, pulse.rate_hz)
-    windows = [beats[(beats >= end - 8) & (beats < end)] for end in ends_s]
-    return [60 / np.diff(window).mean() if len(window) > 1 else math.nan for window in windows]
 
 
 def neurokit_beats_s(values: Floats, rate_hz: float) -> Floats:
@@ -89,19 +54,4 @@ def watch(records: Sequence[Path]) -> str:
 
 
 def heart_rate_errors(record: Path) -> dict[str, float]:
-    """Mean absolute errors. Where a package finds no rate, its last one is held."""
-    pulse, truth = recording.load(record).main, reference(record)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        found = {
-            "HeartPy": _heartpy_rates(pulse.values, pulse.rate_hz, list(truth)),
-            "NeuroKit2": neurokit_rates(pulse, truth),
-        }
-    errors = {}
-    for name, rates in found.items():
-        known = np.flatnonzero(np.isfinite(rates))
-        held = np.array(rates)[
-            known[(np.searchsorted(known, np.arange(len(rates)), "right") - 1).clip(0)]
-        ]
-        errors[name] = float(np.abs(held - list(truth.values())).mean())
-    return errors
+    return peers.heart_rate_errors(recording.load(record).main, reference(record))

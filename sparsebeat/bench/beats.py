@@ -15,6 +15,7 @@ from sparsebeat.models.scene import Floats, Scene, Waveform
 from sparsebeat.recordings import recording
 from sparsebeat.report import scoring
 from sparsebeat.simulation.workers import each
+from sparsebeat.study import peers
 
 _MODES = ("continuous", "sparse")
 _SECONDS = 120
@@ -100,8 +101,8 @@ def _recorded(record: Path) -> dict[str, Figures]:
             valid_percent=100 * score.valid_share,
             pulses_hz=score.pulses_hz,
         )
-    if baselines.available():
-        figures["NeuroKit2"] = timing(baselines.neurokit_pulses_s(pulse.values, pulse.rate_hz))
+    if peers.available():
+        figures["NeuroKit2"] = timing(peers.neurokit_pulses_s(pulse.values, pulse.rate_hz))
     return figures
 
 

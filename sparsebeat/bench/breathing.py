@@ -11,10 +11,12 @@ from sparsebeat.bench.section import Section, modelled, percent, seeded, table
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.scene import Floats
 from sparsebeat.recordings import beside, recording
+from sparsebeat.references import sources
 from sparsebeat.report import scoring
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec.config import VITALS
 from sparsebeat.spec.weights import Weights
+from sparsebeat.study import peers
 
 _SETS = ("rest", "theatre", "paced")
 _WRONG_PER_MIN = 3
@@ -25,10 +27,10 @@ _CHILD_SEEDS = 16
 
 def _errors(record: Path, weights: Weights | None) -> tuple[Floats, Floats, Floats]:
     """Ours, NeuroKit2's, and the true rates."""
-    truth = recording.load_breaths(beside.reference(record, beside.BREATHS))
+    truth = sources.breaths(beside.reference(record, beside.BREATHS))
     runs, true = seeded(record, breathing=True, weights=weights), np.array(list(truth.values()))
     peer = np.full(len(true), np.nan)
-    if baselines.available():
+    if peers.available():
         peer = baselines.neurokit_breaths(recording.load(record).main, list(truth))
     ours = np.concatenate([scoring.breathing(run, truth) for run in runs])
     return ours, np.abs(peer - true), true
@@ -108,7 +110,7 @@ def measure(data: Path, weights: Weights | None) -> Section:
         "NeuroKit2 sees every sample without the front end's noise, derives the breaths from the "
         "pulse's rate alone, and gives a rate in every window. The made-up pulses beat 110 to 165 "
         "times a minute, as a child's does; the weights were trained on others of that kind."
-        if baselines.available()
+        if peers.available()
         else baselines.MISSING,
     ]
     _add_hazards(section, weights)

@@ -25,7 +25,9 @@ def _text(*names: str) -> str:
 
 def clips_of(record: Path | None, data: Path, count: int) -> Path:
     """The file of a record's examples, or of the made-up ones. All folds share it."""
-    source = clips.load(record, data) if record else None
+    source = (
+        clips.load(record, record.relative_to(data).with_suffix("").as_posix()) if record else None
+    )
 
     def build(folder: Path) -> Path:
         np.savez(folder / "clips.npz", allow_pickle=False, **examples.group(source, count, seed=0))

@@ -19,6 +19,7 @@ from sparsebeat.simulation.results import Results
 from sparsebeat.simulation.run import simulate
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec.rates import CLOCK_HZ, ECG_CYCLE, TICK_HZ
+from sparsebeat.study import peers
 
 _BEAT_LABELS = set("NLRBAaJSVrFejnE/fQ?")
 _QRS_S = 0.05
@@ -70,7 +71,7 @@ def _record(path: Path) -> Record:
 
     found = {"the core, adaptive rate": adaptive.ecg_beats.time_s}
     found["XQRS"] = processing.xqrs_detect(ecg.values, ecg.rate_hz, verbose=False) / ecg.rate_hz
-    if baselines.available():
+    if peers.available():
         found["NeuroKit2"] = baselines.neurokit_beats_s(ecg.values, ecg.rate_hz)
     ended = [(beats_s[1:] > end - 8.2) & (beats_s[1:] <= end - 0.2) for end in adaptive.end_s]
     true_bpm = np.array([60 / scoring.mean(np.diff(beats_s)[inside]) for inside in ended])

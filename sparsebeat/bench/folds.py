@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from importlib import resources
 from pathlib import Path
 
 from sparsebeat.bench.section import HEART_RATE_SETS, Section, records
 from sparsebeat.engines import toolchain
 from sparsebeat.files.weights_file import load_weights
-from sparsebeat.simulation.workers import each
 from sparsebeat.spec import network, tracking
 from sparsebeat.spec.weights import Weights, shipped
+from sparsebeat.study import folds
 from sparsebeat.training import corpus, examples, recipe
 
 FOLDS = 4
@@ -35,12 +36,7 @@ def untuned(paths: Sequence[Path]) -> list[Path]:
 
 def by_person(sets: Mapping[str, Sequence[Path]]) -> list[list[Path]]:
     """The records that each fold leaves out: every fourth person of each set."""
-    folds: list[list[Path]] = [[] for _ in range(FOLDS)]
-    for paths in sets.values():
-        people = sorted(set(map(person, paths)))
-        for record in paths:
-            folds[people.index(person(record)) % FOLDS].append(record)
-    return [fold for fold in folds if fold]
+    return folds.by_person(sets.values(), person, FOLDS)
 
 
 def of_people(data: Path) -> list[list[Path]]:
@@ -109,5 +105,4 @@ def chosen(
 
 def without(data: Path, groups: Sequence[Sequence[Path]]) -> dict[Path, Weights]:
     """For each record, weights that never saw its group."""
-    found = each(trained, [(data, group) for group in groups], "training")
-    return {record: w for group, w in zip(groups, found, strict=True) for record in group}
+    return folds.trained_without(groups, partial(trained, data))

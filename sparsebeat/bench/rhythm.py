@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsebeat.bench import baselines, folds, intervals
+from sparsebeat.bench import folds, intervals
 from sparsebeat.bench.scores import Figures, Run
 from sparsebeat.bench.section import Section, modelled, percent, reference, seeded, table
 from sparsebeat.models import synthetic
@@ -17,6 +17,8 @@ from sparsebeat.report import scoring
 from sparsebeat.simulation.results import Results
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec.weights import Weights
+from sparsebeat.study import peers
+from sparsebeat.study.figures import scored
 
 _FIBRILLATING = "rhythm/af"
 _MOST_IRREGULAR = {"rhythm/other": 3, "paced": 1, "theatre": 1, "daily": 1}
@@ -36,10 +38,8 @@ def _after_a_minute(results: Results) -> Verdicts:
 
 
 def _recorded(record: Path, options: dict[str, Any]) -> _Record:
-    runs, truth, rates = seeded(record, **options), reference(record), []
-    for run in runs:
-        windows = np.array([run.hr_bpm, scoring.truth(run, truth), run.valid, run.confidence])
-        rates.append(Run(scoring.score(run, truth), windows[:, ~np.isnan(windows[1])], 0))
+    runs, truth = seeded(record, **options), reference(record)
+    rates = [Run(scored(run, truth)) for run in runs]
     return _Record(np.concatenate([_after_a_minute(run) for run in runs]), rates)
 
 
@@ -55,7 +55,7 @@ def _shares(verdicts: Sequence[Verdicts]) -> list[float]:
 
 def _peer_error(record: Path) -> float:
     truth = reference(record)
-    rates = baselines.neurokit_rates(recording.load(record).main, truth)
+    rates = peers.neurokit_rates(recording.load(record).main, truth)
     return scoring.mean(np.abs(np.array(rates) - list(truth.values())))
 
 
@@ -79,7 +79,7 @@ def _add_rates(
         (name, f.error_bpm, f.valid_percent, f.wrong_percent, f.led_energy)
         for name, f in cases.items()
     ]
-    if baselines.available():
+    if peers.available():
         error = float(np.mean(each(_peer_error, [(path,) for path in untuned])))
         rows.append(("NeuroKit2, on every sample, without noise", error, *[math.nan] * 3))
     section.paragraphs += [

@@ -1,6 +1,5 @@
 """Runs of the tracker on recordings, and the figures of a set of them."""
 
-import math
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,12 +10,12 @@ import numpy as np
 
 from sparsebeat.bench.section import SEEDS, modelled, reference, table
 from sparsebeat.models import hazards
-from sparsebeat.models.scene import NOMINAL_PULSE_NA, Floats, Scene, Waveform
+from sparsebeat.models.scene import NOMINAL_PULSE_NA, Scene, Waveform
 from sparsebeat.recordings import recording, stimulus
-from sparsebeat.report import scoring
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec.patterns import Slots
 from sparsebeat.spec.weights import Weights
+from sparsebeat.study import figures
 
 WRIST_PERCENT = 0.5
 _MOST_PROBES = 4
@@ -46,30 +45,18 @@ class Case(NamedTuple):
 
 
 class Run(NamedTuple):
-    score: scoring.Score
-    windows: Floats
-    """The estimate, the reference, `valid` and the confidence, where there is a reference."""
-    slept_share: float
+    scored: figures.Scored
+    slept_share: float = 0
     hrv_share: float = 0
 
 
-class Figures:
-    """Errors are means over records; shares are of all the windows of the set."""
+class Figures(figures.Figures):
+    """With the shares of standby and of HRV readings."""
 
     def __init__(self, runs: Sequence[Run]) -> None:
-        self.error_bpm, self.pulses_hz, self.led_energy = (
-            float(np.mean([getattr(run.score, name) for run in runs]))
-            for name in ("error_bpm", "pulses_hz", "led_energy")
-        )
-        self.bpm, self.true_bpm, valid, self.confidence = np.hstack([run.windows for run in runs])
-        self.valid, self.wrong = valid > 0, scoring.is_wrong(self.bpm, self.true_bpm)
+        super().__init__([run.scored for run in runs])
         self.slept_percent = 100 * max(run.slept_share for run in runs)
         self.hrv_percent = 100 * float(np.mean([run.hrv_share for run in runs]))
-        self.valid_percent = 100 * float(self.valid.mean())
-        self.wrong_of_all_percent = 100 * float((self.valid & self.wrong).mean())
-        self.wrong_percent = (
-            100 * float(self.wrong[self.valid].mean()) if self.valid.any() else math.nan
-        )
 
     def __str__(self) -> str:
         return f"{self.error_bpm:.2f} ({self.valid_percent:.0f} %)"
@@ -119,11 +106,9 @@ def runs_of(record: Path, case: Case, weights: Weights | None) -> list[Run]:
         if case.fault:
             scene = hazards.beside_faulty(scene, case.fault, seed, first=case.fault_first)
         results = modelled(scene, seconds=case.seconds, seed=seed, weights=weights, **options)
-        true_bpm = scoring.truth(results, truth)
-        windows = np.array([results.hr_bpm, true_bpm, results.valid, results.confidence])
         slept = np.mean((results.reason == "no_contact") & (results.led_pulses <= _MOST_PROBES))
         shares = (float(slept), float(np.mean(~np.isnan(results.hrv_ms))))
-        runs.append(Run(scoring.score(results, truth), windows[:, ~np.isnan(true_bpm)], *shares))
+        runs.append(Run(figures.scored(results, truth), *shares))
     return runs
 
 

@@ -15,6 +15,7 @@ from sparsebeat.models.scene import Floats, Scene
 from sparsebeat.planning.options import RunOptions
 from sparsebeat.planning.setup import prepare
 from sparsebeat.recordings import recording
+from sparsebeat.references import sources
 from sparsebeat.simulation.results import Results
 from sparsebeat.simulation.run import execute, simulate
 
@@ -34,7 +35,7 @@ def records(data: Path, name: str) -> list[Path]:
 
 
 def reference(record: Path) -> dict[float, float]:
-    return recording.load_reference(record.with_suffix(".hr.csv"))
+    return sources.by_end(record.with_suffix(".hr.csv"))
 
 
 def modelled(scene: Scene, **options: Any) -> Results:

@@ -47,8 +47,21 @@ def _times_real_time(engine: str, mode: str, seconds: int) -> float:
     return seconds / (time.perf_counter() - start)
 
 
-def _long_run(hours: int, folder: Path) -> tuple[float, float]:
+def timed_sim(path: Path, out: Path, *options: str) -> tuple[float, float]:
     """The seconds and the peak megabytes of the whole command, report included."""
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "sparsebeat", "sim", str(path), "--engine", "model"]
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(
+        [*command, "--out", str(out), *options], stdout=quiet, stderr=quiet
+    ) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise CheckError(f"{path.name} did not run")
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def _long_run(hours: int, folder: Path) -> tuple[float, float]:
     path, time_s = folder / "night.csv", np.arange(3600 * _RATE_HZ) / _RATE_HZ
     with path.open("w", encoding="utf-8") as file:
         file.write("time_s,ppg\n")
@@ -60,23 +73,7 @@ def _long_run(hours: int, folder: Path) -> tuple[float, float]:
                     np.sin(2.4 * np.pi * time_s).tolist(),
                 )
             )
-    start = time.perf_counter()
-    command = [
-        sys.executable,
-        "-m",
-        "sparsebeat",
-        "sim",
-        str(path),
-        "--engine",
-        "model",
-        "--out",
-        str(folder / "out"),
-    ]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise CheckError(f"a recording of {hours} hours did not run")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return timed_sim(path, folder / "out")
 
 
 def measure(data: Path) -> Section:

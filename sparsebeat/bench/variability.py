@@ -12,6 +12,7 @@ from sparsebeat.recordings import recording
 from sparsebeat.report import scoring
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec.weights import Weights
+from sparsebeat.study import peers
 
 _SPAN_S = 60
 _NEIGHBOURS, _NORMAL_SHARE = 5, 0.3
@@ -49,8 +50,8 @@ def _minutes(record: Path, weights: Weights | None) -> Minutes:
     spans = ((dense[0].end_s > end - _SPAN_S) & (dense[0].end_s <= end) for end in ends_s)
     short_ms = np.sqrt([scoring.mean(dense[0].rmssd_ms[span] ** 2) for span in spans])
     found[_SHORT] = (short_ms / true_ms, found[_CONTINUOUS][1])
-    if baselines.available():
-        beats_s = baselines.neurokit_pulses_s(loaded.main.values, loaded.main.rate_hz)
+    if peers.available():
+        beats_s = peers.neurokit_pulses_s(loaded.main.values, loaded.main.rate_hz)
         found[_PEER] = (rmssd_ms(beats_s, ends_s) / true_ms, np.nan)
     return found
 
@@ -91,7 +92,7 @@ def measure(data: Path, weights: Weights | None) -> Section:
         "`rmssd_ms` covers only 8 s, and only intervals near the usual one, so it misses large "
         "steps. NeuroKit2 finds the peaks with its default method, without the front end's noise, "
         "and its intervals are sifted as the ECG's are."
-        if baselines.available()
+        if peers.available()
         else baselines.MISSING,
     ]
     for name, goal in ((_TRACKED, 70), (_CONTINUOUS, 85)):

@@ -11,7 +11,7 @@ from sparsebeat.simulation import workers
 SECTIONS = (
     *("classic", "accuracy", "light", "photodiodes", "weights", "conditioning", "variability"),
     *("rhythm", "slow", "breathing", "behaviour", "oximetry", "lamps", "beats", "ecg", "sensors"),
-    *("seeds", "speed", "library", "quick"),
+    *("seeds", "references", "nights", "speed", "library", "quick"),
 )
 
 

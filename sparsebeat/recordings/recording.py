@@ -5,7 +5,6 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from statistics import median
 from typing import Any, NamedTuple, cast
 
 from sparsebeat.errors import InputError
@@ -88,6 +87,7 @@ def _assemble(name: str, table: Table, selection: Selection) -> Recording:
     stamp_s = main.start_s if selection.timing else table.start_s
     return Recording(
         name,
+        origin=None,
         start=start.of(table, stamp_s, newest_first=main.newest_first),
         unused_leds=tuple(column.label for column in unused),
         acceleration_g=waveforms.acceleration_g(axes, list(map(timing, axes)), table.notes),
@@ -186,34 +186,3 @@ def load_pairs(path: Path, key: str, value: str) -> list[tuple[str, float]]:
         return text.read_pairs(path, key, value)
     except (InputError, OSError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
-
-
-_TYPICAL_BPM = (10, 330)
-
-
-def _by_end(path: Path, column: str) -> dict[float, float]:
-    """A rate of 0 or less is how monitors say that they have none."""
-    try:
-        pairs = load_pairs(path, "end_s", column)
-        return {float(end.replace(",", ".")): rate for end, rate in pairs if rate > 0}
-    except InputError:
-        raise
-    except ValueError:
-        raise InputError(f"{path}: end_s must be a number of seconds in every row") from None
-
-
-def load_breaths(path: Path) -> dict[float, float]:
-    """Breathing rates by the end of their window, from `end_s` and `breaths_per_min`."""
-    rates = _by_end(path, "breaths_per_min")
-    if rates and not 2 <= (typical := median(rates.values())) <= 100:
-        raise InputError(f"{path}: breaths_per_min is about {typical:.3g}, which is no such rate")
-    return rates
-
-
-def load_reference(path: Path) -> dict[float, float]:
-    """Heart rates by the end of their window, from the columns `end_s` and `hr_bpm`."""
-    rates = _by_end(path, "hr_bpm")
-    if rates and not _TYPICAL_BPM[0] <= (typical := median(rates.values())) <= _TYPICAL_BPM[1]:
-        guess = "multiply hertz by 60" if typical < _TYPICAL_BPM[0] else "it may hold intervals"
-        raise InputError(f"{path}: hr_bpm is about {typical:.3g}, which is no heart rate; {guess}")
-    return rates

@@ -14,6 +14,7 @@ from scipy import io
 
 from sparsebeat import InputError, load, simulate
 from sparsebeat.recordings import recording
+from sparsebeat.references import sources
 from sparsebeat.training import corpus
 
 TIME, LIGHT = pulse(24)
@@ -130,7 +131,7 @@ def test_the_reader_says_when_the_axes_stand_still(tmp_path, change):
 def test_a_reference_is_checked_before_it_is_believed(command, tmp_path):
     path, reference = save(tmp_path / "a.csv", {"time": TIME, "ppg": LIGHT}), tmp_path / "a.hr.csv"
     reference.write_text(",end_s,hr_bpm\n0,10,75\n1,12,0\n2,14,-1\n")
-    assert recording.load_reference(reference) == {10: 75}
+    assert sources.by_end(reference) == {10: 75}
     reference.write_text("end_s,hr_bpm\n10,1.25\n12,1.25\n")
     assert "multiply hertz by 60" in command("sim", path, "--engine", "model")[2]
     reference.write_text("end_s,hr_bpm\n10500,75\n12500,75\n")

@@ -3,7 +3,7 @@
 import pytest
 
 import sparsebeat
-from sparsebeat.recordings.recording import load_reference
+from sparsebeat.references import sources
 from sparsebeat.report import scoring
 
 pytestmark = pytest.mark.usefixtures("compiler")
@@ -25,7 +25,7 @@ def test_heart_rate(data, record, mode, cr, limit):
     """The limits guard single records against regression. The targets are means over a set."""
     results = sparsebeat.simulate(sparsebeat.load(data / record), mode=mode, cr=cr)
     assert results.end_s[-1] > 295
-    assert scoring.score(results, load_reference(data / f"{record}.hr.csv")).error_bpm <= limit
+    assert scoring.score(results, sources.by_end(data / f"{record}.hr.csv")).error_bpm <= limit
 
 
 @pytest.mark.parametrize("mode", ["tracked", "continuous", "sparse"])
