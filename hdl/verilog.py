@@ -64,6 +64,7 @@ write_verilog -norename
     if yosys.returncode:
         raise RuntimeError(f"Yosys could not write the Verilog: {yosys.stderr}")
     modules = re.sub(_MODULE, _clocked, _tidy(yosys.stdout, asic=asic))
+    modules = modules if asic else re.sub(_MODULE, _woken, modules)
     headings = {block.module: block.heading for block in blocks}
     modules = re.sub(r"\nmodule (\w+)", lambda found: f"\n{headings[found[1]]}{found[0]}", modules)
     return modules + (
@@ -92,6 +93,20 @@ def _clocked(module: re.Match[str]) -> str:
             text = text.replace(process[0], "").replace(register[0], f"{head} begin\n{body}  end\n")
             text = re.sub(rf"  reg (\[\S+\] )?{following};\n", "", text)
     return text
+
+
+def _woken(module: re.Match[str]) -> str:
+    """Makes every `always @*` run at time 0, also if the file is compiled as SystemVerilog.
+
+    In that language, the initial value in a declaration is no event.
+    """
+    text = re.sub(
+        r"  always @\*\n(    .*;\n)",
+        r"  always @* begin\n    if (time_zero) begin end\n\1  end\n",
+        module[0].replace("  reg time_zero = 0;\n", ""),
+    )
+    starter = "  reg time_zero;\n  initial time_zero = 0;\n" * ("time_zero" in text)
+    return text.replace(");\n", f");\n{starter}", 1)
 
 
 def _tidy(text: str, *, asic: bool) -> str:
