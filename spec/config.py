@@ -69,6 +69,10 @@ class Config:
     photodiodes: int = 1
     """Up to four, which read the same LED pulse. `tracked` mode combines them."""
 
+    offset_dac_bits: int | None = None
+    """5 to 8, for a front end whose offset DAC differs from the usual one of 5 bits. A build with
+    `oximetry` always has 8."""
+
     _implied: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
     """Features that nobody asked for, which a changed copy may lose again."""
 
@@ -118,6 +122,7 @@ class Config:
                 )
         if self.host not in HOSTS:
             raise ValueError(f"the host port is one of {', '.join(HOSTS)}, not {self.host!r}")
+        self._check_dac()
         self._check_clock()
         self._check_sensor()
         self._check_macs()
@@ -125,6 +130,25 @@ class Config:
             object.__setattr__(self, "pattern", patterns.checked(self.pattern))
         if dropped:
             warnings.warn(dropped, DroppedFeatureWarning, stacklevel=3)
+
+    def _check_dac(self) -> None:
+        if (bits := self.offset_dac_bits) is None:
+            return
+        if type(bits) is not int or not servo.USUAL_DAC_BITS <= bits <= servo.DAC_BITS:
+            raise ValueError(
+                f"the offset DAC's port has {servo.USUAL_DAC_BITS} to {servo.DAC_BITS} bits, "
+                f"not {bits!r}"
+            )
+        if self.sensor:
+            raise ValueError("a build with a sensor has no offset DAC")
+        if self.oximetry:
+            object.__setattr__(self, "offset_dac_bits", None)
+
+    def serves_dac(self, bits: int | None) -> bool:
+        """`bits` is as `Settings.own_dac_bits` gives it."""
+        return bits is None or (
+            self.has(frozenset(["oximetry", "own_dac"])) and bits <= self.dac_bits
+        )
 
     def _check_macs(self) -> None:
         if type(self.macs) is not int or self.macs not in schedule.MACS:
@@ -240,6 +264,7 @@ class Config:
         """Whether it has a register or a field that any of these features brings."""
         options = {"system_clock": self.clock_hz, "loadable": self.loadable}
         options |= {"photodiodes": self.photodiodes > 1, "external": self.external}
+        options["own_dac"] = self.offset_dac_bits
         return not needs or any(name in self.features or options.get(name) for name in needs)
 
     def sets(self, register: str) -> bool:
@@ -291,7 +316,7 @@ class Config:
 
     @property
     def dac_bits(self) -> int:
-        return servo.DAC_BITS if self.oximetry else 5
+        return servo.DAC_BITS if self.oximetry else self.offset_dac_bits or servo.USUAL_DAC_BITS
 
 
 FULL = Config()

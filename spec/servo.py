@@ -36,7 +36,8 @@ LED_HEADROOM = 4
 
 CALIBRATION_GAIN = 2
 CALIBRATION_PAIRS = 16
-DAC_BITS = 8
+USUAL_DAC_BITS, DAC_BITS = 5, 8
+"""Of the offset DAC: those of the 2017 chip, and the most."""
 
 ECG_RESET = 6144
 """An ECG code this far from midscale resets the amplifier."""

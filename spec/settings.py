@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from sparsebeat.spec import servo
 from sparsebeat.spec.codes import Mode, Ratio
 from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS, Register
 from sparsebeat.spec.steps import Part
@@ -60,11 +61,23 @@ class Settings:
 
     def features(self) -> set[str]:
         """Those that a build needs to run these settings."""
-        needed = {feature for name in self.changed() for feature in SETTING_FIELDS[name].needs}
+        needs = (SETTING_FIELDS[name].needs for name in self.changed())
+        needed = {feature for each in needs if "own_dac" not in each for feature in each}
         needed |= {"tracker"} if self.mode != Mode.CLASSIC else set()
         needed |= {"beats"} if self.times_beats else set()
-        needed |= {"oximetry"} if self.offset_0 > SETTING_FIELDS["dac_max"].reset else set()
         return needed
+
+    @property
+    def own_dac_bits(self) -> int | None:
+        """The width of the offset DAC's port that they need, unless every build will do."""
+        bits = max(self.dac_max, self.offset_0).bit_length()
+        usual = bits == servo.USUAL_DAC_BITS and not self.changed().keys() & {"dac_max", "coarse"}
+        return None if usual else max(bits, servo.USUAL_DAC_BITS)
+
+    @property
+    def lowest_gain(self) -> int:
+        """The last gain level that the front end has."""
+        return servo.LOWEST_GAIN - self.missing_gains
 
     @property
     def times_beats(self) -> bool:

@@ -111,6 +111,8 @@ class RangeServo(wiring.Component):
             self.awake.eq(self.reading.valid | self._time.restart),
         ]
 
+        lowest = Signal(2)
+        m.d.comb += lowest.eq(servo.LOWEST_GAIN - settings.missing_gains)
         moved = Signal(signed(self._dac_bits + 2))
         halves = residue >> servo.DAC_SHIFT - 1
         m.d.comb += [
@@ -122,9 +124,9 @@ class RangeServo(wiring.Component):
         with m.If(beyond(residue, servo.RECENTRE)):
             m.d.comb += following.offset.eq(Mux(moved < 0, 0, minimum(moved, settings.dac_max)))
         with m.If(beyond(swing, servo.RAIL)):
-            m.d.comb += following.gain.eq(servo.LOWEST_GAIN)
+            m.d.comb += following.gain.eq(lowest)
         with m.Elif(beyond(swing, servo.CROWDED)):
-            m.d.comb += following.gain.eq(minimum(now.gain + 1, servo.LOWEST_GAIN))
+            m.d.comb += following.gain.eq(minimum(now.gain + 1, lowest))
         with m.Elif(~beyond(residue, servo.QUIET)):
             m.d.comb += following.quiet.eq(now.quiet + 1)
             with m.If(now.quiet.all() & now.gain.any()):
@@ -134,7 +136,7 @@ class RangeServo(wiring.Component):
             with m.If(self._time.restart):
                 m.d.sync += [
                     state.offset.eq(getattr(settings, f"offset_{index}")),
-                    state.gain.eq(getattr(settings, f"level_{index}")),
+                    state.gain.eq(minimum(getattr(settings, f"level_{index}"), lowest)),
                     state.quiet.eq(0),
                 ]
             with m.Elif(

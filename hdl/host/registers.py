@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.host.bus import BUS, in_memory
 from sparsebeat.hdl.layouts import register_layout
+from sparsebeat.hdl.lib.technology import self_test
 from sparsebeat.spec.config import VITALS, Config
 from sparsebeat.spec.registers import MEMORIES, REGISTERS, Register
 from sparsebeat.spec.settings import alone
@@ -73,6 +74,9 @@ class RegisterFile(wiring.Component):
         ]
 
         present = [r for r in REGISTERS.values() if self._config.has(r.needs)]
+        present += [
+            r for r in REGISTERS.values() if "test_access" in r.needs and self_test(platform)
+        ]
         with m.If(answers), m.Switch(answered):
             for register in present:
                 with m.Case(register.address >> 2):

@@ -70,7 +70,7 @@ class FrontEnd:
     top_gain_ohm: float = field(
         default=0,
         metadata=_key(
-            "Ohms: the highest of the core's four gains is the nearest to this that works.\n"
+            "Ohms: the highest gain that the core uses is the nearest to this that works.\n"
             "0 takes the one that suits the offset DAC."
         ),
     )

@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise, product
+from itertools import pairwise, product, takewhile
 from typing import TYPE_CHECKING, Any
 
 from sparsebeat.spec import servo, widths
@@ -56,6 +56,13 @@ def worked_out(front_end: "FrontEnd", *, lamp: bool) -> Settings:
 
     cycles = settings.integrate + 1
     ladder = _best_ladder(front_end, cycles, aim_ohm)
+    missing = servo.LOWEST_GAIN + 1 - len(ladder)
+    if front_end.differential and len(ladder) <= servo.CALIBRATION_GAIN:
+        raise ValueError(
+            "differential needs the DAC calibration, so feedback_ohm times stage_gain must give "
+            f"three gains of which each is half of the one before, within {_HALVING_ERROR:.0%}"
+        )
+    ladder += ladder[-1:] * missing
     unit_na = front_end.unit_na(ladder[0], cycles)
     entry_na = unit_na * (1 << widths.CODE - widths.ADC)
     settings = settings.replace(
@@ -63,6 +70,7 @@ def worked_out(front_end: "FrontEnd", *, lamp: bool) -> Settings:
         **_scale(front_end, unit_na),
         settle=_settling(front_end, settings, ladder, given.get("settle")),
         coarse=min(max(round(math.log2(_ENTRY_NA / entry_na)), 0), 3),
+        missing_gains=missing,
         dac_max=(1 << front_end.dac_bits) - 1,
         split=int(front_end.dc_step_na > 0),
     )
@@ -106,39 +114,40 @@ def _check_phases(front_end: "FrontEnd", settings: Settings) -> None:
 
 
 def _ladders(front_end: "FrontEnd") -> Iterator[tuple[int, ...]]:
-    """Every choice of four gain codes of which each has half the gain of the one before."""
+    """Every choice of one to four gain codes of which each has half the gain of the one before."""
     resistors, stages = range(len(front_end.feedback_ohm)), range(len(front_end.stage_gain))
     gains = {
         code: front_end.gain_ohm(code) for code in (8 * r + s for r in resistors for s in stages)
     }
     for top, top_ohm in gains.items():
-        lower = (
+        lower = [
             [code for code, ohm in gains.items() if abs(ohm * 2**n / top_ohm - 1) < _HALVING_ERROR]
             for n in range(1, servo.LOWEST_GAIN + 1)
-        )
-        yield from product([top], *lower)
+        ]
+        yield from product([top], *takewhile(bool, lower))
 
 
 def _best_ladder(front_end: "FrontEnd", cycles: int, aim_ohm: float) -> tuple[int, ...]:
-    """The nearest to the aim; then the most exact, with the fewest and the lowest resistors."""
-    if not (ladders := list(_ladders(front_end))):
-        raise ValueError(
-            "feedback_ohm times stage_gain must give four gains of which each is half of the one "
-            f"before, within {_HALVING_ERROR:.0%}"
-        )
+    """Of those that work, one with four gains comes first.
+
+    Then comes the nearest to the aim, and then the most exact, with the fewest and the lowest
+    resistors.
+    """
     aim_ohm = aim_ohm or front_end.adc_span_v * 1e9 / (1 << widths.CODE) / _best_unit_na(front_end)
 
     def cost(ladder: tuple[int, ...]) -> tuple[float, ...]:
         gains = [front_end.gain_ohm(code, cycles) * 2**n for n, code in enumerate(ladder)]
         return (
+            len(ladder) <= servo.LOWEST_GAIN,
             round(abs(math.log(gains[0] / aim_ohm)), 3),
+            -len(ladder),
             round(max(gains) / min(gains), 3),
             sum(a >> 3 != b >> 3 for a, b in pairwise(ladder)),
             sum(front_end.feedback_ohm[code >> 3] for code in ladder),
         )
 
     faults = []
-    for ladder in sorted(ladders, key=cost):
+    for ladder in sorted(_ladders(front_end), key=cost):
         try:
             _scale(front_end, front_end.unit_na(ladder[0], cycles))
         except ValueError as fault:

@@ -37,7 +37,7 @@ class RangeServo:
     def __init__(self, settings: Settings, phase: int, trims: Sequence[int] = ()) -> None:
         self._settings, self._dac = settings, dac_values(settings, trims)
         self.offset = settings.series("offset", 4)[phase]
-        self.gain = settings.series("level", 4)[phase]
+        self.gain = min(settings.series("level", 4)[phase], settings.lowest_gain)
         self._quiet = 0
 
     def convert(self, code: int, dc_code: int = 0) -> Reading:
@@ -61,9 +61,9 @@ class RangeServo:
             self.offset = clamp(self.offset + steps, 0, self._settings.dac_max)
         quiet, self._quiet = self._quiet, 0
         if not -servo.RAIL <= swing < servo.RAIL:
-            self.gain = servo.LOWEST_GAIN
+            self.gain = self._settings.lowest_gain
         elif not -servo.CROWDED <= swing < servo.CROWDED:
-            self.gain = min(self.gain + 1, servo.LOWEST_GAIN)
+            self.gain = min(self.gain + 1, self._settings.lowest_gain)
         elif -servo.QUIET <= residue < servo.QUIET:
             self._quiet = (quiet + 1) % servo.PATIENCE
             if self._quiet == 0:

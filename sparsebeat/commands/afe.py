@@ -25,9 +25,18 @@ def _worked_out(front_end: FrontEnd) -> list[str]:
     gains = [
         f"  gain_{level}: tia_rf {code >> 3}, int_cap {code & 7}, "
         f"{front_end.gain_ohm(code, settings.integrate + 1):,.0f} ohm"
-        for level, code in enumerate(settings.series("gain", 4))
+        for level, code in enumerate(settings.series("gain", settings.lowest_gain + 1))
     ]
-    build = "needs a build with oximetry" if features_for(front_end) else "runs on every build"
+    build = "runs on every build"
+    if features_for(front_end):
+        build = "needs a build with oximetry"
+    elif settings.own_dac_bits:
+        build = f"runs on every profile with --dac-bits {settings.own_dac_bits}"
+    if settings.missing_gains:
+        gains.append(
+            "  the core uses only gains that halve from one to the next, so the offset DAC and the "
+            "LED current must cover the rest of the range"
+        )
     return [
         f"{front_end.name} {build}, with these settings:",
         *gains,

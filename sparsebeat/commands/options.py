@@ -116,6 +116,12 @@ def add_build(parser: argparse.ArgumentParser, default: str) -> None:
     group.add_argument(
         "--photodiodes", type=int, metavar="N", help="1 to 4 (default: 1, or as --ppg names)"
     )
+    group.add_argument(
+        "--dac-bits",
+        type=int,
+        metavar="N",
+        help="of the offset DAC, 5 to 8 (default: as --afe needs)",
+    )
     for fifo in FIFOS:
         group.add_argument(f"--{fifo}-depth", type=int, metavar="N", help="words in that FIFO")
     group.add_argument(
@@ -154,6 +160,10 @@ def config(
     changes |= {"macs": arguments.macs} | ({"loadable": True} if arguments.loadable else {})
     given = arguments.photodiodes
     changes["photodiodes"] = default.photodiodes if given is None else given
+    if arguments.dac_bits is not None or "offset_dac_bits" not in changes:
+        changes["offset_dac_bits"] = (
+            default.offset_dac_bits if arguments.dac_bits is None else arguments.dac_bits
+        )
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DroppedFeatureWarning)
         try:

@@ -29,14 +29,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--test-access",
         action="store_true",
-        help="with --asic: ports that open every clock gate and bypass derived resets",
+        help="with --asic: test ports for the clock gates and resets, and a memory self-test",
     )
     parser.add_argument(
         "--name", metavar="PREFIX", help="the top module's name, with which every other begins"
     )
     options.add_weights(parser)
     options.add_pattern(parser)
-    options.add_front_end(parser, "none; with one, the C header has its settings")
+    options.add_front_end(parser, "none; with one, its settings and a model of it are written too")
     parser.add_argument(
         "--out",
         type=Path,
@@ -46,11 +46,10 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _front_end(given: str, config: Config) -> FrontEnd:
+def _check_front_end(front_end: FrontEnd, config: Config) -> None:
     """Checks that the build can serve it, and says how its ADC is wired."""
-    front_end = load_front_end(given)
-    if config.sensor:
-        raise InputError("--afe and --sensor each choose the front end: give only one")
+    if not config.serves_dac(needed := front_end.register_settings().own_dac_bits):
+        raise InputError(f"the front end {front_end.name} needs --dac-bits {needed} or more")
     if lacking := sorted(features_for(front_end) - config.features):
         raise InputError(
             f"the front end {front_end.name} needs a build with {' and '.join(lacking)}, which "
@@ -62,7 +61,6 @@ def _front_end(given: str, config: Config) -> FrontEnd:
     elif bits < port:
         rest = "repeat its upper four below, and tie any others" if bits == 8 else "tie the rest"
         say(f"note: connect the ADC to adc_data[{port - 1}:{port - bits}], and {rest} to 0")
-    return front_end
 
 
 def _check_pattern(slots: Slots, config: Config) -> None:
@@ -85,9 +83,13 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.name is not None:
         bundle.check_name(arguments.name)
     outputs.check_targets([arguments.out / "registers.rdl"])
+    if arguments.afe and arguments.sensor:
+        raise InputError("--afe and --sensor each choose the front end: give only one")
+    front_end = load_front_end(arguments.afe) if arguments.afe else None
     config = options.config(
         arguments,
         FULL,
+        offset_dac_bits=front_end and front_end.register_settings().own_dac_bits,
         host=arguments.host,
         weights=options.weights(arguments),
         self_start=arguments.self_start,
@@ -95,7 +97,8 @@ def run(arguments: argparse.Namespace) -> None:
     )
     if config.pattern:
         _check_pattern(config.pattern, config)
-    front_end = _front_end(arguments.afe, config) if arguments.afe else None
+    if front_end:
+        _check_front_end(front_end, config)
     files = bundle.every_file(
         config,
         asic=arguments.asic,

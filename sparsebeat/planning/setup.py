@@ -24,7 +24,7 @@ from sparsebeat.planning.settings import (
     switches,
     vitals_of,
 )
-from sparsebeat.spec import external
+from sparsebeat.spec import external, servo
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.config import HR, PRESETS, VITALS, Config, DroppedFeatureWarning
 from sparsebeat.spec.parts import SENSORS
@@ -93,6 +93,7 @@ class Setup:
             config = HR.changed(**changes, photodiodes=self.photodiodes)
         else:
             preset = next(p for p in PRESETS.values() if needs - changes.keys() <= p.features)
+            changes["offset_dac_bits"] = self.settings.own_dac_bits
             with _without_warnings():
                 config = preset.changed(**changes, photodiodes=self.photodiodes)
         weights = (self.weights or config.weights) if config.tracker else None
@@ -102,7 +103,8 @@ class Setup:
     @property
     def calibrates(self) -> bool:
         """The electrical channels have no say, so that they cannot change an optical result."""
-        return self.config.oximetry and bool(self.needs & {"oximetry", "beats"})
+        has_range = self.settings.lowest_gain >= servo.CALIBRATION_GAIN
+        return has_range and self.config.oximetry and bool(self.needs & {"oximetry", "beats"})
 
     @property
     def hops(self) -> int:
@@ -241,6 +243,11 @@ def prepare(scene: Scene, options: RunOptions = _DEFAULTS) -> Setup:
         raise InputError(
             f"this run has {setup.photodiodes} pulse channels, and the build has photodiodes for "
             f"{built.photodiodes}: name fewer with --ppg, or build for more with --photodiodes"
+        )
+    if not built.sensor and not built.serves_dac(bits := settings.own_dac_bits):
+        raise InputError(
+            f"this front end needs another offset DAC port than {built.name} has: build it with "
+            f"--dac-bits {bits}"
         )
     slots, used = built.pattern, own or settings.fixed_ratio() == Ratio.CR10
     if slots and used and (why := sampling.objection(slots, MODES[mode])):

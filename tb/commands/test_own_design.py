@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from files import rows_of
-from scenes import everything, run_checked
+from scenes import everything, fields, run_checked
 
 import sparsebeat
 from sparsebeat.models import hazards, synthetic
@@ -98,10 +98,13 @@ def test_the_settings_follow_the_components(edited):
         ({"adc_bits": '"ten"'}, "adc_bits is"),
         ({"noise_pa_per_root_hz": "nan"}, "noise_pa_per_root_hz is"),
         ({"noise_pa_per_root_hz": -1}, "noise_pa_per_root_hz is"),
-        ({"stage_gain": "[1]"}, "feedback_ohm times stage_gain"),
+        (
+            {"stage_gain": "[1]", "differential": "true", "dac_bits": 8},
+            "feedback_ohm times stage_gain",
+        ),
         ({"feedback_ohm": "[]"}, "feedback_ohm is a list"),
         ({"dac_step_na": 1e6}, "dac_step_na suits no gain"),
-        ({"dac_bits": 1}, "low_na can be"),
+        ({"dac_bits": 1, "low_na": 5000}, "low_na can be"),
         ({"rise_us": 900}, "rise_us"),
         ({"integrates": 1}, "true or false"),
         ({"format": 2}, "its format is 2"),
@@ -228,3 +231,42 @@ def test_a_log_has_every_fourth_slot_and_its_axes(new_board):
     setup = prepare(scene, RunOptions(sensor="max86141", cr=1, settings={"raw": 1, "log": 1}))
     assert len(run_checked(new_board(setup.config), setup)[0].samples) == 3 * 64
     assert len(execute(setup, "model").samples["axis_z"][0]) == 8 * 32
+
+
+@pytest.mark.parametrize(
+    ("keys", "gains"),
+    [
+        ({"feedback_ohm": "[250e3]", "stage_gain": "[4]"}, 1),
+        ({"feedback_ohm": "[100e3, 300e3, 1e6]", "stage_gain": "[1]"}, 1),
+        ({"feedback_ohm": "[500e3, 1e6]", "stage_gain": "[1]"}, 2),
+    ],
+    ids=["fixed", "1-3-10", "two gains"],
+)
+def test_a_front_end_with_fewer_gains_keeps_to_them(new_board, edited, keys, gains):
+    design = sparsebeat.load_front_end(edited(**keys))
+    assert design.register_settings().lowest_gain == gains - 1
+    options = RunOptions(afe=design, config=HR, settings={"raw": 1})
+    # The second pulse is too large for the highest gain.
+    for pulse_na, seconds in ((20, 12), (600, 8)):
+        setup = prepare(synthetic.pulse(seconds, pulse_na=pulse_na).scene, options)
+        result = run_checked(new_board(HR), setup)[-1].result
+        if pulse_na == 20:
+            assert fields(result)["valid"] and fields(result)["hr"] / 16 == pytest.approx(72, abs=2)
+
+
+@pytest.mark.own_build
+@pytest.mark.parametrize("bits", [6, pytest.param(8, marks=pytest.mark.slow)])
+def test_a_wider_offset_dac_needs_no_oximetry(command, new_board, edited, tmp_path, bits):
+    path = edited(dac_bits=bits, dac_step_na=40)
+    setup = prepare(synthetic.pulse(12).scene, RunOptions(afe=sparsebeat.load_front_end(path)))
+    assert not setup.config.oximetry and setup.config.offset_dac_bits == bits
+    board = new_board(setup.config)
+    result = fields(run_checked(board, setup)[-1].result)
+    assert result["valid"] and result["hr"] / 16 == pytest.approx(72, abs=2)
+    while not board.pins.get("adc_start"):
+        board.advance(1)
+    assert board.pins.get("offset_dac") > 31  # 1,600 nA are about 40 steps
+    assert command("verilog", "--profile", "hr", "--afe", path, "--out", tmp_path / "v")[0] == 0
+    (source,) = (tmp_path / "v").glob("*_crossings.md")
+    verilog = source.with_name(source.name.replace("_crossings.md", ".v")).read_text()
+    assert f"output [{bits - 1}:0] offset_dac;" in verilog and "led_reverse" not in verilog

@@ -98,7 +98,7 @@ def test_every_pin_of_a_slot_follows_any_settings(new_board, seed):
         assert (pins.get("adc_channel") if pins.get("adc_start") else None) == due.get(cycle)
         if (index := due.get(cycle, 4)) < 4:
             assert pins.get("offset_dac") == settings.series("offset", 4)[index]
-            level = settings.series("level", 4)[index]
+            level = min(settings.series("level", 4)[index], 3 - settings.missing_gains)
             assert (
                 pins.get("tia_rf") << 3 | pins.get("int_cap") == settings.series("gain", 4)[level]
             )
