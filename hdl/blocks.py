@@ -15,6 +15,7 @@ from amaranth.back import rtlil
 from amaranth.hdl import _ast, _ir
 from amaranth.lib import cdc, crc, wiring
 
+from sparsebeat.hdl.lib.technology import BehindGate
 from sparsebeat.hdl.names import name_crossings, name_signals
 
 _IN_ASCII = str.maketrans(
@@ -70,7 +71,8 @@ class Block:
 
 def _unit(fragment: Fragment, name: str) -> Any:
     known = ("sparsebeat.", cdc.__name__, crc.__name__)
-    units = (each for each in fragment.origins or () if type(each).__module__.startswith(known))
+    origins = (each for each in fragment.origins or () if not isinstance(each, BehindGate))
+    units = (each for each in origins if type(each).__module__.startswith(known))
     return next(units, None) or sys.modules.get(f"sparsebeat.hdl.{name}")
 
 

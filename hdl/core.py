@@ -10,7 +10,7 @@ from sparsebeat.hdl.firmware.loadable import sections
 from sparsebeat.hdl.host.host import Host
 from sparsebeat.hdl.host.targets import PREFIXES, target
 from sparsebeat.hdl.image_memory import ImageMemory
-from sparsebeat.hdl.lib.technology import add_gated
+from sparsebeat.hdl.lib.technology import add_gated, self_test
 from sparsebeat.hdl.ports import expose, ports
 from sparsebeat.hdl.system.bridge import Bridge
 from sparsebeat.hdl.system.mirror import add_mirror
@@ -67,6 +67,8 @@ class Core(wiring.Component):
         if image:
             m.d.comb += image.tick.eq(bridge.ticker.tick)
         bridge.add_snapshots(ticked)
-        add_gated(m, platform, "datapath", ticked, bridge.ticker.tick)
+        add_gated(m, platform, "datapath", ticked, bridge.ticker.tick, paces=True)
+        if test := self_test(platform):
+            m.d.comb += test.step.eq(bridge.ticker.tick)
         add_mirror(m, platform, host, datapath.changes, bridge.commit)
         return m

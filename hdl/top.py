@@ -5,7 +5,7 @@ from amaranth.lib import cdc, wiring
 from amaranth.lib.wiring import In
 
 from sparsebeat.hdl.core import Core
-from sparsebeat.hdl.lib.technology import Asic, in_test_mode
+from sparsebeat.hdl.lib.technology import Asic, in_test_mode, self_test
 from sparsebeat.hdl.ports import expose
 
 
@@ -19,6 +19,10 @@ class Top(wiring.Component):
     def __init__(self, core: Core, *, test_access: bool = False) -> None:
         self._core = core
         members = {"clk": In(1), "rst_n": In(1, init=1)} | dict(core.signature.members)
+        # OpenSTA cannot read a netlist whose ports are declared signed.
+        members |= {
+            n: In(len(getattr(core, n))) for n in members if n in ("acc_x", "acc_y", "acc_z")
+        }
         if test_access:
             members |= {
                 "test_enable": In(1),  # opens every clock gate
@@ -42,4 +46,7 @@ class Top(wiring.Component):
             m.d.comb += platform.test_mode.eq(self.test_mode)
         m.submodules.core = self._core
         expose(m, self, self._core)
+        if test := self_test(platform):
+            test.clock = self.clk
+            m.submodules.self_test = test
         return m

@@ -3,6 +3,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from unittest import mock
 
+import c_driver
 import pytest
 import ranges
 from hypothesis import settings
@@ -57,6 +58,12 @@ def compiler():
 @pytest.fixture
 def c_compiler():
     return compiled_c.compiler() or pytest.skip("no C compiler was found")
+
+
+@pytest.fixture(scope="session")
+def driver_library(tmp_path_factory):
+    compiler = toolchain.compiler() or pytest.skip("there is no compiler")
+    return c_driver.compiled(compiler, tmp_path_factory.mktemp("driver"))
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """Everything that the host sees."""
 
-from amaranth import Cat, Module, Signal, Value
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -14,7 +14,7 @@ from sparsebeat.hdl.host.registers import RegisterFile
 from sparsebeat.hdl.host.settings import SettingsLatch
 from sparsebeat.hdl.layouts import ACCELERATION, VITALS, register_layout, strobed
 from sparsebeat.hdl.lib.fifo import Fifo
-from sparsebeat.hdl.lib.technology import add_gated, hold
+from sparsebeat.hdl.lib.technology import add_gated, hold, self_test
 from sparsebeat.spec import external, servo, widths
 from sparsebeat.spec.codes import ImageState
 from sparsebeat.spec.config import FEATURES, HOSTS, Config
@@ -110,6 +110,7 @@ class Host(wiring.Component):
             live.ID.eq(REGISTERS["ID"].pack(profile=self._config.profile)),
             live.BUILD.eq(_described(self._config)),
             live.PHOTODIODES.eq(self._config.photodiodes - 1),
+            live.DAC_PORT.eq(self._config.dac_bits),
             live.STATUS.eq(self.status),
             live.ECONOMY_STATE.eq(self.economy),
             live.SENSOR_REQUEST.eq(self.request),
@@ -123,8 +124,9 @@ class Host(wiring.Component):
             self.reads.eq(registers.reads),
         ]
 
+        testing, test_begins = self._join_self_test(m, platform)
         raised = Signal(register_layout("FLAGS"))
-        dropped, marked = self._add_fifos(m, platform)
+        dropped, marked = self._add_fifos(m, platform, self.starting | test_begins)
         m.d.comb += [
             raised.eq(self.raised),
             raised.dropped.eq(dropped),
@@ -140,7 +142,7 @@ class Host(wiring.Component):
         m.d.sync += self.irq.eq((flags & stored.IRQ_ENABLE.as_value()).any())
 
         if self._config.loadable:
-            self._add_loader(m, platform)
+            self._add_loader(m, platform, testing, test_begins)
         if self._config.tracker:
             offered = Signal(ACCELERATION)
             m.d.comb += offered.eq(self.sensed.payload)
@@ -167,15 +169,29 @@ class Host(wiring.Component):
                 m.d.comb += [trim.eq(held), getattr(live, f"DAC_TRIM{bit}").eq(held)]
         return m
 
-    def _add_loader(self, m: Module, platform: object) -> None:
+    def _join_self_test(self, m: Module, platform: object) -> tuple[Value, Value]:
+        """Returns whether the memory self-test is running, and the cycle in which it begins."""
+        if (test := self_test(platform)) is None:
+            return Const(0), Const(0)
+        registers = self._registers
+        m.d.comb += [
+            test.begin.eq(registers.writing.TEST_CONTROL & self.bus.write_data[0] & ~self.run),
+            registers.live.TEST_STATE.eq(test.state),
+            registers.live.TEST_FAILED.eq(test.failed),
+            registers.may_run.eq(~test.stimulus.testing),
+        ]
+        return test.stimulus.testing, test.begin
+
+    def _add_loader(self, m: Module, platform: object, testing: Value, test_begins: Value) -> None:
+        """The self-test overwrites the image, so it begins a load that has no words."""
         registers, word = self._registers, self.bus.write_data
         signature = loadable.signature(self._config)
         loader = Loader(loadable.sections(self._config), signature)
         add_gated(m, platform, "loader", loader, loader.awake)
         wiring.connect(m, loader.memories, wiring.flipped(self.image))
         m.d.comb += [
-            loader.begin.eq(registers.writing.IMAGE_CONTROL & word[0] & ~self.run),
-            loader.word.valid.eq(registers.writing.IMAGE_DATA & ~self.run),
+            loader.begin.eq(registers.writing.IMAGE_CONTROL & word[0] & ~self.run | test_begins),
+            loader.word.valid.eq(registers.writing.IMAGE_DATA & ~self.run & ~testing),
             loader.word.payload.eq(word),
             registers.may_run.eq(loader.state == ImageState.READY),
             registers.live.IMAGE_STATE.eq(loader.state),
@@ -183,7 +199,7 @@ class Host(wiring.Component):
             registers.live.IMAGE_CHECKSUM.eq(loader.last_word),
         ]
 
-    def _add_fifos(self, m: Module, platform: object) -> tuple[Value, Value]:
+    def _add_fifos(self, m: Module, platform: object, emptied: Value) -> tuple[Value, Value]:
         """Returns whether any FIFO drops a word, and whether any has reached its watermark."""
         registers, marks = self._registers, self._registers.stored.WATERMARK
         config = self._config
@@ -197,7 +213,7 @@ class Host(wiring.Component):
         dropped, marked = [], []
         for name, source, depth, mark in fifos:
             fifo = Fifo(depth=depth, width=32)
-            add_gated(m, platform, f"{name.lower()}_fifo", fifo, fifo.awake, clear=self.starting)
+            add_gated(m, platform, f"{name.lower()}_fifo", fifo, fifo.awake, clear=emptied)
             wiring.connect(m, wiring.flipped(source), fifo.push)
             state = getattr(registers.live, f"{name}_STATE")
             m.d.comb += [

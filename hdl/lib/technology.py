@@ -8,12 +8,14 @@ from collections.abc import Callable, Sequence
 from typing import Literal
 
 from amaranth import (
+    Cat,
     ClockDomain,
     ClockSignal,
     Const,
     DomainRenamer,
     Elaboratable,
     EnableInserter,
+    Fragment,
     Instance,
     Module,
     Mux,
@@ -24,6 +26,8 @@ from amaranth import (
 )
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
+
+from sparsebeat.hdl.lib import march
 
 Style = Literal["block", "large"] | None
 """Where an FPGA should put a RAM: in block RAM however small it is, or in the UP5K's large RAMs."""
@@ -40,6 +44,66 @@ class Asic:
         self.test_access, self.prefix = test_access, prefix
         self.test_enable = Signal()
         self.test_mode = Signal()
+        self.self_test = SelfTest() if test_access else None
+
+
+class SelfTest(Elaboratable):
+    """Joins the RAMs, the registers and the march test, which lie far apart in the hierarchy.
+
+    A RAM must be clocked in a test while the logic around it is not. So it takes its clock from
+    `clock`, through a gate of its own, and in normal use it acts only while all `enables` are high.
+    This block must be elaborated after all RAMs.
+    """
+
+    def __init__(self) -> None:
+        self.stimulus = march.STIMULUS.create(path=("march",))
+        self.begin = Signal(name="march_begin")
+        self.step = Signal(name="march_step", init=1)
+        self.state = Signal(32, name="march_state")
+        self.failed = Signal(32, name="march_failed")
+        self.clock: Value = Const(0)
+        self.enables: list[Value] = []
+        """Both are for the block that is being elaborated."""
+        self.rams: list[tuple[int, Signal]] = []
+        """Each one's depth, and whether its output differs from the expected one."""
+
+    def elaborate(self, platform: object) -> Module:
+        m, unit = Module(), march.March([depth for depth, _ in self.rams])
+        add_gated(m, platform, "march", unit, self.begin | self.stimulus.testing & self.step)
+        wiring.connect(m, unit.stimulus, wiring.flipped(self.stimulus))
+        m.d.comb += [
+            unit.begin.eq(self.begin),
+            unit.step.eq(self.step),
+            unit.differs.eq(Cat(differs for _, differs in self.rams)),
+            self.state.eq(
+                Cat(self.stimulus.testing, unit.tested, Const(0, 6), Const(len(self.rams), 6))
+            ),
+            self.failed.eq(unit.failed),
+        ]
+        return m
+
+
+class BehindGate(Elaboratable):
+    """Tells the RAMs within a block of the clock gate before it."""
+
+    def __init__(self, unit: Elaboratable, enable: Value, paced_clock: Value | None) -> None:
+        self._unit, self._enable, self._paced_clock = unit, enable, paced_clock
+
+    def elaborate(self, platform: object) -> Fragment:
+        test = self_test(platform)
+        assert test
+        before = test.clock, test.enables
+        if self._paced_clock is None:
+            test.enables = [*test.enables, self._enable]
+        else:
+            test.clock, test.enables = self._paced_clock, []
+        fragment = Fragment.get(self._unit, platform)
+        test.clock, test.enables = before
+        return fragment
+
+
+def self_test(platform: object) -> SelfTest | None:
+    return platform.self_test if isinstance(platform, Asic) else None
 
 
 def in_test_mode(platform: object) -> Value:
@@ -54,10 +118,12 @@ def add_gated(
     awake: Value,
     *,
     clear: Value | None = None,
+    paces: bool = False,
 ) -> None:
     """Adds a submodule that is clocked only while `awake`, and that `clear` resets.
 
     In an ASIC build `clear` does not reach the gated parts of the submodule: they need their own.
+    A gate that `paces` its submodule gives it the core's cycles, and so paces its self-test too.
     """
     enable = Signal(name=f"{name}_clocked")
     m.d.comb += enable.eq(awake)
@@ -74,13 +140,19 @@ def add_gated(
     domain = ClockDomain(name, async_reset=True, local=True)
     m.domains += domain
     m.d.comb += domain.rst.eq(ResetSignal())
-    pins = {"i_clk": ClockSignal(), "i_enable": enable, "o_gated": domain.clk}
-    m.submodules[f"{name}_gate"] = (
-        Instance(f"{platform.prefix}_test_clock_gate", i_test_enable=platform.test_enable, **pins)
-        if platform.test_access
-        else Instance(f"{platform.prefix}_clock_gate", **pins)
-    )
-    m.submodules[name] = DomainRenamer(name)(unit)
+    m.submodules[f"{name}_gate"] = _gate(platform, ClockSignal(), enable, domain.clk)
+    unit = DomainRenamer(name)(unit)
+    if platform.self_test:
+        unit = BehindGate(unit, enable, domain.clk if paces else None)
+    m.submodules[name] = unit
+
+
+def _gate(platform: Asic, clock: Value, enable: Value, gated: Signal) -> Instance:
+    pins = {"i_clk": clock, "i_enable": enable, "o_gated": gated}
+    if not platform.test_access:
+        return Instance(f"{platform.prefix}_clock_gate", **pins)
+    name = f"{platform.prefix}_test_clock_gate"
+    return Instance(name, i_test_enable=platform.test_enable, **pins)
 
 
 class _Word(wiring.Component):
@@ -148,6 +220,34 @@ class Ram(wiring.Component):
         self._transparent, self.one_port, self._style = transparent, one_port, style
         super().__init__(ram_ports(depth, width))
 
+    def _testable(
+        self, m: Module, platform: Asic, pins: dict[str, Value], stored: Signal
+    ) -> dict[str, Value]:
+        """The array's pins, which the self-test takes over while it runs."""
+        if (test := platform.self_test) is None:
+            return pins
+        given, own = (
+            test.stimulus,
+            {n: Signal(len(pin), name=f"array_{n}") for n, pin in pins.items()},
+        )
+        addressed, enabled = given.address < self.depth, Cat(test.enables).all()
+        differs = Signal()
+        for name in (name for name in pins if "address" in name):
+            m.d.comb += own[name].eq(Mux(given.testing, given.address, pins[name]))
+        for name, strobe in (("write_enable", given.write), ("read_enable", given.read)):
+            m.d.comb += own[name].eq(Mux(given.testing, strobe & addressed, pins[name] & enabled))
+        data, expected = (
+            each.replicate(self.width)[: self.width] for each in (given.data, given.expected)
+        )
+        m.d.comb += [
+            own["write_data"].eq(Mux(given.testing, data, pins["write_data"])),
+            differs.eq(stored != expected),
+        ]
+        accessed = own["write_enable"] | own["read_enable"]
+        m.submodules.array_gate = _gate(platform, test.clock, accessed, own["clk"])
+        test.rams.append((self.depth, differs))
+        return own
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
         write, read = self.write, self.read
@@ -157,30 +257,20 @@ class Ram(wiring.Component):
             write_address = read_address = Signal.like(read.address, name="address")
             reading = read.enable & ~write.enable
             m.d.comb += read_address.eq(Mux(write.enable, write.address, read.address))
-        if isinstance(platform, Asic) and self.one_port:
-            m.submodules.array = Instance(
-                f"{platform.prefix}_ram_1p",
-                p_WIDTH=self.width,
-                p_ADDRESS_BITS=len(read.address),
-                i_clk=ClockSignal(),
-                i_write_enable=write.enable,
-                i_read_enable=reading,
-                i_address=read_address,
-                i_write_data=write.data,
-                o_read_data=stored,
+        if isinstance(platform, Asic):
+            pins = {"clk": ClockSignal(), "write_enable": write.enable, "read_enable": reading}
+            pins |= (
+                {"address": read_address}
+                if self.one_port
+                else {"write_address": write_address, "read_address": read_address}
             )
-        elif isinstance(platform, Asic):
+            pins["write_data"] = write.data
             m.submodules.array = Instance(
-                f"{platform.prefix}_ram",
+                f"{platform.prefix}_ram{'_1p' * self.one_port}",
                 p_WIDTH=self.width,
                 p_ADDRESS_BITS=len(read.address),
-                i_clk=ClockSignal(),
-                i_write_enable=write.enable,
-                i_write_address=write_address,
-                i_write_data=write.data,
-                i_read_enable=reading,
-                i_read_address=read_address,
                 o_read_data=stored,
+                **{f"i_{n}": pin for n, pin in self._testable(m, platform, pins, stored).items()},
             )
         else:
             attrs = {"no_rw_check": 1, **_ATTRIBUTES[self._style]}

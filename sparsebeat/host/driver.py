@@ -145,6 +145,20 @@ class Driver:
             self.bus.write(REGISTERS["IMAGE_DATA"].address, word)
         self._check_image()
 
+    def test_memories(self) -> list[int]:
+        """Stops a core with test access, and runs its memory self-test. Returns the RAMs that fail.
+
+        They are counted from 0, in the order of the build's memory list. The test empties the
+        FIFOs, and a loadable core needs its image again.
+        """
+        if not (count := self.read("TEST_STATE")["rams"]):
+            raise InputError("this core has no memory self-test: build it with --test-access")
+        self.stop()
+        self.write("TEST_CONTROL", begin_test=1)
+        self._wait("TEST_STATE", "tested")
+        failed = self.read("TEST_FAILED")["failed_rams"]
+        return [number for number in range(count) if failed >> number & 1]
+
     def start(self) -> None:
         """Raises `InputError` if a loadable core has no image that it can run."""
         if self._is_loadable:

@@ -16,10 +16,11 @@
 enum { EXTERNAL_SENSOR = 15, COUNT_BITS = 24 };
 enum { SPI_POLL = 0x00, SPI_READ = 0x10, SPI_WRITE = 0x20, SPI_READY = 0xA5, SPI_BUSY = 0x5A };
 enum { HOP_S = 2, SHORTEST_SPOT_S = 12 };
-enum { LOWEST_GAIN = 3, CENTRING_PASSES = 8, MATCHED_BITS = 6, N_GAIN_ONE = 1024 };
+enum { LOWEST_GAIN = 3, CALIBRATION_GAIN = 2 };
+enum { CENTRING_PASSES = 8, MATCHED_BITS = 6, N_GAIN_ONE = 1024 };
 /* The longest that a sound core takes: a read of a busy memory; the gap between two samples at
- * CR 30; a calibration. */
-enum { ACCESS_MS = 1000, SAMPLE_MS = 2000, CALIBRATION_MS = 3000 };
+ * CR 30; a calibration; the self-test of the largest RAM. */
+enum { ACCESS_MS = 1000, SAMPLE_MS = 2000, CALIBRATION_MS = 3000, SELF_TEST_MS = 30000 };
 
 static uint32_t now_ms(const sparsebeat_core *core) { return core->port.now_ms(core->port.context); }
 
@@ -192,8 +193,17 @@ static int is_supported(const sparsebeat_core *core, const sparsebeat_settings *
          (HAS(core, RHYTHM) || !FIELD(s, MODE, RHYTHM)) &&
          (HAS(core, BREATHING) || !FIELD(s, MODE, BREATHING)) &&
          (HAS(core, ECG) || !(FIELD(s, MODE, ECG) || FIELD(s, MODE, VOLTAGE))) &&
-         (HAS(core, OXIMETRY) || !(FIELD(s, MODE, LAST_PHASE) || FIELD(s, MODE, SPLIT) ||
-                                   FIELD(s, DAC, DAC_MAX) > SPARSEBEAT__DAC__DAC_MAX_reset));
+         (HAS(core, OXIMETRY) || !(FIELD(s, MODE, LAST_PHASE) || FIELD(s, MODE, SPLIT)));
+}
+
+static sparsebeat_error check_settings(sparsebeat_core *core, const sparsebeat_settings *settings) {
+  const uint32_t largest = FIELD(*settings, DAC, DAC_MAX);
+  uint32_t bits;
+  if (!is_supported(core, settings)) return SPARSEBEAT_ERROR_UNSUPPORTED;
+  if (HAS(core, OXIMETRY) || largest <= SPARSEBEAT__DAC__DAC_MAX_reset) return SPARSEBEAT_OK;
+  TRY(sparsebeat_read(core, SPARSEBEAT_ADDRESS(DAC_PORT), &bits));
+  return largest >> SPARSEBEAT_GET(bits, DAC_PORT, DAC_BITS) ? SPARSEBEAT_ERROR_UNSUPPORTED
+                                                             : SPARSEBEAT_OK;
 }
 
 sparsebeat_error sparsebeat_stop(sparsebeat_core *core) {
@@ -234,9 +244,21 @@ sparsebeat_error sparsebeat_load_image(sparsebeat_core *core, const uint8_t *ima
   return check_image(core);
 }
 
+sparsebeat_error sparsebeat_test_memories(sparsebeat_core *core, uint32_t *failed) {
+  uint32_t state;
+  TRY(sparsebeat_read(core, SPARSEBEAT_ADDRESS(TEST_STATE), &state));
+  if (!SPARSEBEAT_GET(state, TEST_STATE, RAMS)) return SPARSEBEAT_ERROR_UNSUPPORTED;
+  TRY(sparsebeat_stop(core));
+  TRY(sparsebeat_write(core, SPARSEBEAT_ADDRESS(TEST_CONTROL),
+                       SPARSEBEAT__TEST_CONTROL__BEGIN_TEST_bm));
+  TRY(await_bits(core, SPARSEBEAT_ADDRESS(TEST_STATE), SPARSEBEAT__TEST_STATE__TESTED_bm,
+                 SELF_TEST_MS, &state));
+  return sparsebeat_read(core, SPARSEBEAT_ADDRESS(TEST_FAILED), failed);
+}
+
 sparsebeat_error sparsebeat_start(sparsebeat_core *core, const sparsebeat_settings *settings) {
   uint32_t status;
-  if (!is_supported(core, settings)) return SPARSEBEAT_ERROR_UNSUPPORTED;
+  TRY(check_settings(core, settings));
   if (is_loadable(core)) TRY(check_image(core));
   TRY(sparsebeat_stop(core));
 #define WRITE(reg) TRY(sparsebeat_write(core, SPARSEBEAT_ADDRESS(reg), settings->reg));
@@ -301,6 +323,11 @@ static sparsebeat_error first_value(sparsebeat_core *core, const sparsebeat_sett
   return sparsebeat_stop(core);
 }
 
+static int can_calibrate(const sparsebeat_core *core, const sparsebeat_settings *settings) {
+  return HAS(core, OXIMETRY) &&
+         FIELD(*settings, LEVEL, MISSING_GAINS) <= LOWEST_GAIN - CALIBRATION_GAIN;
+}
+
 static sparsebeat_error measure(sparsebeat_core *core, sparsebeat_settings *settings,
                                 int has_n_dac) {
   const int32_t step = (int32_t)FIELD(*settings, DAC, DAC_STEP);
@@ -309,7 +336,7 @@ static sparsebeat_error measure(sparsebeat_core *core, sparsebeat_settings *sett
   if (FIELD(*settings, MODE, SOURCE) != SPARSEBEAT_SOURCE_ADC || !most || !step)
     return SPARSEBEAT_OK;
   if (has_n_dac) TRY(calibrate(core, settings, 1, &half_of_p));
-  if (HAS(core, OXIMETRY)) TRY(calibrate(core, settings, 0, &both));
+  if (can_calibrate(core, settings)) TRY(calibrate(core, settings, 0, &both));
   if (has_n_dac) {
     const int32_t half_of_n = within(both - half_of_p, 1, INT32_MAX);
     const int32_t excess = within(half_of_p - half_of_n, -half_of_n / 4, half_of_n / 4);
@@ -330,8 +357,8 @@ static sparsebeat_error measure(sparsebeat_core *core, sparsebeat_settings *sett
 
 sparsebeat_error sparsebeat_prepare(sparsebeat_core *core, sparsebeat_settings *settings,
                                     int has_n_dac) {
-  if (!is_supported(core, settings) || (has_n_dac && !HAS(core, OXIMETRY)))
-    return SPARSEBEAT_ERROR_UNSUPPORTED;
+  if (has_n_dac && !can_calibrate(core, settings)) return SPARSEBEAT_ERROR_UNSUPPORTED;
+  TRY(check_settings(core, settings));
   const sparsebeat_error error = measure(core, settings, has_n_dac);
   if (error != SPARSEBEAT_OK) sparsebeat_stop(core); /* or the LED would go on firing */
   return error;

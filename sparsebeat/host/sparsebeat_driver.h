@@ -79,6 +79,11 @@ sparsebeat_error sparsebeat_write(sparsebeat_core *core, uint32_t address, uint3
  * the `size` bytes of a file from `sparsebeat image`. They need no alignment. */
 sparsebeat_error sparsebeat_load_image(sparsebeat_core *core, const uint8_t *image, size_t size);
 
+/* For a build with test access: stops the core, and runs a march test on every RAM. Bit n of `failed`
+ * is set if RAM n of the build's memory list is faulty. The test empties the FIFOs, and a loadable
+ * build needs its image again. It takes 0.73 ms for each word of the deepest RAM. */
+sparsebeat_error sparsebeat_test_memories(sparsebeat_core *core, uint32_t *failed);
+
 /* Adapts a front end's settings to a mode, a ratio and some channels. Does not touch the core. */
 sparsebeat_error sparsebeat_choose(sparsebeat_settings *settings, int mode, int ratio, int channels);
 /* Lets the LEDs rest: asleep while nobody wears the sensor, and between spot readings if `every_s`
