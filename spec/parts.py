@@ -76,7 +76,7 @@ def max86141(oximetry: bool, photodiodes: int = 1, *, triggered: bool = True) ->
         *(step for item in registers.items() for step in write(*item)),
         *currents,
         *write(0x0A, 0x10),  # empties the FIFO
-        *write(system, one_photodiode | 0x04 * (not triggered)),  # sleeps between its own samples
+        *write(system, one_photodiode | 0x04),  # LP_MODE: it powers down between samples
     ]
     # An item's tag is its place in the sequence, plus 6 for the second input. An empty FIFO has 30.
     items = [
@@ -171,16 +171,45 @@ class Sensor(NamedTuple):
     """The sample rate of a part that is not triggered."""
     inputs: int = 1
     """The number of photodiodes that it can read."""
+    shutdown_uw: float = 0
+    most_standing_uw: float = 0
+    """What it may draw while it is on, if its data sheet leaves its power mode open."""
 
 
-# The LED's supply is assumed to be 4 V. The receiver takes under 10 µA from 1.8 V at 25 samples/s.
-_MAX86141 = Sensor(1, max86141, led_uj=3.9 * 4 * 0.041, sampling_uj=18 / 25, inputs=2)
+# The LED's supply is assumed to be 4 V. In low-power mode, the receiver takes under 10 µA from
+# 1.8 V at 25 samples/s. The data sheet does not say whether that mode works with an outside
+# trigger. Its only figure without that mode is 660 µA.
+_MAX86141 = Sensor(
+    1,
+    max86141,
+    led_uj=3.9 * 4 * 0.041,
+    sampling_uj=18 / 25,
+    inputs=2,
+    shutdown_uw=0.6 * 1.8,
+    most_standing_uw=660 * 1.8,
+)
+SECOND_INPUT_SHARE = 978 / 660 - 1
+"""What a second photodiode adds to a MAX86141's supply current."""
 # Its LED pulse lasts 411 µs from 3.3 V, and the part takes 600 µA from 1.8 V.
-_MAX30102 = Sensor(3, max30102, led_uj=3.2 * 3.3 * 0.411, standing_uw=1080, own_rate_hz=50)
+_MAX30102 = Sensor(
+    3,
+    max30102,
+    led_uj=3.2 * 3.3 * 0.411,
+    standing_uw=600 * 1.8,
+    own_rate_hz=50,
+    shutdown_uw=0.7 * 1.8,
+)
+ADXL362_UW = 2.7 * 3.3 * 2.2 / 1.8
+"""Its data sheet gives 2.7 µA from 3.3 V at 100 Hz. From 2 V it gives 1.8 µA at 100 Hz and 3.0 µA
+at 400 Hz, so the core's 200 Hz take about 2.2/1.8 times as much. Its standby takes 10 nA."""
 SENSORS = {
     "max86141": _MAX86141,
     "max86141-16hz": _MAX86141._replace(
-        code=2, table=partial(max86141, triggered=False), led_uj=3.9 * 4 * 0.129, own_rate_hz=16
+        code=2,
+        table=partial(max86141, triggered=False),
+        led_uj=3.9 * 4 * 0.129,
+        own_rate_hz=16,
+        most_standing_uw=0,
     ),
     "max30102": _MAX30102,
     "max30102-swapped": _MAX30102._replace(code=4, table=partial(max30102, swapped=True)),

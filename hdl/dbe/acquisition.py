@@ -235,7 +235,7 @@ class Acquisition(wiring.Component):
             lookahead.ratio.eq(pattern.ratio),
             lookahead.resting.eq(lighting.duty.resting),
             lookahead.probes.eq(lighting.duty.probes),
-            lookahead.resuming.eq(lighting.duty.resuming),
+            lookahead.powered.eq(lighting.duty.powered),
             request.led_current.eq(lighting.currents[0]),
             request.red_current.eq(lighting.currents[1]),
             request.idle_slots.eq(lookahead.idle_slots),
@@ -307,6 +307,7 @@ class Acquisition(wiring.Component):
             controller.currents.eq(lighting.currents),
             controller.stepping.eq(lighting.stepping),
             controller.off.eq(lighting.off),
+            controller.shut_down.eq(lighting.shut_down),
             lighting.fired.eq(controller.fired),
         ]
         for photodiode in self.further:

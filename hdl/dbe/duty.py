@@ -34,7 +34,7 @@ class Duty(wiring.Component):
                 "lit": Out(1),  # asleep, in the slots that lead up to a probe
                 "probe": Out(1),
                 "probes": Out(len(light.PROBES)),  # a bit for each part of this hop that has one
-                "resuming": Out(1),  # resting, but not in the next hop
+                "powered": Out(1),  # a sample may be wanted within an eighth of a hop
                 "falling_asleep": Out(1),
                 "waking": Out(1),
                 "awake": Out(1),  # of the block's clock
@@ -73,6 +73,7 @@ class Duty(wiring.Component):
         chosen = look_up(m, time.stamp[:3], light.PROBES, len(part))
         alive = self.valid | stirs[-1] & ~dark
         woken = stirs[0] & ~dark & ~settling
+        resuming = Mux(self.asleep, woken | hops.all(), later == settings.every)
         m.d.comb += [
             later.eq(hops + 1),
             idler.eq(Mux(alive | ~settings.sleep, 0, idle + Mux(dark, light.DARK_IDLE, 1))),
@@ -81,7 +82,7 @@ class Duty(wiring.Component):
             self.lit.eq(self.asleep & Mux(settling, part[0], part.any() & (part == chosen))),
             self.probe.eq(self.lit & time.slot[:_PART].all()),
             self.probes.eq(Mux(self.asleep, Mux(settling, _ODD_PARTS, 1 << chosen & ~1), 0)),
-            self.resuming.eq(Mux(self.asleep, woken | hops.all(), later == settings.every)),
+            self.powered.eq(~self.resting | self.lit | resuming & part.all()),
             self.falling_asleep.eq(time.hop_end & ~self.resting & (idler >= light.IDLE_HOPS)),
             self.waking.eq(time.hop_end & self.asleep & (woken | hops.all())),
             self.awake.eq(self.sample.valid & settings.sleep | time.hop_end | time.restart),

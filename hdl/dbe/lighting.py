@@ -23,7 +23,7 @@ class Lighting(wiring.Component):
     """Moves the currents only at a slot's commit, and towards `wanted` in a hop's last slots.
 
     While the light is `stale` the servos do not see it, and `stepped` holds. A sensor at its own
-    rate cannot skip a sample, so it rests with its currents at 0.
+    rate cannot skip a sample, so its currents are 0 while it is powered but not needed.
     """
 
     def __init__(
@@ -42,6 +42,7 @@ class Lighting(wiring.Component):
                 "currents": Out(CURRENTS),
                 "dark_below": Out(data.ArrayLayout(DARKNESS, 2)),
                 "off": Out(1),
+                "shut_down": Out(1),  # a digital sensor is not needed
                 "stepping": Out(1),
                 "stepped": Out(1),
                 "state": Out(register_layout("ECONOMY_STATE")),
@@ -82,6 +83,11 @@ class Lighting(wiring.Component):
                 self.off.eq(hold(m, platform, "off", dark, time.commit | time.restart)),
                 stepping[2].eq(time.commit & (dark != self.off)),
             ]
+
+        if self._config.light:
+            m.d.comb += self.shut_down.eq(
+                hold(m, platform, "shut_down", ~duty.powered, time.commit | time.restart)
+            )
 
         if not self._config.self_start:  # a small FPGA has no room for it
             charge = self.state.led_charge

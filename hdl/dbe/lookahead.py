@@ -30,7 +30,7 @@ class Lookahead(wiring.Component):
                 "ratio": In(2),
                 "resting": In(1),
                 "probes": In(HOP_SLOTS // light.PROBE_SLOTS),  # a bit for each part of this hop
-                "resuming": In(1),  # the next hop is not idle
+                "powered": In(1),
                 "idle_slots": Out(range(HOP_SLOTS + 1)),
                 "sensor_on": Out(1),
                 "awake": Out(1),
@@ -45,11 +45,9 @@ class Lookahead(wiring.Component):
         in_window = time.slot[_HOP] << _HOP | place
         sampled = Mux(self.resting, probed, marked(self.ratio, in_window, self._own))
         searching = time.active & (ahead != HOP_SLOTS) & ((ahead <= slot) | ~sampled)
-        part = slot[_PART:]
-        powered = ~self.resting | self.probes.bit_select(part, 1) | self.resuming & part.all()
         m.d.comb += [
             self.idle_slots.eq(ahead - slot),
-            self.sensor_on.eq(time.active & powered),
+            self.sensor_on.eq(time.active & self.powered),
             self.awake.eq(searching | time.hop_end),
         ]
         with m.If(time.hop_end):

@@ -47,6 +47,7 @@ class SensorController(wiring.Component):
                 "currents": In(CURRENTS),
                 "stepping": In(1),  # they change at the end of this cycle
                 "off": In(1),
+                "shut_down": In(1),  # both parts; they are set up again when it falls
                 "fired": Out(1),
                 "stale": Out(1),  # the light may still be that of the current before
                 "reading": Out(strobed(READING)),
@@ -69,12 +70,13 @@ class SensorController(wiring.Component):
         light = self._add(m, platform, "light", self._light)
         axes = self._add(m, platform, "axes", ADXL362)
         running = self.running & (settings.source == Source.ADC)
+        uses_axes = running & settings.accel
         started = time.active & ~time.restart
         m.d.comb += [
-            light.running.eq(running),
+            light.running.eq(running & ~self.shut_down),
             light.currents.eq(Mux(started, self.currents.as_value(), self.initial.as_value())),
             self.fired.eq(light.delivered & started),
-            axes.running.eq(running & settings.accel),
+            axes.running.eq(uses_axes & ~self.shut_down),
             self.acceleration.eq(axes.channels),
         ]
         if self._light.triggered:
@@ -89,19 +91,19 @@ class SensorController(wiring.Component):
             taken.eq(running & (self.take | taken & ~time.commit)),
             stepped.eq(self.stepping & ~time.restart),
             lit.eq(running & (light.delivered | lit & ~light.failed)),
-            has_had_axes.eq(axes.running & (has_had_axes | axes.delivered)),
+            has_had_axes.eq(uses_axes & (has_had_axes | axes.delivered)),
         ]
         with m.If(stepped | time.restart):
             m.d.sync += stale_frames.eq(STALE_FRAMES)
         with m.Elif(light.delivered & stale_frames.any()):
             m.d.sync += stale_frames.eq(stale_frames - 1)
 
-        needs_axes = axes.running & (has_had_axes | ~settings.axes_optional)
+        needs_axes = uses_axes & (has_had_axes | ~settings.axes_optional)
         m.d.comb += [
             self.stale.eq(running & (stale_frames.any() | self.off)),
             self.parts.fault.eq(running & light.failed | needs_axes & axes.failed),
             self.parts.trouble.eq(Mux(running, light.trouble, Trouble.NONE)),
-            self.parts.no_axes.eq(axes.running & axes.trouble.any()),
+            self.parts.no_axes.eq(uses_axes & axes.trouble.any()),
         ]
         with m.If(~has_had_axes):
             m.d.comb += self.acceleration.eq(0)

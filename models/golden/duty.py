@@ -2,6 +2,7 @@
 
 from sparsebeat.models.golden.combiner import Sample
 from sparsebeat.spec import light
+from sparsebeat.spec.rates import HOP_SLOTS
 from sparsebeat.spec.registers import signed
 from sparsebeat.spec.settings import Settings
 
@@ -23,6 +24,15 @@ class Duty:
 
     def is_lit(self, slot: int, stamp: int) -> bool:
         return self.asleep and light.is_lit(slot, stamp, self._hops == 0)
+
+    def is_powered(self, slot: int, stamp: int) -> bool:
+        """Whether a sample may be wanted within an eighth of a hop."""
+        if not self.resting or self.is_lit(slot, stamp):
+            return True
+        later = (self._hops + 1) % light.LOOK_HOPS
+        woken = bool(self._stirs and not self._dark and self._hops)
+        resuming = woken or later == 0 if self.asleep else later == self._settings.every
+        return resuming and slot % HOP_SLOTS >= HOP_SLOTS - light.PROBE_SLOTS
 
     def watch(self, sample: Sample, stepped: bool) -> None:
         """Awake, it compares the light with that of the last stir; asleep, with the last probe."""

@@ -33,18 +33,33 @@ class PartSequencer:
         self._requests: list[int] = []
         self._received = self._giving = self._polls = 0
         self._open = self._addressing = False
+        self._running = True
         self.channels, self.frames = [0] * (part.channels * part.photodiodes), 0
 
     def request(self, cycle: int) -> None:
         self.run_to(cycle)
         self._requests.append(cycle + 1)
 
+    def set_running(self, cycle: int, running: bool) -> None:
+        if running != self._running:
+            self.run_to(cycle)
+            self._running = running
+
     def run_to(self, cycle: int) -> None:
         """Takes every step that begins before this cycle."""
         steps = self._part.steps
         while self.cycle < cycle:
             step = steps[self._address]
-            if step.op == Op.AWAIT:
+            if step.op == Op.REST:
+                if not self._running:
+                    self.cycle = cycle
+                    break
+                self._polls = 0
+                self._requests = [later for later in self._requests if later > self.cycle + 1]
+            elif step.op == Op.AWAIT and not self._running:
+                self._address, self.cycle = int(step.target), self.cycle + 1
+                continue
+            elif step.op == Op.AWAIT:
                 if step.value and not self._requests:
                     self.cycle = cycle
                     break
@@ -161,6 +176,14 @@ class SensorController:
             light.currents = currents
             self._mark_stale(origin + COMMIT_CYCLE + 1)
 
+    def power(self, origin: int, powered: bool) -> None:
+        """Shuts the parts down after the commit of a slot, or sets them up again."""
+        self._light.set_running(origin + COMMIT_CYCLE + 1, powered)
+        if self._settings.accel:
+            self._axes.set_running(origin + COMMIT_CYCLE + 1, powered)
+
     def led_pulses(self, hop: int) -> int:
+        if self._settings.accel:
+            self._axes.run_to((hop + 1) * HOP_CYCLES)
         self._light.run_to((hop + 1) * HOP_CYCLES)
         return self._parts.led_pulses(hop)

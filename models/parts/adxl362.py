@@ -31,6 +31,10 @@ class Adxl362(Chip):
         super().__init__(pace)
 
     @property
+    def shut_down(self) -> bool:
+        return not self.registers[_POWER] & 3
+
+    @property
     def _rate_hz(self) -> float:
         return 12.5 * (1 << min(self.registers[_FILTER] & 7, 5))
 

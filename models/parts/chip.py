@@ -1,5 +1,6 @@
 """What every part has: registers, and a clock of its own."""
 
+from array import array
 from collections.abc import Mapping
 from typing import ClassVar, NamedTuple, Self
 
@@ -32,7 +33,19 @@ class Chip:
         self.pace = pace
         self.now = self._awake_from = -float("inf")
         self._frame: list[int] = []
+        self._switches = array("d")
+        """The moments at which it left its shutdown mode and entered it again, in turn."""
         self.power_on()
+
+    @property
+    def shut_down(self) -> bool:
+        """Whether its registers have it in the mode of least power."""
+        return False
+
+    def on_share(self, cycles: int) -> float:
+        """Of so many cycles from the first slot on, the share in which it was not shut down."""
+        moments = [min(max(each, 0), cycles) for each in (*self._switches, cycles)]
+        return sum(off - on for on, off in zip(moments[::2], moments[1::2], strict=False)) / cycles
 
     def power_on(self) -> None:
         self.registers = {address: register.reset for address, register in self.REGISTERS.items()}
@@ -58,7 +71,10 @@ class Chip:
         """Returns whether it is acknowledged."""
         self.advance(now)
         self._frame.append(byte)
-        return self._taken(self._frame)
+        acknowledged = self._taken(self._frame)
+        if self.shut_down == bool(len(self._switches) % 2):
+            self._switches.append(now)
+        return acknowledged
 
     def give(self, now: float) -> int:
         """The byte that it will shift out next. Nothing is used up until `given`."""

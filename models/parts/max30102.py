@@ -44,6 +44,10 @@ class Max30102(LightChip):
         self._pointer, self._full, self._unread = 0, False, b""
 
     @property
+    def shut_down(self) -> bool:
+        return bool(self.registers[_MODE] & 0x80)
+
+    @property
     def _leds(self) -> list[int]:
         slots = [self.registers[0x11 + n // 2] >> n % 2 * 4 & 7 for n in range(4)] + [0]
         modes = {2: [1], 3: [1, 2], 7: slots[: slots.index(0)]}

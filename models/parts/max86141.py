@@ -24,6 +24,7 @@ _FASTEST_HZ = (
     (1024, 512, 512, 400, 256, 256),
 )
 """By integration time and exposures. A sample is taken to last one period of this rate."""
+_FASTEST_LOW_POWER_HZ = 256
 _SHORTEST_TRIGGER_S = 64e-6
 _LIGHTS, _DIRECT_AMBIENT = {1: PRIMARY, 2: RED}, 9
 """By the code of an exposure. No other LED is fitted, so the other codes give darkness."""
@@ -70,8 +71,12 @@ class Max86141(LightChip):
         return codes[: codes.index(0)]
 
     @property
+    def shut_down(self) -> bool:
+        return bool(self.registers[_SYSTEM] & 0x02)
+
+    @property
     def _running(self) -> bool:
-        return not self.registers[_SYSTEM] & 0x02 and bool(self._sequence)
+        return not self.shut_down and bool(self._sequence)
 
     @property
     def _on_trigger(self) -> bool:
@@ -144,6 +149,8 @@ class Max86141(LightChip):
         self.forbid(address == _RATE and value >> 3 >= len(_RATES_HZ), "that rate is reserved")
         reserved = address in range(0x20, 0x23) and max(divmod(value, 16)) > 12
         self.forbid(reserved, "that exposure is reserved")
+        too_fast = _RATES_HZ[self.registers[_RATE] >> 3] > _FASTEST_LOW_POWER_HZ
+        self.forbid(self.registers[_SYSTEM] & 0x04 and too_fast, "that rate has no low-power mode")
         self.forbid(address == _SYNC and value & 15 > 9, "that GPIO mode is reserved")
         if address == _SYSTEM and value & 0x01:
             self._reset()

@@ -72,7 +72,7 @@ def _on_microcontrollers(section: Section) -> None:
         unit = "instructions" if name == "update" else "bytes"
         section.at_most(f"hr on the {_TUNED}: {name} ({unit})", getattr(tuned, name), goal)
     update_uj = tuned.hop * _CYCLES_PER_INSTRUCTION * _UA_PER_MHZ * _SUPPLY_V / 1e6
-    logic_uw = budget.power(setup, 0, 0).logic_uw
+    logic_uw = budget.logic(setup)[0]
     header = ("build", "processor", "flash (bytes)", "RAM (bytes)", "stack (bytes)")
     section.paragraphs += [
         "## Size and instructions",

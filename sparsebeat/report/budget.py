@@ -4,16 +4,11 @@ from typing import NamedTuple
 
 from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.planning.setup import Setup
+from sparsebeat.spec import silicon
 from sparsebeat.spec.codes import Mode
-from sparsebeat.spec.parts import SENSORS, Sensor
+from sparsebeat.spec.parts import ADXL362_UW, SECOND_INPUT_SHARE, SENSORS, Sensor
 
 BATTERY_MAH, BATTERY_V = 30, 3.7
-_SMALL_UW = {Mode.CLASSIC: 3.9, Mode.TRACKED: 4.5}
-_FULL_UW = {Mode.CLASSIC: 13.1, Mode.TRACKED: 13.8, Mode.CONTINUOUS: 14.1, Mode.SPARSE: 13.6}
-_VITALS_UW = 0.9
-"""What `make asic` gives on IHP's SG13G2: for the small `hr`, for `full`, and on top of that."""
-_ACCELEROMETER_UW = 3.6
-"""The ADXL362's data sheet: 1.8 µA from 2 V, at 100 samples a second."""
 
 
 class Power(NamedTuple):
@@ -27,19 +22,52 @@ class Power(NamedTuple):
         return battery_mah * BATTERY_V * 1000 / sum(self) / 24
 
 
-def analog_uw(costs: FrontEnd | Sensor, pulses_hz: float, led_energy: float) -> Power:
+def analog_uw(costs: FrontEnd, pulses_hz: float, led_energy: float) -> Power:
     """`led_energy` is in nominal pulses a second."""
     return Power(costs.led_uj * led_energy, costs.sampling_uj * pulses_hz + costs.standing_uw)
 
 
-def power(setup: Setup, pulses_hz: float, led_energy: float) -> Power:
-    # The model of an external sensor has the optics of a MAX86141, and so it gets that one's costs.
-    costs = SENSORS.get(setup.sensor, SENSORS["max86141"]) if setup.sensor else setup.design
-    logic_uw = _SMALL_UW if setup.config.features <= {"tracker", "sensor"} else _FULL_UW
-    vitals = setup.settings.rhythm or setup.settings.breathing
-    analog = analog_uw(costs, pulses_hz, led_energy)
+def logic(setup: Setup) -> tuple[float, str]:
+    """The core's power in µW at the typical corner, and the build for which it was estimated."""
+    settings, name = setup.settings, Mode(setup.settings.mode).name.lower()
+    if settings.mode == Mode.TRACKED and (settings.reads_beats or settings.accel):
+        name = silicon.WITH_VITALS if settings.reads_beats else silicon.IN_MOTION
+    build = silicon.nearest(setup.config, case := f"{name}, CR {1 if settings.times_beats else 10}")
+    return build["power"][case]["digital_uw"]["typical"], build["options"]
+
+
+def _sensor(setup: Setup) -> Sensor | None:
+    """The model of an external sensor has the optics of a MAX86141, and so has its costs."""
+    if setup.sensor and setup.sensor not in SENSORS:
+        return SENSORS["max86141"]._replace(most_standing_uw=0)
+    return SENSORS[setup.sensor] if setup.sensor else None
+
+
+def has_range(setup: Setup) -> bool:
+    """Whether the sensor's data sheet leaves its power open."""
+    return bool((sensor := _sensor(setup)) and sensor.most_standing_uw)
+
+
+def power(
+    setup: Setup, pulses_hz: float, led_energy: float, on_share: float = 1, *, most: bool = False
+) -> Power:
+    """`on_share` is that of the time in which digital sensors were not shut down.
+
+    `most` takes the upper end of a sensor's range.
+    """
+    further, settings = setup.config.photodiodes - 1, setup.settings
+    if sensor := _sensor(setup):
+        # A part on its own clock samples whether or not its LEDs are lit.
+        samples_hz = max(pulses_hz, sensor.own_rate_hz * (1 + settings.red) * on_share)
+        on_uw = sensor.sampling_uj * samples_hz + sensor.standing_uw * on_share
+        on_uw = sensor.most_standing_uw * on_share if most else on_uw
+        receiver_uw = on_uw * (1 + SECOND_INPUT_SHARE * further) + sensor.shutdown_uw * (
+            1 - on_share
+        )
+        analog = Power(sensor.led_uj * led_energy, receiver_uw)
+    else:
+        analog = analog_uw(setup.design, pulses_hz, led_energy)
+        analog = analog._replace(front_end_uw=analog.front_end_uw * (1 + further))
     return analog._replace(
-        front_end_uw=analog.front_end_uw * setup.config.photodiodes,  # each has a receiver
-        logic_uw=logic_uw[Mode(setup.settings.mode)] + _VITALS_UW * vitals,
-        accelerometer_uw=_ACCELEROMETER_UW * setup.settings.accel,
+        logic_uw=logic(setup)[0], accelerometer_uw=ADXL362_UW * settings.accel * on_share
     )

@@ -46,6 +46,22 @@ def provenance(run: Run) -> dict[str, object]:
     return {name: "yes" if fact is True else fact for name, fact in facts.items() if fact}
 
 
+def _energy(results: Readings, battery_mah: float) -> dict[str, tuple[float, ...]]:
+    """The rows of the energy budget."""
+    run, setup = results.run, results.run.setup
+    scored, every_slot = scoring.score(results, {}), SLOT_HZ * (1.0 + setup.settings.red)
+    own = (scored.pulses_hz, scored.led_energy, run.sensor_on_share)
+    cases = {"this run": (own, False)}
+    if budget.has_range(setup):
+        cases["this run, without the sensor's low-power mode"] = (own, True)
+    cases["nominal, on every sample"] = ((every_slot, every_slot, 1), False)
+    rows = {}
+    for case, (rates, most) in cases.items():
+        power = budget.power(setup, *rates, most=most)
+        rows[case] = (*rates[:2], *power, sum(power), power.days(battery_mah))
+    return rows
+
+
 def render(
     results: Readings,
     lines: Sequence[str],
@@ -54,12 +70,6 @@ def render(
 ) -> str:
     run, setup, signal = results.run, results.run.setup, results.run.signal
     length_s, scripts, start = float(results.end_s[-1]), _scripts(), run.start
-    scored, every_slot = scoring.score(results, {}), SLOT_HZ * (1.0 + setup.settings.red)
-    rates = {
-        "this run": (scored.pulses_hz, scored.led_energy),
-        "nominal, on every sample": (every_slot, every_slot),
-    }
-    powers = {case: budget.power(setup, *figures) for case, figures in rates.items()}
     modelled = signal and run.engine != "board" and setup.settings.source == Source.ADC
     spans = panels.invalid_spans(results) if setup.scene.primary else []
     return template("page.html").render(
@@ -85,9 +95,7 @@ def render(
         span_count=len(spans),
         battery=f"{battery_mah:g} mAh at {budget.BATTERY_V} V",
         bypassed=setup.settings.source in (Source.STREAM, Source.HOST),
-        energy={
-            case: (*rates[case], *power, sum(power), power.days(battery_mah))
-            for case, power in powers.items()
-            if modelled
-        },
+        energy=_energy(results, battery_mah) if modelled else {},
+        logic_build=budget.logic(setup)[1],
+        has_range=budget.has_range(setup),
     )

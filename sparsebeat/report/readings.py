@@ -27,6 +27,8 @@ class Run:
     """Those that `setup` does not show."""
     engine: str = "board"
     recording: Recording | None = None
+    sensor_on_share: float = 1
+    """Of the time, as the model of a digital sensor saw it at its pins."""
 
     @property
     def start(self) -> Start:

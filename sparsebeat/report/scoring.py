@@ -147,9 +147,11 @@ def overview(results: Readings, reference: Mapping[float, float]) -> list[str]:
     if np.isnan(results.hr_bpm).all():
         return [f"{len(results.ecg_beats.time_s):,} ECG beats."]
     scored = score(results, reference)
+    off = 1 - results.run.sensor_on_share
     share = scored.led_energy / (SLOT_HZ * (1 + results.run.setup.settings.red))
     return [
         *rates_in_words(results, reference),
         f"The LED fired {scored.pulses_hz:.1f} times a second, each with {scored.led_drive:.2f} "
         f"times the nominal charge: {share:.1%} of the energy of firing on every sample.",
+        *[f"The sensor was shut down for {100 * off:.0f} % of the time."] * (off > 0.005),
     ]

@@ -29,7 +29,7 @@ from sparsebeat.simulation.results import Results
 from sparsebeat.simulation.runners import ModelRunner, RtlRunner, Runner
 from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.config import Config
-from sparsebeat.spec.rates import HOP_S
+from sparsebeat.spec.rates import HOP_CYCLES, HOP_S
 from sparsebeat.spec.weights import Weights
 
 Engine = Literal["verilator", "amaranth", "model", "c"]
@@ -118,6 +118,8 @@ def execute(
             progress(HOP_S)
     lit_slots, led_drive = sensors.lighting()
     run = replace(run or Run(setup, signal=setup.scene.primary), engine=engine)
+    if sensors.parts and setup.settings.source == Source.ADC:
+        run = replace(run, sensor_on_share=sensors.parts.light.on_share(setup.hops * HOP_CYCLES))
     results = collector.results(run, lit_slots, list(notes), led_drive)
     results.notes.extend(caveats.of(results))
     if note := pattern_trial.note(setup):

@@ -12,8 +12,9 @@ from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.scene import Waveform
 from sparsebeat.planning.options import RunOptions
 from sparsebeat.planning.setup import prepare
-from sparsebeat.simulation.run import execute, hops
-from sparsebeat.simulation.runners import ModelRunner
+from sparsebeat.report import budget
+from sparsebeat.simulation.run import checked_hops, execute, hops
+from sparsebeat.simulation.runners import ModelRunner, RtlRunner
 from sparsebeat.spec.codes import Event, Reason, Trouble
 from sparsebeat.spec.parts import ADXL362
 from sparsebeat.spec.rates import CLOCK_HZ, HOP_CYCLES
@@ -121,6 +122,32 @@ def test_a_stop_turns_the_leds_off(new_board, sensor):
     fired = len(light.optics.pulse_cycles)
     light.advance(board.cycle + HOP_CYCLES)
     assert fired == len(light.optics.pulse_cycles) > 10
+
+
+@pytest.mark.parametrize("sensor", SENSORS)
+def test_the_parts_are_shut_down_between_spot_readings_and_wake_in_time(new_board, sensor):
+    setup = setup_for(sensor, pulse(52), raw=0, every=20)
+    board, sensors = new_board(setup.config), setup.sensors()
+    seen = [
+        (fields(output.result or 0), sensors.parts.light.shut_down, sensors.parts.axes.shut_down)
+        for output in checked_hops(RtlRunner(board), setup, sensors)
+    ]
+    for first in (0, 20):  # each reading is as early as the one after the start
+        assert seen[first + 4][0]["valid"] or seen[first + 5][0]["valid"]
+    assert all(light and axes for _, light, axes in seen[8:18])
+    assert not any(light or axes for _, light, axes in seen[20:23])
+    assert 0.3 < sensors.parts.light.on_share(setup.hops * HOP_CYCLES) < 0.55
+
+
+def test_a_part_is_priced_for_the_time_that_it_is_on():
+    always, spot = (setup_for("max30102", pulse(8), every=every) for every in (0, 30))
+    assert budget.power(always, 100, 100).front_end_uw == pytest.approx(600 * 1.8, rel=0.01)
+    assert budget.power(spot, 0, 0, 0).front_end_uw == pytest.approx(0.7 * 1.8)
+    free_running = setup_for("max86141-16hz", pulse(8))
+    unlit, lit = (budget.power(free_running, hz, hz).front_end_uw for hz in (0, 16))
+    assert unlit == lit > 0
+    triggered = setup_for("max86141", pulse(8))
+    assert budget.power(triggered, 13, 13, most=True).front_end_uw == pytest.approx(660 * 1.8)
 
 
 def unplug(parts, on):
