@@ -62,7 +62,7 @@ def emitted(config: Config, *, asic: bool = False, test_access: bool = False) ->
     return dict(json.loads(toolchain.cached(f"{config.name}.json", key, build).read_bytes()))
 
 
-def _ports(files: Mapping[str, str], top: str) -> list[Port]:
+def ports_of(files: Mapping[str, str], top: str) -> list[Port]:
     text = "".join(files.values())
     body = re.split(rf"\nmodule {top} ?\(", "\n" + text)[1].partition("endmodule")[0]
     body = re.sub(r"function .*?endfunction", "", body, flags=re.DOTALL)
@@ -96,7 +96,7 @@ def compile_library(
     clock_hz: int | None = None,
 ) -> Path:
     """Builds the harness around any Verilog that has the core's ports."""
-    ports = _ports(files, top)
+    ports = ports_of(files, top)
     files = {**files, "wrapper.v": _wrapper(top, ports)}
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")

@@ -12,8 +12,11 @@ def filled(template: str, **values: Any) -> str:
     import jinja2  # slow to import
 
     environment = jinja2.Environment(
-        trim_blocks=True, keep_trailing_newline=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.FunctionLoader(lambda name: packaged("export", f"templates/{name}")),
+        trim_blocks=True,
+        keep_trailing_newline=True,
+        undefined=jinja2.StrictUndefined,
     )
-    return environment.from_string(packaged("export", f"templates/{template}")).render(
+    return environment.get_template(template).render(
         version=metadata.version("sparsebeat"), **values
     )

@@ -114,6 +114,49 @@ def test_it_fails_when_any_one_rom_is_zeroed(tmp_path, profile):
     assert verdicts == dict.fromkeys(roms, "FAIL") | {"none": "PASS"}
 
 
+@pytest.mark.parametrize(
+    "config",
+    [
+        PRESETS["classic"],
+        HR,
+        *(
+            pytest.param(each, marks=pytest.mark.slow)
+            for each in (
+                PRESETS["full"],
+                HR.changed(sensor="max30102", self_start=True),
+                *(Config.preset("classic", host=h, clock_hz=CLOCK_HZ[h]) for h in HOSTS[1:]),
+            )
+        ),
+    ],
+    ids=lambda config: f"{config.name} {config.host}",
+)
+def test_it_fails_when_any_one_output_is_stuck(tmp_path, config):
+    """A wrapper in the core's place has a switch at each output."""
+    files, top = files_of(config), bundle.top_name(config)
+    ports = verilated.ports_of(files, top)
+    outputs = [port for port in ports if not port.is_input]
+    declared = (f"{'input' if p.is_input else 'output'} [{p.width - 1}:0] {p.name}" for p in ports)
+    switches = (
+        f"wire [{width - 1}:0] own_{name}; reg low_{name}, high_{name};\n"
+        f'initial low_{name} = $test$plusargs("low:{name}.");\n'
+        f'initial high_{name} = $test$plusargs("high:{name}.");\n'
+        f"assign {name} = low_{name} ? 0 : high_{name} ? -1 : own_{name};\n"
+        for name, width, _ in outputs
+    )
+    pins = ", ".join(f".{p.name}({'own_' * (not p.is_input)}{p.name})" for p in ports)
+    files[f"{top}.v"] = re.sub(rf"module {top} ?\(", "module sound(", files[f"{top}.v"]) + (
+        f"module {top}({', '.join(declared)});\n{''.join(switches)}sound core({pins});\nendmodule\n"
+    )
+    bench = [compiled(tmp_path, config, files, "-Wno-fatal"), "+verilator+quiet"]
+    faults = [f"{level}:{port.name}" for port in outputs for level in ("low", "high")]
+    passed = [
+        fault
+        for fault in [*faults, "none"]
+        if not toolchain.run([*bench, f"+{fault}."], tmp_path).splitlines()[-1].startswith("FAIL")
+    ]
+    assert len(outputs) >= 8 and passed == ["none"]
+
+
 def test_it_passes_with_two_photodiodes_and_fails_if_the_second_is_cut_off(tmp_path):
     config = HR.changed(photodiodes=2)
     files, bench = files_of(config), f"{bundle.top_name(config)}_tb.v"
