@@ -84,6 +84,11 @@ class OpticalFrontEnd:
         self._pulse_charge = design.pulse_charge
 
     @property
+    def dac_weights_na(self) -> list[tuple[float, float]]:
+        """Of each bit of the P DAC, and of the N DAC if there is one."""
+        return [(self._p_na[1 << n], self._n_na[1 << n]) for n in range(self._design.dac_bits)]
+
+    @property
     def led_drive(self) -> float:
         """The mean pulse's current times its length, over that of the design's nominal pulse."""
         return sum(self.energies.values()) / self._led_pulses if self._led_pulses else 1.0

@@ -126,6 +126,7 @@ def every_file(
     front_end: FrontEnd | None = None,
     name: str | None = None,
 ) -> dict[str, str | bytes]:
+    from sparsebeat.export import analog_model
     from sparsebeat.export.testbench import testbench  # it runs the golden model
 
     top, prefix = name or top_name(config), name or PREFIX
@@ -142,6 +143,8 @@ def every_file(
         "registers.rdl": packaged("spec", "registers.rdl"),
         **driver_files(front_end),
     }
+    if front_end:
+        files |= analog_model.files(front_end, config, top, test_access=test_access)
     if config.host == "wishbone":
         files[f"{top}_litex.py"] = filled(
             "litex.py.in", **papers.litex(config, top, sources, test_access)
