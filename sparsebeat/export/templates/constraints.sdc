@@ -10,10 +10,11 @@ create_clock -name {{ host_clock }} -period $host_period [get_ports {{ host_cloc
 
 # Whatever starts behind the tick is not used for {{ config.settling_cycles }} cycles of clk, which are a microsecond.
 {% if asic %}
-# Flattening joins a gate's path into its name, and keeps the gate. Either form is found.
+# A gate is found in the hierarchy, as a kept module, or as the cell `gate` of a flattened netlist.
 {% for name, path in (("datapath", "core/datapath_gate"), ("settings", "core/host/settings_gate"), ("image", "core/image_gate"))[:2 + config.loadable] %}
 set gate [get_pins -quiet {{ path }}/gated]
-if {[llength $gate] == 0} {set gate [get_pins *{{ name }}_gate/gated]}
+if {[llength $gate] == 0} {set gate [get_pins -quiet *{{ name }}_gate/gated]}
+if {[llength $gate] == 0} {set gate [get_pins *{{ name }}_gate.gate/GCLK]}
 create_generated_clock -name {{ name }} -source [get_ports clk] -divide_by 1 $gate
 {% endfor %}
 set ticked [get_clocks {datapath settings{{ " image" if config.loadable }}}]

@@ -4,7 +4,12 @@
 `define {{ prefix | upper }}_RAM_1P
 `endif
 
-(* keep_hierarchy *)
+/* verilator lint_off WIDTH */  // addresses and words are cut to the macros' pins
+/* verilator lint_off UNUSED */
+/* verilator lint_off PINCONNECTEMPTY */
+/* verilator lint_off VARHIDDEN */
+
+// The constraints find this cell in a flattened netlist by its instance name, `gate`.
 {% if test_access %}
 module {{ prefix }}_test_clock_gate (input clk, input enable, input test_enable, output gated);
   sg13g2_slgcp_1 gate (.CLK(clk), .GATE(enable), .SCE(test_enable), .GCLK(gated));
