@@ -13,7 +13,7 @@ export REC DATA LIBERTY PDK_ROOT
 # The matrices are small. Threads that wait for a busy core can slow a test many times over.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: help extras sim test test-slow verilog c listing lint bench versus weights fpga asic test-asic coverage soc formal mutate soak install-test docs clean
+.PHONY: help extras sim test test-slow verilog c listing lint bench versus weights fpga families asic librelane test-asic coverage soc formal mutate soak install-test docs clean
 .PRECIOUS: .venv/has-%
 .NOTPARALLEL:
 
@@ -74,9 +74,15 @@ weights: .venv/has-train ## train on DATA again, and rewrite the shipped and the
 fpga: .venv/has-flows ## bitstreams for the iCEBreaker and the ULX3S; ARGS=icebreaker-max30102 makes one
 	$(BIN)/python -m flows fpga $(ARGS)
 
+families: .venv/has-flows ## the size of hr and full on AMD, Intel and Gowin FPGAs
+	$(BIN)/python -m flows families $(ARGS)
+
 asic: .venv/has-flows ## size, timing and power: PDK=ihp-sg13g2 PDK_ROOT=path, or LIBERTY=path
 	$(BIN)/python -m flows asic --profile $(PROFILE) $(if $(LIBERTY),--liberty "$$LIBERTY") \
 	  $(if $(PDK),--pdk $(PDK) $(if $(PDK_ROOT),--pdk-root "$$PDK_ROOT")) $(ARGS)
+
+librelane: .venv/has-flows .venv/has-librelane ## LibreLane's lint and synthesis of hr on SG13G2; PDK_ROOT=path
+	$(BIN)/python -m flows librelane $(if $(PDK_ROOT),--pdk-root "$$PDK_ROOT") $(ARGS)
 
 test-asic: .venv/has-flows .venv/has-test ## the Verilog and its papers, in other people's tools
 	$(BIN)/pytest -n auto --dist worksteal -m asic tb/asic $(ARGS)

@@ -2,26 +2,45 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 
-from flows import budgets, fpga, manual, process, soc, versus
+from flows import budgets, families, fpga, manual, process, soc, versus
 from sparsebeat.commands import options
 from sparsebeat.errors import guarded
 from sparsebeat.export import sg13g2
 from sparsebeat.files.outputs import write_all
 from sparsebeat.hdl.firmware import images
 from sparsebeat.hdl.firmware.language.listing import listing
-from sparsebeat.spec.config import FULL, HOSTS, Config
+from sparsebeat.spec import silicon
+from sparsebeat.spec.config import FULL, HOSTS, HR, Config
 from sparsebeat.spec.schedule import Pace
 
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m flows")
     flows = parser.add_subparsers(dest="flow", required=True)
-    names = ("fpga", "asic", "soc", "mutate", "coverage", "docs", "listing", "versus")
+    names: tuple[str, ...] = (
+        "fpga",
+        "asic",
+        "soc",
+        "mutate",
+        "coverage",
+        "docs",
+        "listing",
+        "versus",
+    )
+    names += ("families", "librelane")
     each = {name: flows.add_parser(name) for name in names}
     for name in ("asic", "listing"):
         options.add_build(each[name], "full")
+    for name in ("asic", "fpga", "families"):
+        each[name].add_argument(
+            "--record", action="store_true", help="replace the figures that the manual quotes"
+        )
+    options.add_build(each["librelane"], "hr")
+    options.add_host(each["librelane"])
+    each["librelane"].add_argument("--pdk-root", type=Path)
     each["fpga"].add_argument("targets", nargs="*", help=", ".join(fpga.TARGETS))
     each["fpga"].add_argument("--size", type=int, choices=fpga.SIZES, default=45, help="of a ULX3S")
     each["fpga"].add_argument(
@@ -58,6 +77,19 @@ def _list(config: Config, out: Path) -> None:
     print("", *(out / name for name in found), sep="\n")
 
 
+def _run_librelane(arguments: argparse.Namespace, out: Path) -> None:
+    """Unless a host port or a clock is named, a build with a system clock follows the SPI one."""
+    from flows import asic, librelane  # the Liberty parser is in an extra
+
+    configs = [options.config(arguments, HR, host=arguments.host)]
+    if configs[0].host == "spi" and not configs[0].clock_hz:
+        configs.append(replace(configs[0], host="axi-lite", clock_hz=48_000_000))
+    for config in configs:
+        target = process.of_pdk(arguments.pdk_root, asic.rams_of(config))
+        print(f"The build {silicon.options_of(config)}:", flush=True)
+        librelane.run(config, target, arguments.pdk_root, out / config.host)
+
+
 def _run() -> None:
     arguments = _arguments()
     out = Path("build") / arguments.flow
@@ -67,15 +99,22 @@ def _run() -> None:
             Path("constraints"),
             out,
             fpga.Ulx3s(arguments.size, arguments.version),
+            record=arguments.record,
         )
+    elif arguments.flow == "families":
+        families.measure(out, record=arguments.record)
+    elif arguments.flow == "librelane":
+        _run_librelane(arguments, out)
     elif arguments.flow == "asic":
         from flows import asic  # its Liberty parser is in an extra
 
         config = options.config(arguments, FULL, host=arguments.host)
-        if arguments.pdk:
-            asic.build(config, process.of_pdk(arguments.pdk_root, asic.rams_of(config)), out)
-        else:
-            asic.build(config, process.of_library(arguments.liberty), out)
+        target = (
+            process.of_pdk(arguments.pdk_root, asic.rams_of(config))
+            if arguments.pdk
+            else process.of_library(arguments.liberty)
+        )
+        asic.build(config, target, out, record=arguments.record)
     elif arguments.flow == "soc":
         soc.run(arguments.host, arguments.recording, arguments.seconds, Path("examples/soc"), out)
     elif arguments.flow == "listing":

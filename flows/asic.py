@@ -5,14 +5,15 @@ import re
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from flows import energy, liberty, limits, models, timing, tools
+from flows import energy, figures, liberty, limits, models, timing, tools
 from flows.netlist import Cell, Netlist
 from flows.process import Process
 from sparsebeat.engines.verilated import emitted
-from sparsebeat.errors import CheckError
+from sparsebeat.errors import CheckError, InputError
 from sparsebeat.export import papers, sg13g2
 from sparsebeat.export.bundle import constraints, top_name
 from sparsebeat.export.testbench import testbench
+from sparsebeat.spec import silicon
 from sparsebeat.spec.config import Config
 
 _MAPPING = """
@@ -43,7 +44,6 @@ endmodule
 _SMALLEST = "strash;dc2;dc2;dch;amap,-m,-x,-F,20,-C,5000;topo"
 _QUICK = "strash;dc2;dch;map;topo"
 """For ABC: at 32.768 kHz only area counts."""
-_LEAST_GATED_BITS = 4
 _MOST_LOADS, _MOST_LOADS_WHEN_QUICK = 32, 12
 _HOLD_ROUNDS = 5
 _GOAL_MM2 = 0.75
@@ -67,7 +67,7 @@ def _synthesise(config: Config, process: Process, out: Path) -> Path:
         files["sparsebeat_cells.v"] = process.cells
         sources = f"read_verilog sparsebeat_cells.v {top}.v"
         gate = process.roles["gate"]
-        gating = f"clockgate -pos {gate} GATE:CLK:GCLK -min_net_size {_LEAST_GATED_BITS}"
+        gating = f"clockgate -pos {gate} GATE:CLK:GCLK -min_net_size {sg13g2.LEAST_GATED_BITS}"
     script = _MAPPING.format(
         libraries="\n".join(f"read_liberty -lib {name}" for name in names),
         sources=sources,
@@ -123,7 +123,10 @@ def _homes(cells: list[Cell], source: str) -> list[str]:
     return [home or "top" for home in homes]
 
 
-def _print_size(config: Config, cells: list[Cell], source: str, library: liberty.Library) -> None:
+def _size(
+    config: Config, cells: list[Cell], source: str, library: liberty.Library
+) -> dict[str, float]:
+    """Prints the size of each block, and returns that of the whole."""
     blocks: dict[str, Counter[str]] = defaultdict(Counter)
     for cell, home in zip(cells, _homes(cells, source), strict=True):
         if (known := library.cells.get(cell["type"])) and not known.access_pj:
@@ -141,14 +144,24 @@ def _print_size(config: Config, cells: list[Cell], source: str, library: liberty
         macros = f"{each['macros'] / 1e6:.3f}" if total["macros"] else ""
         sizes = f"{each['cells'] / library.gate_area:,.0f} | {each['cells'] / 1e6:.3f} | {macros}"
         print(f"| {name} | {sizes} | {each['bits']:,} |")
-    if total["macros"]:
-        area_mm2 = (total["cells"] + total["macros"]) / 1e6
+    cells_mm2, macros_mm2 = total["cells"] / 1e6, total["macros"] / 1e6
+    core_mm2 = sg13g2.core_mm2(cells_mm2, sg13g2.instances(rams_of(config)).values())
+    if macros_mm2:
         print(
-            f"\nArea: {area_mm2:.3f} mm² of cells and macros, without wires, ties or a clock tree."
+            f"\nArea: {cells_mm2 + macros_mm2:.3f} mm² of cells and macros, without wires, ties or "
+            f"a clock tree. At a density of {sg13g2.DENSITY}, the core takes {core_mm2:.2f} mm² "
+            "without pads."
         )
         if config.name == "hr":
-            print(energy.against_goal(area_mm2, _GOAL_MM2, "mm²"))
-        limits.check(config, area_mm2, "mm²")
+            print(energy.against_goal(cells_mm2 + macros_mm2, _GOAL_MM2, "mm²"))
+        limits.check(config, cells_mm2 + macros_mm2, "mm²")
+    return {
+        "gate_equivalents": round(total["cells"] / library.gate_area),
+        "ram_bits": total["bits"],
+        "cells_mm2": round(cells_mm2, 3),
+        "macros_mm2": round(macros_mm2, 3),
+        "core_mm2": round(core_mm2, 2),
+    }
 
 
 def _check_macros(config: Config, netlist: Netlist) -> None:
@@ -158,22 +171,34 @@ def _check_macros(config: Config, netlist: Netlist) -> None:
             raise CheckError(f"the netlist lacks the macro {name}")
 
 
-def build(config: Config, process: Process, out: Path) -> None:
-    library, top = liberty.read(process.typical), top_name(config)
+def build(config: Config, process: Process, out: Path, *, record: bool = False) -> None:
+    """With `record`, the figures replace this build's in the file that the tools read."""
+    if record and not process.cells:
+        raise InputError(f"--record is for the figures of {sg13g2.NAME}: give PDK={sg13g2.NAME}")
+    libraries = {corner: liberty.read(paths) for corner, paths in process.corners.items()}
+    library, top, options = libraries["typical"], top_name(config), silicon.options_of(config)
     for tool in ("sta", *["iverilog"] * bool(process.cells)):
         tools.find(tool)
     folder, netlist = mapped(config, process, out)
     cells = netlist.flat_cells()
     (folder / f"{top}_tb.v").write_text(testbench(config, top), encoding="utf-8")
     (folder / "models.v").write_text(models.verilog(library, cells), encoding="utf-8")
-    print(f"{top} in {process.name}; the netlist is {folder / 'netlist.v'}\n")
-    _print_size(config, cells, (folder / f"{top}.v").read_text(encoding="utf-8"), library)
+    print(f"The build {options} in {process.name}. The netlist is {folder / 'netlist.v'}.\n")
+    size = _size(config, cells, (folder / f"{top}.v").read_text(encoding="utf-8"), library)
     if process.cells:
         _check_macros(config, netlist)
         print("", *models.check_wrappers(folder, rams_of(config)), sep="\n")
     print("", *timing.check(folder, netlist, process), "", sep="\n", flush=True)
+    leakage_uw = {
+        name: round(energy.leakage_uw(cells, each), 2) for name, each in libraries.items()
+    }
+    print(f"Leakage: {', '.join(f'{uw:.2f} µW ({name})' for name, uw in leakage_uw.items())}.")
+    power = {}
     if config.host == "spi" and config.clock_hz is None:
-        energy.report(config, folder, netlist.ports, cells, library)
+        power = energy.report(config, folder, netlist.ports, cells, libraries)
     else:
-        leakage_uw = energy.leakage_uw(cells, library)
-        print(f"Leakage: {leakage_uw:.2f} µW. Switching is estimated only for SPI and 32.768 kHz.")
+        print("Switching is estimated only for SPI and 32.768 kHz.")
+    if record:
+        entry = {"options": options, "traits": silicon.traits_of(config), **size}
+        entry |= {"leakage_uw": leakage_uw, "power": power}
+        figures.record(figures.SILICON, "builds", options, entry)

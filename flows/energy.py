@@ -5,7 +5,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,18 +29,18 @@ from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.config import VITALS, Config
 from sparsebeat.spec.rates import CLOCK_HZ
 from sparsebeat.spec.settings import Settings
+from sparsebeat.spec.silicon import IN_MOTION, WITH_VITALS
 
 _WIRE_PF_PER_PIN = 0.002
 _RAM_PJ_PER_BIT = 1.0
 """Without macros: for each clock edge at a RAM of 512 words. It grows with the depth's root."""
 _GOAL_UW = 4.8
-_IN_MOTION, _WITH_VITALS = "tracked in motion", "tracked with rhythm or breathing"
 
 _CASES = (
     *(("classic", cr) for cr in (1, 10)),
     *(("tracked", cr) for cr in (1, 10, 30)),
-    (_IN_MOTION, 10),
-    (_WITH_VITALS, 10),
+    (IN_MOTION, 10),
+    (WITH_VITALS, 10),
     ("continuous", 1),
     ("sparse", 1),
 )
@@ -62,6 +62,11 @@ class Power(NamedTuple):
     logic_uw: float
     memory_uw: float
     ungated_uw: float
+
+
+class Activity(NamedTuple):
+    toggles: list[int]
+    """Of each net, in the last 4 s of a run."""
     pulses_hz: float
     led_drive: float
 
@@ -108,13 +113,13 @@ def _prices(ports: dict[str, Any], cells: Sequence[Cell], library: Library) -> P
     )
 
 
-def _measure(library_path: Path, config: Config, case: str, cr: int, prices: Prices) -> Power:
-    """Checks a run, and prices its last 4 s, which hold whole patterns and whole estimates."""
+def _measure(library_path: Path, config: Config, case: str, cr: int) -> Activity:
+    """Checks a run, and counts in its last 4 s, which hold whole patterns and whole estimates."""
     mode = case.split()[0]
-    scene = synthetic.pulse({"classic": 8, _WITH_VITALS: 36}.get(case, 12)).scene
-    scene = hazards.running(scene) if case == _IN_MOTION else scene
+    scene = synthetic.pulse({"classic": 8, WITH_VITALS: 36}.get(case, 12)).scene
+    scene = hazards.running(scene) if case == IN_MOTION else scene
     settings = settings_for(scene, paper("pamula"), RunOptions(mode=mode, cr=cr))
-    if case == _WITH_VITALS:
+    if case == WITH_VITALS:
         settings = settings.replace(**switches(Mode.TRACKED, config.features.intersection(VITALS)))
     setup = Setup(scene, paper("pamula"), settings, build=config)
     pins = verilated.VerilatedPins(library_path, seed=1)
@@ -127,6 +132,10 @@ def _measure(library_path: Path, config: Config, case: str, cr: int, prices: Pri
     pins.close()
 
     toggles = np.fromfile(counts, dtype=np.uint64).tolist()
+    return Activity(toggles, pulses / 4, sensors.optical.led_drive)
+
+
+def _power(toggles: Sequence[int], prices: Prices) -> Power:
     seconds = toggles[prices.clk] / 2 / CLOCK_HZ
     logic, memory = (
         sum(price * toggles[net] for net, price in part.items()) for part in prices[:2]
@@ -135,57 +144,50 @@ def _measure(library_path: Path, config: Config, case: str, cr: int, prices: Pri
         price * (toggles[prices.clk] - toggles[net]) for net, price in prices.clock.items()
     )
     ungated = logic + memory + idle_edges - prices.gates * toggles[prices.clk]
-    return Power(
-        logic / seconds / 1e6,
-        memory / seconds / 1e6,
-        ungated / seconds / 1e6,
-        pulses / 4,
-        sensors.optical.led_drive,
-    )
+    return Power(*(picojoules / seconds / 1e6 for picojoules in (logic, memory, ungated)))
 
 
 def report(
-    config: Config, folder: Path, ports: dict[str, Any], cells: Sequence[Cell], library: Library
-) -> None:
+    config: Config,
+    folder: Path,
+    ports: dict[str, Any],
+    cells: Sequence[Cell],
+    libraries: Mapping[str, Library],
+) -> dict[str, Any]:
+    """Prints the power of each case, and returns it. `libraries` has one for each corner."""
+    library = libraries["typical"]
     compiled = gates.compile_library(folder / "simulation", ports, cells, library)
-    prices = _prices(ports, cells, library)
+    prices = {corner: _prices(ports, cells, each) for corner, each in libraries.items()}
+    leaked_uw = {corner: leakage_uw(cells, each) for corner, each in libraries.items()}
     cases = [
         case
         for case in _CASES
         if Settings(mode=Mode[case[0].split()[0].upper()]).features() <= config.features
-        and (case[0] != _WITH_VITALS or config.reads_beats)
+        and (case[0] != WITH_VITALS or config.reads_beats)
     ]
-    powers = Parallel(n_jobs=-1)(
-        delayed(_measure)(compiled, config, *case, prices) for case in cases
-    )
-    leaked_uw = leakage_uw(cells, library)
+    runs = Parallel(n_jobs=-1)(delayed(_measure)(compiled, config, *case) for case in cases)
+    others = [corner for corner in libraries if corner != "typical"]
+    columns = ["logic", "RAM", "digital", *(f"digital, {corner}" for corner in others)]
+    columns += ["ungated", "LED", "front end", "system"]
     print(
-        "The gate-level runs below equal the golden model, and so the RTL, in every result "
-        "and spectrum."
+        "The gate-level runs below equal the golden model, and so the RTL, in every result and "
+        f"spectrum.\nThe estimated power is in µW, at the typical corner ({library.volts} V) "
+        "unless another is named. The digital power includes leakage, but no clock tree, pads or "
+        f"oscillator.\n\n| mode | CR | {' | '.join(columns)} |\n|---|--:|{'--:|' * len(columns)}"
     )
-    print(
-        f"Estimated power in µW at {library.volts} V; digital includes {leaked_uw:.2f} of "
-        "leakage.\n"
-    )
-    print(
-        "| mode | CR | logic | RAM | digital | ungated | LED | front end | system |\n|---|--:|"
-        + "--:|" * 7
-    )
-    digital = {}
-    for case, power in zip(cases, powers, strict=True):
-        digital[case] = power.logic_uw + power.memory_uw + leaked_uw
-        analog = budget.analog_uw(
-            paper("pamula"), power.pulses_hz, power.pulses_hz * power.led_drive
-        )[:2]
-        ungated = power.ungated_uw + leaked_uw
-        figures = (*power[:2], digital[case], ungated, *analog, digital[case] + sum(analog))
-        print(
-            f"| {case[0]} | {case[1]} | "
-            + " | ".join(f"{figure:,.2f}" for figure in figures)
-            + " |"
-        )
-    if in_motion_uw := digital.get((_IN_MOTION, 10)):
+    found: dict[str, Any] = {}
+    for (case, cr), run in zip(cases, runs, strict=True):
+        powers = {corner: _power(run.toggles, each) for corner, each in prices.items()}
+        digital = {c: round(sum(each[:2]) + leaked_uw[c], 2) for c, each in powers.items()}
+        analog = budget.analog_uw(paper("pamula"), run.pulses_hz, run.pulses_hz * run.led_drive)[:2]
+        own, system = powers["typical"], digital["typical"] + sum(analog)
+        figures = (*own[:2], *digital.values(), own.ungated_uw + leaked_uw["typical"], *analog)
+        print(f"| {case} | {cr} | {' | '.join(f'{each:,.2f}' for each in (*figures, system))} |")
+        found[f"{case}, CR {cr}"] = {"digital_uw": digital, "system_uw": round(system, 1)}
+    if in_motion := found.get(f"{IN_MOTION}, CR 10"):
+        in_motion_uw = in_motion["digital_uw"]["typical"]
         print(f"\nPower: {in_motion_uw:.2f} µW in motion, with RAM and leakage.")
         if config.name == "hr" and any(cell.access_pj for cell in library.cells.values()):
             print(against_goal(in_motion_uw, _GOAL_UW, "µW"))
             limits.check(config, in_motion_uw, "µW")
+    return found

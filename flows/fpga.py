@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from flows import budgets, tools
+from flows import budgets, figures, tools
 from sparsebeat.errors import CheckError, InputError
 from sparsebeat.hdl import verilog
 from sparsebeat.hdl.boards import BoardTop
@@ -180,13 +180,25 @@ def headroom(name: str, folder: Path) -> list[budgets.Budget]:
     return budgets.of_ice40(name, TARGETS[name], json.loads(report.read_bytes())["utilization"])
 
 
-def build(names: Sequence[str], constraints: Path, out: Path, ulx3s: Ulx3s) -> None:
+def _record(name: str, folder: Path) -> None:
+    report = json.loads((folder / "report.json").read_bytes())
+    entry = {resource: report["utilization"][resource] for resource in _board(name).resources}
+    (core,) = (clock for clock in report["fmax"].values() if clock["constraint"] == _CORE_MHZ)
+    figures.record(figures.FPGA, "bitstreams", name, entry | {"MHz": round(core["achieved"], 1)})
+
+
+def build(
+    names: Sequence[str], constraints: Path, out: Path, ulx3s: Ulx3s, *, record: bool = False
+) -> None:
     """Without names, every target."""
     if unknown := [name for name in names if name not in TARGETS]:
         raise InputError(f"the bitstreams are {', '.join(TARGETS)}, not {unknown[0]}")
     names = list(dict.fromkeys(names or TARGETS))
     folders = [workspace(name, constraints, out, ulx3s) for name in names]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for summary in pool.map(_implement, names, folders, [ulx3s.size] * len(names)):
+        summaries = pool.map(_implement, names, folders, [ulx3s.size] * len(names))
+        for name, folder, summary in zip(names, folders, summaries, strict=True):
             print(summary, flush=True)
+            if record:
+                _record(name, folder)
     print("No physical board has been tried.")

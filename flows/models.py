@@ -78,9 +78,19 @@ def _expression(function: Function) -> str:
     return high if high == low else f"({last} ? {high} : {low})"
 
 
-def _cell(name: str, cell: Cell) -> str:
+def _header(name: str, cell: Cell) -> str:
     pins = [f"input {pin}" for pin in cell.load_pf] + [f"output {pin}" for pin in cell.outputs]
-    lines = [f"module {name}({', '.join(pins)});"]
+    return f"module {name}({', '.join(pins)});"
+
+
+def headers(library: Library) -> str:
+    """The standard cells, with their ports alone."""
+    cells = ((name, cell) for name, cell in library.cells.items() if not cell.access_pj)
+    return "".join(f"{_header(*each)}\nendmodule\n" for each in cells)
+
+
+def _cell(name: str, cell: Cell) -> str:
+    lines = [_header(name, cell)]
     if storage := cell.storage:
         state, inverse = storage.names
         controls = [_expression(each) if each else "1'b0" for each in storage.controls]

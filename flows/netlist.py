@@ -17,7 +17,7 @@ def _escaped(name: str) -> str:
 
 
 class Netlist:
-    """Flat, but for the clock gates. Cells that Yosys named are numbered instead."""
+    """Flat, but for generic clock gates. Cells that Yosys named are numbered instead."""
 
     def __init__(self, path: Path, top: str) -> None:
         modules = json.loads(path.read_bytes())["modules"]
@@ -68,7 +68,7 @@ class Netlist:
             instance, _, pin = name.replace("\\", "").partition("/")
             pin, _, index = pin.rpartition("/")[2].rstrip("]").partition("[")
             cell = self.cells[instance]
-            bits = cell["connections"][pin if pin in cell["connections"] else "enable"]
+            bits = cell["connections"][pin]
             bits[int(index or 0)] = self._through(kind, bits[int(index or 0)], cell["attributes"])
 
     def flat_cells(self) -> list[Cell]:

@@ -1,5 +1,6 @@
 """Runs the open tools."""
 
+import os
 import shutil
 import sys
 from collections.abc import Mapping, Sequence
@@ -13,9 +14,13 @@ _DEBIAN = {"sta": "opensta", "iverilog": "iverilog", "vvp": "iverilog"} | {
 }
 
 
+def search_path() -> str:
+    """Beside this Python, where pip puts programs, and then the usual path."""
+    return os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
+
+
 def find(tool: str) -> str:
-    """Beside this Python, where pip puts it, or on the path."""
-    if found := shutil.which(tool, path=str(Path(sys.executable).parent)) or shutil.which(tool):
+    if found := shutil.which(tool, path=search_path()):
         return found
     if tool in _DEBIAN:
         raise InputError(f"{tool} is missing: install the Debian package {_DEBIAN[tool]}")
@@ -27,6 +32,7 @@ def workspace(folder: Path, files: Mapping[str, str]) -> Path:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     for name, text in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")
     return folder.resolve()
 
