@@ -10,7 +10,7 @@ from flows.netlist import Cell, Netlist
 from flows.process import Process
 from sparsebeat.engines.verilated import emitted
 from sparsebeat.errors import CheckError, InputError
-from sparsebeat.export import papers, sg13g2
+from sparsebeat.export import reports, sg13g2
 from sparsebeat.export.bundle import constraints, top_name
 from sparsebeat.export.testbench import testbench
 from sparsebeat.spec import silicon
@@ -49,8 +49,8 @@ _HOLD_ROUNDS = 5
 _GOAL_MM2 = 0.75
 
 
-def rams_of(config: Config) -> list[papers.Memory]:
-    return papers.rams(emitted(config, asic=True)[f"{top_name(config)}_memories.csv"])
+def rams_of(config: Config) -> list[reports.Memory]:
+    return reports.rams(emitted(config, asic=True)[f"{top_name(config)}_memories.csv"])
 
 
 def _synthesise(config: Config, process: Process, out: Path) -> Path:

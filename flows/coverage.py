@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flows import mutate, tools
 from sparsebeat.engines import verilated
 from sparsebeat.errors import CheckError
-from sparsebeat.export import papers
+from sparsebeat.export import reports
 from sparsebeat.export.bundle import top_name
 from sparsebeat.spec.config import FULL
 
@@ -50,7 +50,7 @@ def points(reached: dict[str, bool], files: dict[str, str], top: str) -> dict[Po
         if heading := re.fullmatch(r"// (?:The )?(\S+), from \S+\.py", line):
             block = heading[1]
         blocks.append(block)
-    roms = {m.instance for m in papers.listed(files[f"{top}_memories.csv"]) if m.kind == "ROM"}
+    roms = {m.instance for m in reports.listed(files[f"{top}_memories.csv"]) if m.kind == "ROM"}
     found = {}
     for key, hit in reached.items():
         entry = dict(_ENTRY.findall(key))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flows import figures, tools
 from sparsebeat.engines.verilated import emitted
 from sparsebeat.errors import CheckError
-from sparsebeat.export import papers
+from sparsebeat.export import reports
 from sparsebeat.export.bundle import top_name
 from sparsebeat.spec.config import FULL, HR, Config
 
@@ -46,7 +46,7 @@ FAMILIES = {
 
 
 def outside_block_ram(
-    rams: list[papers.Memory], cells: dict[str, str], family: Family
+    rams: list[reports.Memory], cells: dict[str, str], family: Family
 ) -> list[str]:
     """`cells` has each cell's type. Yosys names a block RAM after the memory that it holds."""
     blocks = [name for name, kind in cells.items() if kind.startswith(family.kinds["block RAMs"])]
@@ -62,7 +62,7 @@ def _size(name: str, config: Config, out: Path) -> dict[str, int]:
     tools.yosys("\n".join([*script, "blackbox =A:whitebox", "write_json n.json"]), folder)
     found = json.loads((folder / "n.json").read_bytes())["modules"][top]["cells"]
     cells = {name: cell["type"] for name, cell in found.items()}
-    if missed := outside_block_ram(papers.rams(files[f"{top}_memories.csv"]), cells, family):
+    if missed := outside_block_ram(reports.rams(files[f"{top}_memories.csv"]), cells, family):
         raise CheckError(f"on {name}, these RAMs are not in block RAM: {', '.join(missed)}")
     counts = Counter(cells.values())
     return {

@@ -9,7 +9,7 @@ from flows.netlist import Cell as Instance
 from sparsebeat.errors import CheckError
 from sparsebeat.export import sg13g2
 from sparsebeat.export.macros import Macro, Plan
-from sparsebeat.export.papers import Memory
+from sparsebeat.export.reports import Memory
 
 _SIDE = """
   input {s}_CLK, {s}_DLY, {s}_MEN, {s}_WEN, {s}_REN;

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sparsebeat.errors import InputError
 from sparsebeat.export import sg13g2
-from sparsebeat.export.papers import Memory
+from sparsebeat.export.reports import Memory
 
 TEACHING_LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 

@@ -88,8 +88,8 @@ ACCELERATION = data.ArrayLayout(signed(widths.ACCEL), 3)
 CURRENTS = data.ArrayLayout(8, 2)
 """The current codes of the primary and the red LED."""
 
-ENTRY = data.StructLayout({"primary": signed(widths.BANK), "red": signed(widths.BANK)})
-"""The change of each light since the entry before."""
+DIFFERENCE = data.StructLayout({"primary": signed(widths.BANK), "red": signed(widths.BANK)})
+"""The change of each PPG signal since the previous sample."""
 
 HEADER = data.StructLayout(
     {
@@ -109,7 +109,9 @@ HEADER = data.StructLayout(
         "primary_level": WIDE,
         "red_level": WIDE,
         "ambient_change": 16,
-        "votes": range(-widths.ROW, widths.ROW + 1),  # entries with the ambient light, less against
+        "votes": range(
+            -widths.ROW, widths.ROW + 1
+        ),  # differences with the ambient light, less against
     }
 )
 """What is known about a full bank."""

@@ -153,7 +153,7 @@ def lifted(scene: Scene, start_s: float, end_s: float, remaining: float = 0.01) 
 def knocked(scene: Scene, start_s: float, end_s: float, seed: int = 0) -> Scene:
     """A movement several times the size of a pulse."""
 
-    def shake(values: Floats) -> Floats:
+    def disturbed(values: Floats) -> Floats:
         knots = np.r_[
             0, np.random.default_rng(seed).standard_normal(round(5 * (end_s - start_s))), 0
         ]
@@ -166,7 +166,7 @@ def knocked(scene: Scene, start_s: float, end_s: float, seed: int = 0) -> Scene:
             )
         )
 
-    return altered(scene, start_s, end_s, shake)
+    return altered(scene, start_s, end_s, disturbed)
 
 
 def stepping_ambient(scene: Scene, light_na: float, period_s: float) -> Scene:

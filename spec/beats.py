@@ -57,7 +57,7 @@ GLARE_SHIFT = 4
 LAMP_SHIFT = 1
 LAMP_CONFIDENCE = 95
 """From 2**1 beat heights on it may add a few, so a valid rate then needs this much confidence."""
-SHAKE = 6
+MOVEMENT = 6
 """Mean distance of the three axes from their baselines, in 1/128 g, that counts as motion."""
 
 SWING_LEAK = 44

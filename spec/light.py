@@ -28,8 +28,8 @@ FOR_BEATS = 48
 """What rhythm and breathing add while the wearer is still, in place of `FOR_SPO2`."""
 SPARSE_GAIN = 12
 """Of CR 30's high-pass filter over CR 10's."""
-LOUD = 44
-LOUD_MOVING = 52
+TOTAL_SNR = 44
+TOTAL_SNR_MOVING = 52
 """Where all that the light does stands this far above the noise, more light cures nothing."""
 FIRST_GUESS = 14
 """Until a window is full, the tracked bin is taken to be this much above all that."""
@@ -38,7 +38,7 @@ SMOOTHING_SHIFT = 2
 SLACK = 5
 """The brightness stays while the margin is between minus this and a doubling plus this."""
 
-# The allowance of light for beats. Its credit gains 1 for each hop with usable beats.
+# The LED budget for beats. Its credit gains 1 for each hop with usable beats.
 BEAT_CREDIT, MOST_BEAT_CREDIT, BEAT_DEBIT = 80, 128, 3
 """The credit at the start of a trial, its limit, and what a hop without usable beats costs."""
 FIRST_BEAT_PAUSE, LONGEST_BEAT_PAUSE = 128, 512
@@ -55,9 +55,9 @@ bright and it saves much, and over the second, where the LED can hardly be dimme
 SPARSE_SLACK = 8
 ROUGH = 270
 """In 1/256: changes over magnitudes. White noise has 410 after the filter, and a pulse 200."""
-HUM_LOUDNESS = 20
+HUM_AMPLITUDE = 20
 HUM_HOPS = 2
-"""So many hops in a row that are rough, that loud and not valid start a trial at CR 1."""
+"""So many hops in a row that are rough, that large and not valid start a trial at CR 1."""
 TRIAL_HOPS = 12
 HUM_DROP = 10
 """The trial ends at once unless the light is this much quieter than it was."""

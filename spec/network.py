@@ -98,9 +98,19 @@ def source_bin(index: int, at: int | Relative) -> int | None:
     return found if 0 <= found < BINS else None
 
 
-INPUT_PLANES = ("level", "power", "memory", "mask", "shake", "frequency", "belief")
+INPUT_PLANES = ("level", "power", "memory", "mask", "accel_spectrum", "frequency", "belief")
 INPUT_WORDS = (
-    *("purity", "motion", "vigour", "onset", "swell", "burst", "cancelled", "entries", "axes"),
+    *(
+        "purity",
+        "motion",
+        "motion_amplitude",
+        "onset",
+        "slow_change",
+        "fast_change",
+        "cancelled",
+        "sample_count",
+        "axes",
+    ),
     *("drift", "rival", "centroid"),
 )
 """The groups that the microprogram writes, each with one channel."""
@@ -118,11 +128,11 @@ def taps(groups: str, channels: range = range(1), at: Sequence[int | Relative] =
 CARRIED_PEAKS = range(4)
 """The channels of `peaks` that the next hop reads."""
 
-_CONTEXT = taps("purity motion vigour onset swell burst cancelled entries axes") + taps(
-    "context judgement", range(8)
-)
+_CONTEXT = taps(
+    "purity motion motion_amplitude onset slow_change fast_change cancelled sample_count axes"
+) + taps("context judgement", range(8))
 _EDGES = (
-    taps("level power mask shake", at=(-1, 0, 1))
+    taps("level power mask accel_spectrum", at=(-1, 0, 1))
     + taps("memory belief frequency motion")
     + taps("context", range(3))
     + taps("peaks", CARRIED_PEAKS)
@@ -147,14 +157,14 @@ _EVIDENCE = taps("peaks", range(7)) + taps("harmonics", range(4, 8))
 _SLOPES = (
     taps("power", at=range(-4, 5))
     + taps("level belief", at=range(-2, 3))
-    + taps("shake", at=(-1, 1))
+    + taps("accel_spectrum", at=(-1, 1))
     + taps("drift centroid")
     + taps("judgement", range(8))
 )
 _JUDGEMENT = (
     taps("peaks", range(7))
     + taps("harmonics", range(8))
-    + taps("evidence level mask shake frequency rival purity motion")
+    + taps("evidence level mask accel_spectrum frequency rival purity motion")
     + taps("belief", at=(-3, 0, 3))
     + taps("slopes", range(4))
     + taps("judgement", range(8))
@@ -184,7 +194,7 @@ TRACKER = Net(
     LAYERS,
     dict.fromkeys(INPUT_PLANES, 1),
     dict.fromkeys(INPUT_WORDS, 1),
-    persistent=frozenset(("frequency", "belief", "mask", "shake", "motion", "axes")),
+    persistent=frozenset(("frequency", "belief", "mask", "accel_spectrum", "motion", "axes")),
 )
 """`rises` and `falls` go by the bins moved, and the last channel of `rises` prices a jump."""
 PLANES, WORDS = TRACKER.planes, TRACKER.words

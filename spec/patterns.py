@@ -13,7 +13,7 @@ from sparsebeat.spec.rates import DECIMATION, HOP_SLOTS, WINDOW_SLOTS
 Slots = tuple[int, ...]
 OWN_SAMPLES = range(8, 2 * widths.ROW + 1)
 """In a window of a build's own pattern, which takes the place of CR 10's."""
-LEAST_ENTRIES = 4
+LEAST_SAMPLES = 4
 """In each hop, for `tracked` mode."""
 
 # fmt: off
@@ -79,9 +79,9 @@ def leak(ratio: Ratio, own: Slots | None = None) -> int:
 
 
 def instants(ratio: Ratio, half: int, own: Slots | None = None) -> Slots:
-    """The slots, within its hop, of the entries that the first or second hop of a window gives.
+    """The slots, within its hop, of the samples that the first or second hop of a window gives.
 
-    At CR 1 an entry is the mean of eight samples and stands at their middle.
+    At CR 1 a sample is the mean of eight samples and stands at their middle.
     """
     if ratio == Ratio.CR1:
         return tuple(range(DECIMATION // 2, HOP_SLOTS, DECIMATION))

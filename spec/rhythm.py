@@ -1,6 +1,6 @@
 """Constants of beats between compressed samples, and of rhythm. `docs/rhythm.md` explains them.
 
-Times count in 1/4096 s, volumes in quarters of an entry's unit, and shares in 1/256.
+Times count in 1/4096 s, volumes in quarters of a sample's unit, and shares in 1/256.
 """
 
 from typing import NamedTuple
@@ -15,9 +15,9 @@ MOST_BEATS = -(-CEILING_HR * HOP_S // (60 << HR_FRACTION))
 """In a hop, at the highest heart rate. The cycle bounds assume that there are no more."""
 
 # Upstrokes.
-LEAST_ENTRIES = 20
+LEAST_SAMPLES = 20
 """In a hop. With fewer, as at CR 30, whole upstrokes fall between two samples."""
-KEPT_ENTRIES = 12
+KEPT_SAMPLES = 12
 """Of the hop before: enough for a beat at its end."""
 VOLUME_LEAK_SHIFT, TREND_SHIFT = 6, 4
 LEANING = 8
@@ -136,7 +136,7 @@ half the usual height. Such a beat counts twice if it was not early."""
 LONG, LONGER = 358, 435
 """Intervals of 1.4 and 1.7 periods often hide a beat too weak to see. They count as 1¼ and 1¾."""
 EVEN_STEP, EVEN_HEIGHT, EVEN_BEATS = 40, 77, 6
-"""For a second opinion, so many beats in a row are within these shares of the one before."""
+"""For the cross-check, so many beats in a row are within these shares of the one before."""
 MULTIPLES, MULTIPLE_SLACK = (512, 768, 384, 128, 85), 20
 """The tracker's rate over theirs, for which they overrule it."""
 MIDWAY, FAINT_WAVE = 22, 40

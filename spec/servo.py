@@ -12,9 +12,9 @@ CROWDED = 7168
 """A code this far from midscale lowers the gain by one level."""
 RECENTRE = 5120
 """A residue this large moves the offset DAC."""
-QUIET = 6144
+SMALL = 6144
 PATIENCE = 8
-"""After this many residues in a row under `QUIET`, the gain rises. The LED waits as long."""
+"""After this many residues in a row under `SMALL`, the gain rises. The LED waits as long."""
 DAC_SHIFT = 12
 """The DAC moves by residue / 2**12 codes, which converges for steps of 2,000 to 6,000 units."""
 

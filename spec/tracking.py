@@ -8,7 +8,7 @@ from sparsebeat.spec.network import Relative
 
 # Conditioning.
 LEAK = (104, 104, 84, 112)
-"""By ratio: what the high-pass filter keeps from one entry to the next. Its corner near 2.3 Hz
+"""By ratio: what the high-pass filter keeps from one sample to the next. Its corner near 2.3 Hz
 flattens the spectra of drift and of arm swing. CR 30 has it at 0.6 Hz."""
 MAGNITUDE_FLOOR = 17
 MAGNITUDE_SHIFT = 19
@@ -22,11 +22,12 @@ BOOST_UNTIL = 140
 
 # The canceller.
 CANCEL_DELAYS = 3
-"""The entries of each axis from which it predicts the light."""
-VIGOUR_LIMIT = 2047
+"""The samples of each axis from which it predicts the light."""
+MOTION_AMPLITUDE_LIMIT = 2047
 CANCEL_STEP = (1 << 23) - 1
 CANCEL_FLOOR = 256
-"""Its step is CANCEL_STEP / (vigour² + CANCEL_FLOOR), which corrects about 7 % of each error."""
+"""Its step is CANCEL_STEP / (motion_amplitude² + CANCEL_FLOOR), which corrects about 7 % of each
+error."""
 GAIN_LIMIT = 1 << 19
 GAIN_LEAK_SHIFT = 6
 """Once a hop each gain, in 1/4096, is held to the limit and loses 1/64."""
@@ -40,10 +41,10 @@ DEAD_HOPS = 2
 LEVEL_DEPTH = 160
 MASK_DEPTH = 128
 """How far under its peak the spectrum of the pulse, and that of an axis, is shown."""
-SHAKE_FLOOR = -196
-"""Plus twice the logarithm of the entries: the power of about 0.007 g."""
+ACCEL_SPECTRUM_FLOOR = -196
+"""Plus twice the logarithm of the sample count: the power of about 0.007 g."""
 PURE_TONE = 48
-"""Plus twice the logarithm of the entries: the power of a window that holds one sine."""
+"""Plus twice the logarithm of the sample count: the power of a window that holds one sine."""
 POWER_GAIN = 1 << 21
 LEAST_PEAK = 65
 """An eighth of a bin's power, times POWER_GAIN over an eighth of the peak's, is at most 2**21."""
@@ -77,7 +78,7 @@ HARMONIC_BINS = 27
 HARMONIC_OFFSET = 11
 """Bin k below 27 has its second harmonic nearest to bin 2k + 11."""
 
-# The witness. A strength of 2 is a bin's mean share of the window's energy.
+# The signal-quality check. A strength of 2 is a bin's mean share of the window's energy.
 LOWEST_IN_BIN = FLOOR_HR - HR_PER_BIN // 2
 BINS_PER_HR = round(4096 / HR_PER_BIN)
 FLANK = 4
@@ -87,21 +88,23 @@ STIRRING = 30
 """Levels of `motion`: about 0.025 and 0.013 g."""
 COVER_DEPTH = 64
 LEAST_COVER = 8
-"""The axes cover a bin where `shake` is within this depth of its peak, and above the least."""
+"""The axes cover a bin where `accel_spectrum` is within this depth of its peak, and above the
+least."""
 RELATIVE_DEPTHS = {Relative.HALF: 32, Relative.DOUBLE: 12}
 """They also explain a rate if they are this close to their peak at a relative of it."""
 HELD_HR = 1120
 """Under 70 bpm an explanation holds for one more hop. A slow cadence, such as that of pedalling,
 accelerates so little that it drops in and out of the accelerometer's resolution."""
-TOLL = 7
-STILL_TOLL = 24
-"""Proof grows by the strength less the toll: without motion, at least this share of the entries."""
+THRESHOLD = 7
+STILL_THRESHOLD = 24
+"""Evidence grows by the strength less the threshold: without motion, at least this share of the
+samples."""
 LARGEST_STRENGTH = 64
-PROOF_NEEDED = 32
-LARGEST_PROOF = 192
-"""While the axes explain the rate, proof falls by 1 a hop, so it lasts under six minutes."""
+EVIDENCE_NEEDED = 32
+LARGEST_EVIDENCE = 192
+"""While the axes explain the rate, evidence falls by 1 a hop, so it lasts under six minutes."""
 LARGEST_MOVE = 320
-"""A rate that changes by more than this in a hop starts its proof again."""
+"""A rate that changes by more than this in a hop starts its evidence again."""
 
 SLOW_HR = 848
 """Under 53 bpm, a skewed signal must also have the spectrum of a slow pulse."""
@@ -112,9 +115,9 @@ OVERTONE_SHIFT, BREATH_SHIFT = 4, 4
 """It also has a second harmonic. If a peak above that has 2**4 times its power, and 2**-4 of the
 rate's own, the rate is a breath and that peak the pulse."""
 
-# The lookout, without axes.
-LOUDER = 7 << 4
-"""In 1/256 of a doubling: light that is 1.35 times as loud as over the last half minute."""
+# The motion check, without axes.
+GROWTH_LIMIT = 7 << 4
+"""In 1/256 of a doubling: 1.35 times the PPG amplitude of the last half minute."""
 UNBROKEN = 48
 """A track is broken by a step of more than 3 bpm."""
 CERTAIN_ODDS = 140
@@ -125,11 +128,11 @@ CERTAIN_ODDS = 140
 MEAN_SHIFT = 3
 """The mean of the odds follows over 2**3 hops."""
 SUPPORT_SHIFT = 2
-"""That mean adds a quarter of its value to the odds. The proof adds the share `axes`, which is
+"""That mean adds a quarter of its value to the odds. The evidence adds the share `axes`, which is
 also a quarter, or nothing without an accelerometer: a cadence could then have given it."""
 FADED, FADE_SHIFT = -32, 1
-"""Without motion, twice the amount by which `swell` is under this value comes off the score. The
-signal then has less than half of its usual amplitude, as when a finger has been lifted."""
+"""Without motion, twice the amount by which `slow_change` is under this value comes off the score.
+The signal then has less than half of its usual amplitude, as when a finger has been lifted."""
 FIRST_DOUBT, FIRST_WINDOWS = 56, 2
 """Taken off the odds of the first windows, which can hardly tell a rate from its double."""
 VALID_SCORE = 24

@@ -19,7 +19,7 @@ ACCEL_PER_G = 128
 BANK = 12
 BANK_DEPTH = 512
 ROW = 32
-"""Entries of one hop in a bank row, and in each quarter of the window memory."""
+"""Samples of one hop in a bank row, and in each quarter of the window memory."""
 
 PHASE_TURN = 13
 """The phase of slot n in bin k is (32 + 3k)·n / 2**13 turns."""

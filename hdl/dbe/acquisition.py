@@ -145,14 +145,14 @@ class Acquisition(wiring.Component):
                 differencer.ratio.eq(pattern.ratio),
                 dma.level.eq(combiner.sample.payload.primary.level),
             ]
-            entry = differencer.entry
+            difference = differencer.difference
             if self.further:
                 selector = self._add_further(m, platform, combiner, differencer)
-                sample, entry = selector.sample, selector.entry
+                sample, difference = selector.sample, selector.difference
                 m.d.comb += dma.changes.eq(selector.changes)
             lighting = self._add_lighting(m, pattern, combiner, sample, dma)
             currents = list(lighting.currents)[: 1 + config.oximetry]
-            wiring.connect(m, entry, dma.entry)
+            wiring.connect(m, difference, dma.difference)
         m.d.comb += [
             self.sample.valid.eq(sample.valid & ~resting),
             self.sample.payload.eq(sample.payload),
@@ -250,7 +250,7 @@ class Acquisition(wiring.Component):
         selector = Selector(self._settings, self._time, self._config)
         self._add(m, platform, "selector", selector)
         wiring.connect(m, combiner.sample, selector.first_sample)
-        wiring.connect(m, differencer.entry, selector.first_entry)
+        wiring.connect(m, differencer.difference, selector.first_difference)
         m.d.comb += selector.lead.eq(self.lead)
         for index, photodiode in enumerate(self.further):
             m.submodules[f"photodiode{index + 2}"] = photodiode

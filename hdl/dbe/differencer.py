@@ -1,10 +1,10 @@
-"""Turns samples into the 12-bit entries that the tracker works on."""
+"""Turns samples into the 12-bit sample differences that the tracker works on."""
 
 from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from sparsebeat.hdl.layouts import ENTRY, SAMPLE, strobed
+from sparsebeat.hdl.layouts import DIFFERENCE, SAMPLE, strobed
 from sparsebeat.hdl.lib.arithmetic import saturate
 from sparsebeat.spec import widths
 from sparsebeat.spec.codes import Ratio
@@ -14,9 +14,9 @@ _SPARE = (DECIMATION - 1).bit_length()
 
 
 class Differencer(wiring.Component):
-    """Gives the change of each light from one entry to the next, two cycles after the sample.
+    """Gives the change of each light from one sample to the next, two cycles after the sample.
 
-    At CR 1 an entry is the mean of eight samples, otherwise one sample. A change that touches a
+    At CR 1 it first averages eight samples. A change that touches a
     saturated, dark or missing sample, a rest or a step of the LED is replaced by zero, which
     removes the step from the data. Saturating to 12 bits limits what a lone outlier can do.
     """
@@ -31,14 +31,14 @@ class Differencer(wiring.Component):
                 "stepped": In(1),
                 "resting": In(1),
                 "ratio": In(2),
-                "entry": Out(strobed(ENTRY)),
+                "difference": Out(strobed(DIFFERENCE)),
                 "awake": Out(1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        sample, entry = self.sample.payload, self.entry.payload
+        sample, difference = self.sample.payload, self.difference.payload
         dropped = widths.CODE - widths.ADC
         averaging = self.ratio == Ratio.CR1
         position = self._time.slot[:_SPARE]
@@ -51,8 +51,8 @@ class Differencer(wiring.Component):
         bad = sample.saturated | sample.dark | sample.missing | self.stepped & averaging
 
         m.d.comb += first.eq(~averaging | (position == 0))
-        m.d.comb += self.awake.eq(self.sample.valid | closing | self.entry.valid | rested)
-        m.d.sync += [closing.eq(self.sample.valid & last), self.entry.valid.eq(closing)]
+        m.d.comb += self.awake.eq(self.sample.valid | closing | self.difference.valid | rested)
+        m.d.sync += [closing.eq(self.sample.valid & last), self.difference.valid.eq(closing)]
         with m.If(self.sample.valid):
             m.d.sync += spoiled.eq(bad | spoiled & ~first)
         with m.If(self.sample.valid & self.stepped):
@@ -61,7 +61,7 @@ class Differencer(wiring.Component):
             m.d.sync += was_spoiled.eq(spoiled | rested)
 
         for name, total in zip(("primary", "red"), self.totals, strict=True):
-            light, change = sample[name], entry[name]
+            light, change = sample[name], difference[name]
             before, mean = (
                 Signal(signed(widths.WIDE - dropped), name=n) for n in ("before", "mean")
             )
@@ -70,7 +70,7 @@ class Differencer(wiring.Component):
             m.d.comb += mean.eq(
                 Mux(averaging, total >> _SPARE, total) >> dropped >> self._settings.coarse
             )
-            difference = saturate(m, mean - before, change.shape())
+            step = saturate(m, mean - before, change.shape())
             with m.If(closing):
-                m.d.sync += [before.eq(mean), change.eq(Mux(spoiled | was_spoiled, 0, difference))]
+                m.d.sync += [before.eq(mean), change.eq(Mux(spoiled | was_spoiled, 0, step))]
         return m

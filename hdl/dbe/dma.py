@@ -5,7 +5,15 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.firmware.ports import AXES, Row, count_of
-from sparsebeat.hdl.layouts import ACCELERATION, BRIGHTNESS, ENTRY, HEADER, SAMPLE, WIDE, strobed
+from sparsebeat.hdl.layouts import (
+    ACCELERATION,
+    BRIGHTNESS,
+    DIFFERENCE,
+    HEADER,
+    SAMPLE,
+    WIDE,
+    strobed,
+)
 from sparsebeat.hdl.lib.arithmetic import saturate
 from sparsebeat.hdl.lib.technology import write_port
 from sparsebeat.spec import servo, widths
@@ -18,7 +26,7 @@ class Dma(wiring.Component):
     """Writes one bank, and hands it over with a header at the end of each window or hop.
 
     In classic mode a bank holds the ADC's codes in order, and their sum grows as they arrive.
-    In tracked mode it holds a row of 32 entries for each `ports.Row`.
+    In tracked mode it holds a row of 32 differences for each `ports.Row`.
     `handover` is the last cycle of the old bank; `header` and `filling` change after it.
     """
 
@@ -30,8 +38,10 @@ class Dma(wiring.Component):
         super().__init__(
             {
                 "sample": In(strobed(SAMPLE)),
-                "entry": In(strobed(ENTRY)),
-                "changes": In(data.ArrayLayout(widths.BANK, config.photodiodes)),  # with `entry`
+                "difference": In(strobed(DIFFERENCE)),
+                "changes": In(
+                    data.ArrayLayout(widths.BANK, config.photodiodes)
+                ),  # with `difference`
                 "level": In(WIDE),  # of the first photodiode's primary light, with `sample`
                 "acceleration": In(ACCELERATION),
                 "ratio": In(2),
@@ -53,7 +63,7 @@ class Dma(wiring.Component):
         classic = settings.mode == Mode.CLASSIC
         row = Signal(3 if count_of(Row, self._config) <= 8 else 4)
         clipped = Signal(range(servo.SATURATED_SAMPLES))
-        writing_rows = self.entry.valid | (row != 0)
+        writing_rows = self.difference.valid | (row != 0)
 
         m.d.comb += [
             self.handover.eq(time.hop_end & (time.slot[8] | ~classic)),
@@ -83,11 +93,11 @@ class Dma(wiring.Component):
                 growing.total.eq(growing.total + sample.code),
             ]
         if self._config.tracker:
-            # At CR 1 an entry comes with the last of its samples, and stands at their middle.
+            # At CR 1 a difference comes with the last of its samples, and stands at their middle.
             slot = time.slot[:8] & Mux(self.ratio == Ratio.CR1, -(DECIMATION // 2), -1)
             values = dict(zip(AXES, self.acceleration, strict=True)) | {
-                Row.PULSE: self.entry.payload.primary,
-                Row.RED: self.entry.payload.red if self._config.oximetry else 0,
+                Row.PULSE: self.difference.payload.primary,
+                Row.RED: self.difference.payload.red if self._config.oximetry else 0,
                 Row.SLOTS: slot,
             }
             values |= {Row(Row.PD1 + n): change for n, change in enumerate(self.changes)}
@@ -122,13 +132,13 @@ class Dma(wiring.Component):
         """Keeps the DC levels, how much the ambient light moves, and whether the light follows."""
         sample = self.sample.payload
         ambient = Signal(WIDE)
-        entry_ambient = Signal(WIDE)
+        difference_ambient = Signal(WIDE)
 
-        def in_entries(change: Value) -> Value:
+        def in_differences(change: Value) -> Value:
             shifted = change >> widths.CODE - widths.ADC >> self._settings.coarse
             return Mux(growing.restart, 0, shifted)
 
-        change = growing.ambient_change + in_entries(abs(sample.ambient - ambient))
+        change = growing.ambient_change + in_differences(abs(sample.ambient - ambient))
         with m.If(self.sample.valid):
             m.d.sync += [
                 ambient.eq(sample.ambient),
@@ -136,9 +146,11 @@ class Dma(wiring.Component):
                 growing.red_level.eq(sample.red.level),
                 growing.ambient_change.eq(saturate(m, change, growing.ambient_change.shape())),
             ]
-        entry = self.entry.payload.primary
-        moved = saturate(m, in_entries(ambient - entry_ambient), entry.shape())
-        with m.If(self.entry.valid):
-            m.d.sync += entry_ambient.eq(ambient)
-            with m.If(entry.any() & (abs(moved) > abs(entry) >> 2)):
-                m.d.sync += growing.votes.eq(growing.votes + Mux((entry < 0) == (moved < 0), 1, -1))
+        difference = self.difference.payload.primary
+        moved = saturate(m, in_differences(ambient - difference_ambient), difference.shape())
+        with m.If(self.difference.valid):
+            m.d.sync += difference_ambient.eq(ambient)
+            with m.If(difference.any() & (abs(moved) > abs(difference) >> 2)):
+                m.d.sync += growing.votes.eq(
+                    growing.votes + Mux((difference < 0) == (moved < 0), 1, -1)
+                )

@@ -64,7 +64,7 @@ class FurtherPhotodiode(wiring.Component):
             differencer.resting.eq(self.resting),
             differencer.ratio.eq(self.ratio),
             self.sample.eq(combiner.sample.payload),
-            self.change.eq(differencer.entry.payload.primary),
+            self.change.eq(differencer.difference.payload.primary),
         ]
         if config.sensor:
             wiring.connect(m, wiring.flipped(self.reading), combiner.reading)

@@ -4,7 +4,7 @@ from amaranth import Array, Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from sparsebeat.hdl.layouts import ENTRY, PHOTODIODE, SAMPLE, strobed
+from sparsebeat.hdl.layouts import DIFFERENCE, PHOTODIODE, SAMPLE, strobed
 from sparsebeat.spec import widths
 from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.config import Config
@@ -27,11 +27,11 @@ class Selector(wiring.Component):
             {
                 "lead": In(PHOTODIODE),
                 "first_sample": In(strobed(SAMPLE)),
-                "first_entry": In(strobed(ENTRY)),
+                "first_difference": In(strobed(DIFFERENCE)),
                 "further_samples": In(data.ArrayLayout(SAMPLE, count - 1)),
                 "further_changes": In(data.ArrayLayout(widths.BANK, count - 1)),
                 "sample": Out(strobed(SAMPLE)),
-                "entry": Out(strobed(ENTRY)),
+                "difference": Out(strobed(DIFFERENCE)),
                 "changes": Out(data.ArrayLayout(widths.BANK, count)),  # 0 where none is read
                 "awake": Out(1),
             }
@@ -63,16 +63,16 @@ class Selector(wiring.Component):
                 with m.If(best[number]):
                     m.d.comb += chosen.eq(number)
 
-        first_entry = self.first_entry.payload
+        first_difference = self.first_difference.payload
         further = Mux(combining, self.further_changes.as_value(), 0)
         m.d.comb += [
             self.awake.eq(self.first_sample.valid | time.hop_end | time.restart),
             self.sample.valid.eq(self.first_sample.valid),
             self.sample.payload.eq(Array(each.as_value() for each in samples)[chosen]),
             self.sample.payload.red.eq(samples[0].red),
-            self.changes.eq(Cat(first_entry.primary, further)),
-            self.entry.valid.eq(self.first_entry.valid),
-            self.entry.payload.primary.eq(self.changes[latest]),
-            self.entry.payload.red.eq(first_entry.red),
+            self.changes.eq(Cat(first_difference.primary, further)),
+            self.difference.valid.eq(self.first_difference.valid),
+            self.difference.payload.primary.eq(self.changes[latest]),
+            self.difference.payload.red.eq(first_difference.red),
         ]
         return m

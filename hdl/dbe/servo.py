@@ -51,7 +51,7 @@ class RangeServo(wiring.Component):
             self.reading.payload,
         )
         layout = data.StructLayout(
-            {"offset": self._dac_bits, "gain": 2, "quiet": range(servo.PATIENCE)}
+            {"offset": self._dac_bits, "gain": 2, "small": range(servo.PATIENCE)}
         )
         states = [Signal(layout, name=f"phase{index}") for index in range(4 if self._full else 1)]
         words = Array(state.as_value() for state in states)
@@ -119,7 +119,7 @@ class RangeServo(wiring.Component):
             moved.eq(now.offset + (halves + 1 >> 1)),
             reading.shifting.eq(settings.range_servo & (following.offset != now.offset)),
             following.eq(now),
-            following.quiet.eq(0),
+            following.small.eq(0),
         ]
         with m.If(beyond(residue, servo.RECENTRE)):
             m.d.comb += following.offset.eq(Mux(moved < 0, 0, minimum(moved, settings.dac_max)))
@@ -127,9 +127,9 @@ class RangeServo(wiring.Component):
             m.d.comb += following.gain.eq(lowest)
         with m.Elif(beyond(swing, servo.CROWDED)):
             m.d.comb += following.gain.eq(minimum(now.gain + 1, lowest))
-        with m.Elif(~beyond(residue, servo.QUIET)):
-            m.d.comb += following.quiet.eq(now.quiet + 1)
-            with m.If(now.quiet.all() & now.gain.any()):
+        with m.Elif(~beyond(residue, servo.SMALL)):
+            m.d.comb += following.small.eq(now.small + 1)
+            with m.If(now.small.all() & now.gain.any()):
                 m.d.comb += following.gain.eq(now.gain - 1)
 
         for index, state in enumerate(states):
@@ -137,7 +137,7 @@ class RangeServo(wiring.Component):
                 m.d.sync += [
                     state.offset.eq(getattr(settings, f"offset_{index}")),
                     state.gain.eq(minimum(getattr(settings, f"level_{index}"), lowest)),
-                    state.quiet.eq(0),
+                    state.small.eq(0),
                 ]
             with m.Elif(
                 self.reading.valid & ~reading.missing & settings.range_servo & (phase == index)

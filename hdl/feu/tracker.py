@@ -116,11 +116,11 @@ class Tracker(wiring.Component):
                 m.d.sync += channel.eq(asked - (Channel.PD1 - first))
             with m.If(engine.stores_to(ports.LANES)):
                 place = engine.within(ports.LANES, engine.store_address)
-                entry, later, lane = place[:_ROW_BITS], place[_ROW_BITS], place[_ROW_BITS + 1 :]
+                column, later, lane = place[:_ROW_BITS], place[_ROW_BITS], place[_ROW_BITS + 1 :]
                 m.d.comb += [
                     window.write.enable.eq(1),
                     window.write.address.eq(
-                        Cat(entry, (quarter + later)[: len(quarter)], lane + first)
+                        Cat(column, (quarter + later)[: len(quarter)], lane + first)
                     ),
                 ]
 

@@ -49,19 +49,19 @@ class Walker(wiring.Component):
         m.submodules.instants = rom = Rom(contents=contents, width=8)
 
         hop = Signal(range(SPAN_HOPS))
-        entry = Signal(range(widths.ROW))
+        column = Signal(range(widths.ROW))
         index = self.visited
         ratio = window.ratios[Mux(window.tracked, hop, SPAN_HOPS - 1)]
         quarter = Signal.like(hop)
         which = Cat(quarter[0], ratio)
-        hop_ends = entry == look_up(m, which, [len(hop) - 1 for hop in self._hops], len(entry))
+        hop_ends = column == look_up(m, which, [len(hop) - 1 for hop in self._hops], len(column))
         every_slot = ~window.tracked & (ratio == Ratio.CR1)
         visited_hop = Signal.like(hop)
 
         m.d.comb += [
             quarter.eq(Mux(window.tracked, window.oldest + hop, hop)),
             rom.read.enable.eq(self.step),
-            rom.read.address.eq(Cat(entry, which)),
+            rom.read.address.eq(Cat(column, which)),
             self.last.eq(
                 index.all() | ~every_slot & hop_ends & hop[0] & (hop[1] | ~window.tracked)
             ),
@@ -69,12 +69,12 @@ class Walker(wiring.Component):
         ]
         with m.If(self.step):
             m.d.sync += visited_hop.eq(hop)
-            m.d.sync += self.address.eq(Mux(window.tracked, Cat(entry, quarter), index))
-            m.d.sync += [index.eq(index + 1), entry.eq(entry + 1)]
+            m.d.sync += self.address.eq(Mux(window.tracked, Cat(column, quarter), index))
+            m.d.sync += [index.eq(index + 1), column.eq(column + 1)]
             with m.If(hop_ends):
-                m.d.sync += [entry.eq(0), hop.eq(hop + 1)]
+                m.d.sync += [column.eq(0), hop.eq(hop + 1)]
             with m.If(self.last):
-                m.d.sync += [index.eq(0), entry.eq(0), hop.eq(0)]
+                m.d.sync += [index.eq(0), column.eq(0), hop.eq(0)]
         if self._breathing:
             with m.If(window.even):
                 m.d.comb += [

@@ -22,7 +22,7 @@ from sparsebeat.spec.rates import SPAN_HOPS
 from sparsebeat.spec.rhythm import HOP_TIME
 
 _SPANS = (
-    *("samples", "ambient", "dark", "saturated", "steps", "shake", "points", "votes"),
+    *("samples", "ambient", "dark", "saturated", "steps", "movement", "points", "votes"),
     *("beats", "time", "regular", "primary", "red", "pairs", "squares"),
 )
 _LARGEST_FIELD = 0xFFFF
@@ -181,15 +181,15 @@ class BeatEstimator:
 
     @step
     def _sense_motion(self) -> None:
-        p, shake, primed = self.p, self._spans["shake"], self.p.word()
+        p, movement, primed = self.p, self._spans["movement"], self.p.word()
         for axis in ports.ACCELERATION:
             baseline = p.word()
             with p.when(primed.equals(0)):
                 p.set(baseline, axis << _AXIS_FRACTION)
             distance = p.let((axis << _AXIS_FRACTION) - baseline)
-            shake.add(abs(distance))
+            movement.add(abs(distance))
             p.add(baseline, distance >> 3)
-        shake.add(-(beats.SHAKE << _AXIS_FRACTION))
+        movement.add(-(beats.MOVEMENT << _AXIS_FRACTION))
         p.set(primed, 1)
 
     @step
@@ -303,7 +303,7 @@ class BeatEstimator:
             p.set(reason, Reason.NONE)
         p.set(self._hops, (self._hops + 1).at_most(SPAN_HOPS))
         for test, cause in (
-            (span["shake"] > 0, Reason.MOTION),
+            (span["movement"] > 0, Reason.MOTION),
             (span["saturated"], Reason.SATURATED),
             (span["dark"], Reason.NO_CONTACT),
             (self._hops < SPAN_HOPS, Reason.STARTING),

@@ -13,11 +13,11 @@ _THREE_QUARTERS = 192
 
 
 class Canceller:
-    """A normalised least-mean-squares filter over the latest entries of each axis."""
+    """A normalised least-mean-squares filter over the latest samples of each axis."""
 
     def __init__(self, p: Program) -> None:
         self.p = p
-        self.vigour, self._push = p.words(2)
+        self.motion_amplitude, self._push = p.words(2)
         self._gains, self._taps = (p.table(len(ports.AXES) * CANCEL_DELAYS) for _ in range(2))
 
     @step
@@ -32,11 +32,14 @@ class Canceller:
     ) -> None:
         """Leaves the residue in place of the light, and the sum of its magnitudes in `total`."""
         p, gains, push = self.p, self._gains, self._push
-        places = [(entries, age) for entries in axes for age in range(CANCEL_DELAYS)]
+        places = [(samples, age) for samples in axes for age in range(CANCEL_DELAYS)]
 
-        vigour = (movement // ports.COUNT).at_least(self.vigour.scale(_THREE_QUARTERS))
+        motion_amplitude = (movement // ports.COUNT).at_least(
+            self.motion_amplitude.scale(_THREE_QUARTERS)
+        )
         raised = p.let(
-            p.set(self.vigour, vigour.at_most(tracking.VIGOUR_LIMIT)) << (SCALE_SHIFT // 2)
+            p.set(self.motion_amplitude, motion_amplitude.at_most(tracking.MOTION_AMPLITUDE_LIMIT))
+            << (SCALE_SHIFT // 2)
         )
         power = p.let(raised.scale(raised) + tracking.CANCEL_FLOOR)
         step_size = p.let(p.let(tracking.CANCEL_STEP) // power)
@@ -51,18 +54,18 @@ class Canceller:
             gain = p.set(gains.at(), followed.within(least_gain, gain_limit))
             p.set(gain, gain - (gain >> tracking.GAIN_LEAK_SHIFT))
 
-        for tap, (entries, age) in enumerate(places):
-            p.set(entries[age], self._taps[tap])
+        for tap, (samples, age) in enumerate(places):
+            p.set(samples[age], self._taps[tap])
         (residue,) = p.locals(1)
         p.clear(total)
         with p.repeat(ports.COUNT, most=widths.ROW):
-            # A gain learns from the entry before, and then predicts this one.
-            for tap, (entries, age) in enumerate(places):
-                gain = p.add(gains[tap], push.scale(entries.at(age), saturating=True))
-                predicted = (gain >> _GAIN_SHIFT).scale(entries.at(age + 1), saturating=True)
+            # A gain learns from the sample before, and then predicts this one.
+            for tap, (samples, age) in enumerate(places):
+                gain = p.add(gains[tap], push.scale(samples.at(age), saturating=True))
+                predicted = (gain >> _GAIN_SHIFT).scale(samples.at(age + 1), saturating=True)
                 p.set(residue, (residue if tap else light.at()) - predicted)
             p.set(push, p.set(light.at(), residue.within(lowest, highest)).scale(step_size))
             p.add(total, abs(light.at()))
         p.index(ports.COUNT)
-        for tap, (entries, age) in enumerate(places):
-            p.set(self._taps[tap], entries.at(age))
+        for tap, (samples, age) in enumerate(places):
+            p.set(self._taps[tap], samples.at(age))

@@ -11,7 +11,7 @@ from sparsebeat.spec import tracking, widths
 from sparsebeat.spec.tracking import CANCEL_DELAYS
 
 LINEAR = (Channel.LINEAR_PRIMARY, Channel.LINEAR_RED)
-_ENTRY_FRACTION = 4
+_SAMPLE_FRACTION = 4
 """A row of the bank reads in sixteenths."""
 _LINEAR_SHIFT = 2
 
@@ -22,7 +22,7 @@ class Conditioner:
     def __init__(self, p: Program, *, oximetry: bool, photodiodes: int = 1) -> None:
         self.p, self._oximetry = p, oximetry
         self._cancellers = [Canceller(p) for _ in range(photodiodes)]
-        self.vigour = self._cancellers[0].vigour
+        self.motion_amplitude = self._cancellers[0].motion_amplitude
         self._lane = Lane(p)
         self.pulse_magnitude, self.roughness = self._lane.mean, self._lane.roughness
         self.magnitude, self.brightness, self.step_up, self.movement = p.words(4)
@@ -47,7 +47,7 @@ class Conditioner:
                 with p.when(ports.RED):
                     self._keep_linear(light)
             with p.when(ports.ACCEL):
-                if number == 0:  # each axis's entries follow the last ones of the hop before
+                if number == 0:  # each axis's samples follow the last ones of the hop before
                     axes = [p.local_table(CANCEL_DELAYS + widths.ROW) for _ in AXES]
                     self._remove_gravity(axes, p.set(self.movement, 0), hops)
                 canceller.cancel(
@@ -78,21 +78,21 @@ class Conditioner:
         p, red = self.p, self.p.word()
         with p.repeat(ports.COUNT, most=widths.ROW):
             p.set(red, leaked(Row.RED, red))
-            for entry, channel in ((red, LINEAR[1]), (light.at(), LINEAR[0])):
-                scaled = self._lane.scaled(entry, _LINEAR_SHIFT, tracking.LINEAR_LIMIT)
+            for sample, channel in ((red, LINEAR[1]), (light.at(), LINEAR[0])):
+                scaled = self._lane.scaled(sample, _LINEAR_SHIFT, tracking.LINEAR_LIMIT)
                 p.set(ports.channel(channel).at(), scaled)
 
     @step
     def _remove_gravity(self, axes: list[Table], movement: Word, hops: Word) -> None:
-        """Adds the entries' magnitudes to `movement`."""
+        """Adds the samples' magnitudes to `movement`."""
         p, baselines = self.p, self.p.words(len(AXES))
         with p.when(hops.equals(0)):
             for axis, baseline in zip(AXES, baselines, strict=True):
                 p.set(baseline, ports.row(axis)[0])
         with p.repeat(ports.COUNT, most=widths.ROW):
-            for axis, baseline, entries in zip(AXES, baselines, axes, strict=True):
+            for axis, baseline, samples in zip(AXES, baselines, axes, strict=True):
                 distance = p.let(ports.row(axis).at() - baseline)
                 p.add(baseline, distance >> 1)
-                entry = p.set(entries.at(CANCEL_DELAYS), distance >> _ENTRY_FRACTION)
-                p.set(ports.channel(AXES[axis]).at(), entry)
-                p.add(movement, abs(entry))
+                sample = p.set(samples.at(CANCEL_DELAYS), distance >> _SAMPLE_FRACTION)
+                p.set(ports.channel(AXES[axis]).at(), sample)
+                p.add(movement, abs(sample))

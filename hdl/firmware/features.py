@@ -10,7 +10,7 @@ from sparsebeat.hdl.firmware.ports import AXES, SIDE_SPECTRUM, SPECTRUM, Channel
 from sparsebeat.spec import tracking
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
 
-_LOUDNESS_SHIFT, _VIGOUR_SHIFT = 4, 3
+_AMPLITUDE_SHIFT, _MOTION_AMPLITUDE_SHIFT = 4, 3
 """The usual values follow over 2**shift hops."""
 _EIGHTH, _POWER_SHIFT, _BIN_FRACTION = 3, 5, 8
 
@@ -18,10 +18,10 @@ _EIGHTH, _POWER_SHIFT, _BIN_FRACTION = 3, 5, 8
 class Features:
     def __init__(self, p: Program, *, oximetry: bool, photodiodes: int = 1) -> None:
         self.p, self.conditioner = p, Conditioner(p, oximetry=oximetry, photodiodes=photodiodes)
-        self._entries = Span(p)
-        self.entries = self._entries.total
+        self._sample_counts = Span(p)
+        self.sample_count = self._sample_counts.total
         self.hops, self.motion, self.boost, self._length = p.words(4)
-        self.dead_axes, self.swell, self.skewed = p.words(3)
+        self.dead_axes, self.slow_change, self.skewed = p.words(3)
         """`skewed` is 0, or else positive."""
 
     @step
@@ -58,7 +58,7 @@ class Features:
         if mixer:
             p.index(mixer.lead)
             skew = self.conditioner.skews.at()
-        least = p.let(self.entries.scale(tracking.SKEWED))
+        least = p.let(self.sample_count.scale(tracking.SKEWED))
         p.set(self.skewed, (abs(skew) - least).at_least(0))
 
     @step
@@ -75,19 +75,19 @@ class Features:
     @step
     def _describe_hop(self) -> None:
         p, hop = self.p, self.conditioner
-        last_loudness, usual_loudness, usual_vigour = p.words(3)
-        self._entries.add(ports.COUNT)
-        p.set(word("entries"), self._entries.close())
-        p.set(self._length, self.entries.log() << 1)
-        p.set(word("vigour"), vigour := p.let(hop.vigour.log()))
-        loudness = p.let(hop.magnitude.log())
+        last_amplitude, usual_amplitude, usual_motion_amplitude = p.words(3)
+        self._sample_counts.add(ports.COUNT)
+        p.set(word("sample_count"), self._sample_counts.close())
+        p.set(self._length, self.sample_count.log() << 1)
+        p.set(word("motion_amplitude"), motion_amplitude := p.let(hop.motion_amplitude.log()))
+        amplitude = p.let(hop.magnitude.log())
         with p.when(self.hops.equals(0)):
-            p.set(usual_loudness, p.set(last_loudness, loudness) << _LOUDNESS_SHIFT)
-            p.set(usual_vigour, vigour << _VIGOUR_SHIFT)
-        # Neither a step of the LED nor a change of photodiode must look like a burst.
+            p.set(usual_amplitude, p.set(last_amplitude, amplitude) << _AMPLITUDE_SHIFT)
+            p.set(usual_motion_amplitude, motion_amplitude << _MOTION_AMPLITUDE_SHIFT)
+        # Neither a step of the LED nor a change of photodiode must look like a change of amplitude.
         with p.when(hop.step_up | hop.mixer.new_lead if hop.mixer else hop.step_up):
-            p.add(usual_loudness, (loudness - last_loudness) << _LOUDNESS_SHIFT)
-            p.set(last_loudness, loudness)
+            p.add(usual_amplitude, (amplitude - last_amplitude) << _AMPLITUDE_SHIFT)
+            p.set(last_amplitude, amplitude)
         with p.when(ports.ACCEL):
             unchanged_hops = p.word()
             with p.when(hop.movement):
@@ -95,31 +95,35 @@ class Features:
             p.set(unchanged_hops, (unchanged_hops + 1).at_most(tracking.DEAD_HOPS))
             dead = p.set(self.dead_axes, flag(unchanged_hops > tracking.DEAD_HOPS - 1))
             p.set(word("axes"), select(dead, 0, tracking.HAS_AXES))
-        p.set(word("burst"), (loudness - last_loudness) << 1)
-        p.set(word("cancelled"), (loudness - hop.pulse_magnitude.log()) << 2)
+        p.set(word("fast_change"), (amplitude - last_amplitude) << 1)
+        p.set(word("cancelled"), (amplitude - hop.pulse_magnitude.log()) << 2)
         for name, now, usual, shift in (
-            ("swell", loudness, usual_loudness, _LOUDNESS_SHIFT),
-            ("onset", vigour, usual_vigour, _VIGOUR_SHIFT),
+            ("slow_change", amplitude, usual_amplitude, _AMPLITUDE_SHIFT),
+            ("onset", motion_amplitude, usual_motion_amplitude, _MOTION_AMPLITUDE_SHIFT),
         ):
             change = p.let(now - (usual >> shift))
             doubled = change << 1
-            p.set(word(name), p.set(self.swell, doubled) if name == "swell" else doubled)
+            p.set(
+                word(name), p.set(self.slow_change, doubled) if name == "slow_change" else doubled
+            )
             p.add(usual, change)
-        p.set(last_loudness, loudness)
+        p.set(last_amplitude, amplitude)
 
     @step
     def _describe_axis(self, peak: Word) -> None:
         p = self.p
-        last_shake, last_two_shakes = p.table(BINS).at(), p.table(BINS).at()
-        floor = p.let((self._length + tracking.SHAKE_FLOOR).at_least(0))
+        last_accel_spectrum, last_two_accel_spectra = p.table(BINS).at(), p.table(BINS).at()
+        floor = p.let((self._length + tracking.ACCEL_SPECTRUM_FLOOR).at_least(0))
         cut = p.let((peak - floor - tracking.MASK_DEPTH).at_least(0))
         p.clear(self.motion)
         with p.repeat(BINS):
             fresh = p.let((SIDE_SPECTRUM.at().log() - floor).at_least(0))
-            shake = p.set(plane("shake").at(), fresh.at_least(last_two_shakes))
-            p.set(self.motion, shake.at_least(self.motion))
-            p.set(last_two_shakes, fresh.at_least(last_shake))
-            p.set(plane("mask").at(), (p.set(last_shake, fresh) - cut).at_least(0))
+            accel_spectrum = p.set(
+                plane("accel_spectrum").at(), fresh.at_least(last_two_accel_spectra)
+            )
+            p.set(self.motion, accel_spectrum.at_least(self.motion))
+            p.set(last_two_accel_spectra, fresh.at_least(last_accel_spectrum))
+            p.set(plane("mask").at(), (p.set(last_accel_spectrum, fresh) - cut).at_least(0))
         p.set(word("motion"), self.motion)
 
     @step

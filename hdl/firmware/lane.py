@@ -11,7 +11,7 @@ _GAIN_SHIFT = 4
 
 
 def leaked(row: Row, output: Word) -> Expr:
-    """The high-pass filter's next output, for the indexed entry."""
+    """The high-pass filter's next output, for the indexed sample."""
     return (ports.row(row).at() + output).scale(ports.LEAK, saturating=True)
 
 
@@ -41,5 +41,5 @@ class Lane:
         p.set(self.mean, (self.total // ports.COUNT).at_least(tracking.MAGNITUDE_FLOOR))
         p.set(self._gain, p.let(1 << tracking.MAGNITUDE_SHIFT) // self.mean)
 
-    def scaled(self, entry: Expr, shift: int, limit: int) -> Expr:
-        return (entry.scale(self._gain) >> (_GAIN_SHIFT + shift)).within(-limit, limit)
+    def scaled(self, sample: Expr, shift: int, limit: int) -> Expr:
+        return (sample.scale(self._gain) >> (_GAIN_SHIFT + shift)).within(-limit, limit)

@@ -25,13 +25,13 @@ class LightControl:
         self.p, self._features, self._oximetry = p, features, oximetry
         self._for_beats = for_beats
         self.brightness, self.sparse, self.dense = p.words(3)
-        self._clear, self._loud, self._margin, self._waiting = p.words(4)
+        self._clear, self._total_snr, self._margin, self._waiting = p.words(4)
 
     @step
     def advise(self, tracked_bin: Word, confidence: Word, moving: Word) -> None:
-        p, (loudness,) = self.p, self.p.locals(1)
-        self._measure(tracked_bin, loudness)
-        self._try_dense(loudness, confidence, moving)
+        p, (amplitude,) = self.p, self.p.locals(1)
+        self._measure(tracked_bin, amplitude)
+        self._try_dense(amplitude, confidence, moving)
 
         extra = p.let((ports.LIGHT_GOAL - light.USUAL_GOAL) * light.GOAL_STEP)
         needed = p.let(extra + light.SPARSE_FROM)
@@ -60,35 +60,38 @@ class LightControl:
         self._choose(extra, confidence, moving)
 
     @step
-    def _measure(self, tracked_bin: Word, loudness: Word) -> None:
+    def _measure(self, tracked_bin: Word, amplitude: Word) -> None:
         p, features, hop = self.p, self._features, self._features.conditioner
         noise = p.let(ports.NOISE.at_least(light.LEAST_NOISE).log())
-        p.set(loudness, hop.strength.log() - noise)
-        loud = p.let(((light.NOMINAL - hop.brightness) << _DOUBLING_BITS) + loudness)
+        p.set(amplitude, hop.strength.log() - noise)
+        total_snr = p.let(((light.NOMINAL - hop.brightness) << _DOUBLING_BITS) + amplitude)
         with p.when(ports.RATIO.equals(Ratio.CR30)):
-            p.add(loud, -light.SPARSE_GAIN)
+            p.add(total_snr, -light.SPARSE_GAIN)
         with p.when(features.hops.equals(1)):
-            p.set(self._loud, loud << SMOOTHING_SHIFT)
+            p.set(self._total_snr, total_snr << SMOOTHING_SHIFT)
             p.set(self.brightness, hop.brightness)
-        p.add(self._loud, loud - (self._loud >> SMOOTHING_SHIFT))
+        p.add(self._total_snr, total_snr - (self._total_snr >> SMOOTHING_SHIFT))
         with p.when(features.hops < SPAN_HOPS):
-            p.set(self._clear, self._loud + (light.FIRST_GUESS << SMOOTHING_SHIFT))
+            p.set(self._clear, self._total_snr + (light.FIRST_GUESS << SMOOTHING_SHIFT))
         with p.otherwise():
             p.index(tracked_bin)
-            p.add(loud, ports.SPECTRUM.at().log() >> 1)
-            p.set(loud, loud - features.entries.log())
-            p.add(self._clear, loud - (self._clear >> SMOOTHING_SHIFT))
+            p.add(total_snr, ports.SPECTRUM.at().log() >> 1)
+            p.set(total_snr, total_snr - features.sample_count.log())
+            p.add(self._clear, total_snr - (self._clear >> SMOOTHING_SHIFT))
 
     @step
-    def _try_dense(self, loudness: Word, confidence: Word, moving: Word) -> None:
+    def _try_dense(self, amplitude: Word, confidence: Word, moving: Word) -> None:
         p, hop, dense = self.p, self._features.conditioner, self.dense
         waiting, (rough_hops, pause, hum) = self._waiting, p.words(3)
         for count in (waiting, dense):
             p.set(count, (count - 1).at_least(0))
-        loud, rougher = p.let(loudness - (hop.brightness << _DOUBLING_BITS)), p.let(rough_hops + 1)
+        total_snr, rougher = (
+            p.let(amplitude - (hop.brightness << _DOUBLING_BITS)),
+            p.let(rough_hops + 1),
+        )
         p.clear(rough_hops)
         with p.when(dense, waiting, ports.RATIO.equals(Ratio.CR1)):
-            with p.when(loud >= hum):
+            with p.when(total_snr >= hum):
                 p.clear(dense)
             with p.when(dense, confidence >= tracking.VALID_CONFIDENCE):
                 p.set(dense, light.STAY_HOPS)
@@ -99,7 +102,7 @@ class LightControl:
                 (moving | waiting | dense).equals(0),
                 self._features.hops.equals(SPAN_HOPS),
                 ports.RATIO.equals(Ratio.CR10),
-                loudness > light.HUM_LOUDNESS,
+                amplitude > light.HUM_AMPLITUDE,
                 hop.roughness > hop.magnitude.scale(light.ROUGH),
             ),
             p.when(p.set(rough_hops, rougher).equals(light.HUM_HOPS)),
@@ -109,19 +112,19 @@ class LightControl:
             )
             p.set(dense, light.TRIAL_HOPS)
             spacing = (light.HUM_SAMPLES_LOG - ports.COUNT.log()).at_least(0)
-            p.set(hum, loud - p.let(spacing + light.HUM_DROP))
+            p.set(hum, total_snr - p.let(spacing + light.HUM_DROP))
 
     @step
     def _choose(self, extra: Word, confidence: Word, moving: Word) -> None:
         p = self.p
         clear = p.let((self._clear >> SMOOTHING_SHIFT) - light.CLEAR)
-        loud = p.let((self._loud >> SMOOTHING_SHIFT) - light.LOUD)
+        total_snr = p.let((self._total_snr >> SMOOTHING_SHIFT) - light.TOTAL_SNR)
         with p.when(confidence < light.SURE_CONFIDENCE, self._features.hops.equals(SPAN_HOPS)):
             p.add(clear, -light.UNSURE)
         with p.when(moving):
             p.add(clear, -light.MOVING)
-            p.add(loud, light.LOUD - light.LOUD_MOVING)
-        p.set(self._margin, clear.at_least(loud) - extra)
+            p.add(total_snr, light.TOTAL_SNR - light.TOTAL_SNR_MOVING)
+        p.set(self._margin, clear.at_least(total_snr) - extra)
         margin = p.let(self._margin - self.sparse.scale((light.THIN << SCALE_SHIFT) // _SPARSE))
         lowest = p.let(light.NOMINAL - ((margin + light.SLACK) >> _DOUBLING_BITS))
         highest = light.NOMINAL - ((margin - light.SLACK) >> _DOUBLING_BITS)

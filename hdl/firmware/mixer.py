@@ -59,7 +59,7 @@ class Mixer:
         self.p.set(self._present[number], flag(total >= ports.COUNT * spec.LEAST_MAGNITUDE))
 
     def keep(self, number: int, light: Table, pulse: Expr) -> None:
-        """Replaces a photodiode's entries by `pulse`, which also goes to its own channel."""
+        """Replaces a photodiode's samples by `pulse`, which also goes to its own channel."""
         p, size = self.p, self._sizes[number]
         for measure, table in self._kept.items():
             p.set(table[number], measure)
@@ -131,10 +131,10 @@ class Mixer:
             p.clear(self.lead)
 
     @step
-    def adapt(self, terms: Sequence[Table], entries: Word, shift: Word) -> None:
+    def adapt(self, terms: Sequence[Table], sample_count: Word, shift: Word) -> None:
         """`terms` has the photodiodes' cosine terms at the tracked bin, and their sine terms."""
         p = self.p
-        gain, totals = p.let(p.let(spec.AMPLITUDE_GAIN) // entries), [p.let(0) for _ in terms]
+        gain, totals = p.let(p.let(spec.AMPLITUDE_GAIN) // sample_count), [p.let(0) for _ in terms]
         with p.repeat(self.count):
             for table, total in zip(terms, totals, strict=True):
                 phasor = p.set(table.at(), table.at().scale(gain))

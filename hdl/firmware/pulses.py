@@ -30,15 +30,15 @@ class Pulses:
         p.clear(self.steep)
         upstrokes.begin_hop(hop_time, self._never)
         with p.when(sound):
-            entry, (time, change) = p.let(0), p.locals(2)
+            position, (time, change) = p.let(0), p.locals(2)
             again = p.loop(widths.ROW)
-            upstrokes.push(entry, time, change)
+            upstrokes.push(position, time, change)
             with p.when(upstrokes.waiting_height, time - upstrokes.waiting_time >= rhythm.AFTER):
                 p.at_most(rhythm.MOST_BEATS)
-                self._time(entry, on_beat)
+                self._time(position, on_beat)
                 p.clear(upstrokes.waiting_height)
             upstrokes.follow(time, change, irregular)
-            p.jump(again, p.add(entry, 1) < ports.COUNT)
+            p.jump(again, p.add(position, 1) < ports.COUNT)
             upstrokes.end_hop(self.steep)
             upstrokes.turn(self._template.initialise)
         with p.otherwise():
@@ -46,11 +46,11 @@ class Pulses:
             p.set(self._last, self._never)
 
     @step
-    def _time(self, entry: Word, on_beat: Callable[[Beat, Word], None]) -> None:
+    def _time(self, position: Word, on_beat: Callable[[Beat, Word], None]) -> None:
         p, beat, done = self.p, Beat(*self.p.locals(len(Beat._fields))), Label()
         steps = p.let(flag(self.upstrokes.waiting_time - self._fitted >= rhythm.HURRIED) + 1)
         p.set(self._fitted, self.upstrokes.waiting_time)
-        self._template.fit(entry, steps, beat, done)
+        self._template.fit(position, steps, beat, done)
         self._admit(beat, done)
         interval = p.let(0)
         gap = p.let(beat.time - self._last)

@@ -57,7 +57,7 @@ class Steering:
                 for table, port in zip(terms, ports.TERMS, strict=True):
                     p.set(table[number], port)
             shift = p.let(spec.ADAPTATION_SHIFT - reason.at_most(1))
-            mixer.adapt(terms, self._features.entries, shift)
+            mixer.adapt(terms, self._features.sample_count, shift)
 
     @step
     def _challenge(self, lane: Word, peak: Word, present: Word) -> None:
@@ -65,7 +65,7 @@ class Steering:
         least = p.let(spec.CLEAR_PEAK)
         with p.when(self._was_valid.equals(0)):
             p.set(least, spec.LEAST_PEAK)
-        p.set(least, (features.entries << 4).scale(p.set(least, least << 4)))
+        p.set(least, (features.sample_count << 4).scale(p.set(least, least << 4)))
         with p.when(~lane.equals(self._mixer.lead), peak > least, (present >> 2) + present < peak):
             self._mixer.restart(lane)
 
@@ -79,5 +79,5 @@ class Steering:
         p = self.p
         cover = p.let((self._features.motion - tracking.COVER_DEPTH).at_least(tracking.LEAST_COVER))
         p.clear(peak)
-        with p.repeat(BINS, first=spec.LOWEST_BIN), p.when(plane("shake").at() <= cover):
+        with p.repeat(BINS, first=spec.LOWEST_BIN), p.when(plane("accel_spectrum").at() <= cover):
             p.set(peak, powers.at().at_least(peak))

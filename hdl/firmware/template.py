@@ -12,7 +12,7 @@ from sparsebeat.spec.rhythm import FIT_SAMPLES, MIDDLE_NODE, NODE_SHIFT, SHAPE_L
 _ONE = 1 << SCALE_SHIFT
 _MOST = FIT_SAMPLES[-1]
 _MEAN_SHIFT = 12
-_KEPT = rhythm.KEPT_ENTRIES + widths.ROW
+_KEPT = rhythm.KEPT_SAMPLES + widths.ROW
 
 
 class Beat(NamedTuple):
@@ -66,13 +66,13 @@ class Template:
             p.set(self._quotient, -self._quotient)
 
     @step
-    def fit(self, entry: Word, steps: Word, beat: Beat, too_few: Label) -> None:
-        """Of the upstroke that waits, whose samples end at this entry."""
+    def fit(self, position: Word, steps: Word, beat: Beat, too_few: Label) -> None:
+        """Of the upstroke that waits, whose samples end at this position."""
         p, upstrokes = self.p, self._upstrokes
         number, each = p.locals(2)
         near = _Near(number, each, *(p.local_table(_MOST) for _ in range(4)))
         origin, level, middle, size, lead, sharpness, moved = p.locals(7)
-        self._gather(entry, near)
+        self._gather(position, near)
         p.jump(too_few, near.number < FIT_SAMPLES[0])
         self._centre(near, origin, level)
 
@@ -104,10 +104,10 @@ class Template:
             p.clear(beat.rough)
 
     @step
-    def _gather(self, entry: Word, near: _Near) -> None:
+    def _gather(self, position: Word, near: _Near) -> None:
         p, upstrokes, done = self.p, self._upstrokes, Label()
         p.clear(near.number)
-        source = p.let(entry + rhythm.KEPT_ENTRIES)
+        source = p.let(position + rhythm.KEPT_SAMPLES)
         again = p.loop(_KEPT)
         p.at_most(rhythm.MOST_BEATS * _MOST + _KEPT)  # no sample is skipped for two beats
         p.index(source)

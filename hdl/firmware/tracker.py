@@ -5,15 +5,15 @@ from functools import reduce
 
 from sparsebeat.hdl.firmware import activations, ports
 from sparsebeat.hdl.firmware.activations import word
-from sparsebeat.hdl.firmware.allowance import Allowance
+from sparsebeat.hdl.firmware.beat_budget import BeatBudget
 from sparsebeat.hdl.firmware.belief import Belief, Groups
 from sparsebeat.hdl.firmware.common import Span, publish, shifted_in
 from sparsebeat.hdl.firmware.conditioning import LINEAR
+from sparsebeat.hdl.firmware.cross_check import Estimate
 from sparsebeat.hdl.firmware.features import Features
 from sparsebeat.hdl.firmware.language.assembler import Program, step
 from sparsebeat.hdl.firmware.language.expressions import INDEX, Word
 from sparsebeat.hdl.firmware.light_control import LightControl
-from sparsebeat.hdl.firmware.opinion import Estimate
 from sparsebeat.hdl.firmware.ownership import Activity
 from sparsebeat.hdl.firmware.oximetry import Oximetry
 from sparsebeat.hdl.firmware.placement import nets_of
@@ -47,8 +47,8 @@ class Tracker:
         self._hr, self._moving = p.word(), validity.moving
         switches = [ports.RHYTHM] * has_rhythm + [ports.BREATHING] * has_breathing
         self._reads_beats = reduce(operator.or_, switches) if switches else None
-        self._allowance = Allowance(p) if switches else None
-        for_beats = self._allowance.granted if self._allowance else None
+        self._beat_budget = BeatBudget(p) if switches else None
+        for_beats = self._beat_budget.granted if self._beat_budget else None
         self._light = LightControl(p, self._features, for_beats, oximetry=oximetry)
         self._has_red = oximetry  # and an ambient phase
         if oximetry:
@@ -72,18 +72,18 @@ class Tracker:
 
     def _read_beats(self) -> None:
         """The beats may overrule the rate that is given, but not the one that is tracked."""
-        if self._vitals and self._allowance and self._reads_beats is not None:
+        if self._vitals and self._beat_budget and self._reads_beats is not None:
             self.p.set(self._given_hr, self._hr)
             with self.p.when(self._reads_beats):
                 estimate = Estimate(self._given_hr, self._reason, self._confidence)
                 self._vitals.update(estimate, self._features.motion)
-                self._allowance.follow(self._vitals.usable, self._moving)
+                self._beat_budget.follow(self._vitals.usable, self._moving)
 
     def _initialise(self) -> None:
         p = self.p
         p.clear_ram()
         self._belief.initialise()
-        for part in (self._vitals, self._allowance, self._mixer):
+        for part in (self._vitals, self._beat_budget, self._mixer):
             if part:
                 part.initialise()
         p.set(self._reason, Reason.STARTING)
@@ -178,7 +178,7 @@ class Tracker:
         with p.when(
             self._confidence >= tracking.SPO2_CONFIDENCE,
             unsteady.equals(0),
-            self._ambient.total // features.entries <= (features.conditioner.magnitude >> 2),
+            self._ambient.total // features.sample_count <= (features.conditioner.magnitude >> 2),
         ):
             p.set(steady, beats.VALID)
         self._arithmetic.saturation(primary, red, (ports.PRIMARY_LEVEL, ports.RED_LEVEL), steady)

@@ -7,20 +7,20 @@ from sparsebeat.hdl.firmware.language.assembler import Label, Program, step
 from sparsebeat.hdl.firmware.language.expressions import Word, flag
 from sparsebeat.hdl.firmware.ports import Row
 from sparsebeat.spec import rhythm, widths
-from sparsebeat.spec.rhythm import HOP_TIME, KEPT_ENTRIES
+from sparsebeat.spec.rhythm import HOP_TIME, KEPT_SAMPLES
 
 _LAST_HEIGHT_SHARE = 90
 
 
 class Upstrokes:
-    """Entry n of the hop lies at `KEPT_ENTRIES` + n. No upstroke waits if its height is 0."""
+    """Sample n of the hop lies at `KEPT_SAMPLES` + n. No upstroke waits if its height is 0."""
 
     def __init__(self, p: Program) -> None:
         self.p = p
-        self.times, self.volumes = (p.table(KEPT_ENTRIES + widths.ROW) for _ in range(2))
+        self.times, self.volumes = (p.table(KEPT_SAMPLES + widths.ROW) for _ in range(2))
         self.height, self.period, self.passed_gap, self.passed_height = p.words(4)
         self.waiting_time, self.waiting_height, self._last, self._last_height = p.words(4)
-        self._volume, self._trend, self.lean, self._turned, self._entries = p.words(5)
+        self._volume, self._trend, self.lean, self._turned, self._sample_count = p.words(5)
         self._steepest_rise, self._steepest_fall, self._time, self._change = p.words(4)
         self._rise, self._best, self._best_time, self._before_best, self._after_best = p.words(5)
 
@@ -34,24 +34,24 @@ class Upstrokes:
     @step
     def begin_hop(self, hop_time: Word, never: Word) -> None:
         p, place = self.p, self.p.let(0)
-        again = p.loop(KEPT_ENTRIES)
-        p.index(place + self._entries)
+        again = p.loop(KEPT_SAMPLES)
+        p.index(place + self._sample_count)
         time, volume = p.let(self.times.at() - hop_time), p.let(self.volumes.at())
-        with p.when(self._entries.equals(0)):
+        with p.when(self._sample_count.equals(0)):
             p.set(time, never)
         p.index(place)
         p.set(self.times.at(), time)
         p.set(self.volumes.at(), volume)
-        p.jump(again, p.add(place, 1) < KEPT_ENTRIES)
+        p.jump(again, p.add(place, 1) < KEPT_SAMPLES)
         for moment in (self._last, self._best_time, self._time, self.waiting_time):
             p.set(moment, (moment - hop_time).at_least(never))
-        p.clear(self._steepest_rise, self._steepest_fall, self._entries)
+        p.clear(self._steepest_rise, self._steepest_fall, self._sample_count)
         p.clear(self.passed_gap, self.passed_height)
 
     @step
     def end_hop(self, steeper: Word) -> None:
         p = self.p
-        p.set(self._entries, ports.COUNT)
+        p.set(self._sample_count, ports.COUNT)
         p.set(steeper, flag(self._steepest_rise + self._steepest_fall > 0))
         p.set(self.lean, ((steeper << 1) - 1 + self.lean).at_most(rhythm.LEANING))
 
@@ -64,16 +64,16 @@ class Upstrokes:
             p.set(self._turned, 1 - self._turned)
 
     @step
-    def push(self, entry: Word, time: Word, newest: Word) -> None:
-        """Sets the entry's time, and its change above the trend."""
+    def push(self, position: Word, time: Word, newest: Word) -> None:
+        """Sets the sample's time, and its change above the trend."""
         p = self.p
-        p.index(entry)
-        p.set(self.times.at(KEPT_ENTRIES), p.set(time, ports.row(Row.SLOTS).at() << 1))
+        p.index(position)
+        p.set(self.times.at(KEPT_SAMPLES), p.set(time, ports.row(Row.SLOTS).at() << 1))
         change = p.let(ports.row(Row.PULSE).at() >> 2)
         with p.when(self._turned.equals(0)):
             p.set(change, -change)
         p.add(self._volume, change - (self._volume >> rhythm.VOLUME_LEAK_SHIFT))
-        p.set(self.volumes.at(KEPT_ENTRIES), self._volume)
+        p.set(self.volumes.at(KEPT_SAMPLES), self._volume)
         p.add(self._trend, p.set(change, change - (self._trend >> rhythm.TREND_SHIFT)))
         p.set(self._steepest_rise, change.at_least(self._steepest_rise))
         p.set(self._steepest_fall, change.at_most(self._steepest_fall))

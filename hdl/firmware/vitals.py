@@ -2,10 +2,10 @@
 
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.breathing import Breathing
+from sparsebeat.hdl.firmware.breathing_checks import BreathingChecks
+from sparsebeat.hdl.firmware.cross_check import CrossCheck, Estimate
 from sparsebeat.hdl.firmware.language.assembler import Label, Program, step
 from sparsebeat.hdl.firmware.language.expressions import Word, only_if
-from sparsebeat.hdl.firmware.mimics import Mimics
-from sparsebeat.hdl.firmware.opinion import Estimate, Opinion
 from sparsebeat.hdl.firmware.oximetry import Oximetry
 from sparsebeat.hdl.firmware.pulses import Pulses
 from sparsebeat.hdl.firmware.rhythm import Minute
@@ -26,9 +26,13 @@ class Vitals:
         self._pulses, self._minute = Pulses(p), Minute(p, arithmetic)
         self.usable, self._roughness = p.words(2)
         if has_rhythm:
-            self._opinion = Opinion(p, self._pulses.upstrokes)
+            self._cross_check = CrossCheck(p, self._pulses.upstrokes)
         if has_breathing:
-            self._series, self._breathing, self._mimics = Series(p), Breathing(p), Mimics(p)
+            self._series, self._breathing, self._breathing_checks = (
+                Series(p),
+                Breathing(p),
+                BreathingChecks(p),
+            )
 
     @step
     def initialise(self) -> None:
@@ -43,7 +47,7 @@ class Vitals:
         p, minute = self.p, self._minute
         sound, word = p.let(0), p.let(0)
         with p.when(
-            ports.COUNT >= rhythm.LEAST_ENTRIES,
+            ports.COUNT >= rhythm.LEAST_SAMPLES,
             motion <= tracking.MOVING,
             (ports.DARK | ports.SATURATED).equals(0),
         ):
@@ -63,7 +67,7 @@ class Vitals:
         if self._has_rhythm:
             with p.when(ports.RHYTHM):
                 minute.events(word)
-                self._opinion.give(estimate, minute.irregular)
+                self._cross_check.give(estimate, minute.irregular)
         p.set(ports.VITALS, word)
 
     @step
@@ -80,25 +84,25 @@ class Vitals:
                 with p.when(ports.RHYTHM):
                     unusual = only_if(1 - normal, p.let(beats.VALID))
                     p.set(ports.event(Event.PULSE_INTERVAL), unusual | interval)
-                self._opinion.take(beat, interval)
+                self._cross_check.take(beat, interval)
             if self._has_breathing:
                 with p.when(ports.BREATHING):
                     self._series.take(beat, interval)
-                    self._mimics.take(interval, self._minute.extra)
+                    self._breathing_checks.take(interval, self._minute.extra)
         with p.otherwise():
             p.set(self._roughness, 1)
             self._minute.interrupt()
             if self._has_rhythm:
-                self._opinion.interrupt()
+                self._cross_check.interrupt()
 
     @step
     def _breathe(self, word: Word, hr: Word) -> None:
         p, (rate, odds), doubted = self.p, self.p.locals(2), Label()
-        self._mimics.end_hop()
+        self._breathing_checks.end_hop()
         with p.when(self._series.count.equals(breathing.LEAST_POINTS)):
             self._series.features(self._pulses.upstrokes.period)
             self._breathing.track(rate, odds)
-            self._mimics.explain(rate, hr, doubted)
+            self._breathing_checks.explain(rate, hr, doubted)
             with p.when(*self._minute.trusted(), odds >= breathing.VALID_ODDS):
                 p.set(word, rate << VITALS["breaths"].offset)
                 p.set(rate, rate | beats.VALID)

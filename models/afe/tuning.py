@@ -27,8 +27,8 @@ _HALVING_ERROR = 0.05
 _DAC_STEPS = (512, 6000)
 _DC_STEPS = (16, 256)
 """In units: one code of the offset DAC, at which the servo converges, and one of a second ADC."""
-_ENTRY_NA = 0.29
-"""What the tracker's thresholds expect of the lowest bit of an entry."""
+_DIFFERENCE_NA = 0.29
+"""What the tracker's thresholds expect of the lowest bit of a sample difference."""
 _TIME_CONSTANTS = 4
 
 
@@ -64,17 +64,17 @@ def worked_out(front_end: "FrontEnd", *, lamp: bool) -> Settings:
         )
     ladder += ladder[-1:] * missing
     unit_na = front_end.unit_na(ladder[0], cycles)
-    entry_na = unit_na * (1 << widths.CODE - widths.ADC)
+    difference_na = unit_na * (1 << widths.CODE - widths.ADC)
     settings = settings.replace(
         **{f"gain_{level}": code for level, code in enumerate(ladder)},
         **_scale(front_end, unit_na),
         settle=_settling(front_end, settings, ladder, given.get("settle")),
-        coarse=min(max(round(math.log2(_ENTRY_NA / entry_na)), 0), 3),
+        coarse=min(max(round(math.log2(_DIFFERENCE_NA / difference_na)), 0), 3),
         missing_gains=missing,
         dac_max=(1 << front_end.dac_bits) - 1,
         split=int(front_end.dc_step_na > 0),
     )
-    # The steps of an entry add to the noise.
+    # The steps of a sample difference add to the noise.
     noise = front_end.sample_noise_na(settings, front_end.low_na) / unit_na
     noise = math.hypot(noise, (1 << widths.CODE - widths.ADC + settings.coarse) / math.sqrt(12))
     return settings.replace(noise=min(round(noise), SETTING_FIELDS["noise"].mask))

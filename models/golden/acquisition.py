@@ -36,7 +36,7 @@ class Acquisition:
         self.controller = SensorController(settings, wired, self._currents) if wired else None
         self.duty, self._off, self._stale_frame = Duty(settings), False, False
         self._free_running = bool(sensors.parts and not sensors.parts.table.triggered)
-        self._ambient = self._entry_ambient = 0
+        self._ambient = self._difference_ambient = 0
         self.readings: list[Reading] = []
         self.acceleration = [0, 0, 0]
         """Both of the latest sampled slot."""
@@ -130,20 +130,20 @@ class Acquisition:
         settings, ambient = self._settings, samples[shown].ambient
         group = DECIMATION if bank.ratio == Ratio.CR1 else 1
         shift = widths.CODE - widths.ADC + settings.coarse
-        entries = [
-            entry
+        differences = [
+            difference
             for photodiode, sample in zip(self._photodiodes, samples, strict=False)
-            if (entry := photodiode.differencer.push(sample, stepped, group))
+            if (difference := photodiode.differencer.push(sample, stepped, group))
         ]
-        if entries:
-            change = entries[shown][0]
-            bank.changes.append([change, *entries[0][1:]])
+        if differences:
+            change = differences[shown][0]
+            bank.changes.append([change, *differences[0][1:]])
             if len(self._photodiodes) > 1:
-                unfed = [0] * (len(self._photodiodes) - len(entries))
-                bank.photodiodes.append([entry[0] for entry in entries] + unfed)
+                unfed = [0] * (len(self._photodiodes) - len(differences))
+                bank.photodiodes.append([difference[0] for difference in differences] + unfed)
             if slot >= HOP_SLOTS:
-                bank.votes += vote(change, ambient - self._entry_ambient >> shift)
-            self._entry_ambient = ambient
+                bank.votes += vote(change, ambient - self._difference_ambient >> shift)
+            self._difference_ambient = ambient
             if settings.accel:
                 bank.acceleration.append(self.acceleration)
         if settings.red:

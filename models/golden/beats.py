@@ -130,7 +130,7 @@ class BeatEstimator:
         self._baselines = [
             base + (distance >> 3) for base, distance in zip(baselines, distances, strict=True)
         ]
-        self._hop["shake"] += sum(map(abs, distances)) - 16 * beats.SHAKE
+        self._hop["movement"] += sum(map(abs, distances)) - 16 * beats.MOVEMENT
 
     def _watch_time(self, now: int) -> None:
         self._last = max(self._last, now - 2 * beats.LONGEST_INTERVAL)
@@ -223,7 +223,7 @@ class BeatEstimator:
             reason = Reason.NO_CONTACT
         elif span["saturated"]:
             reason = Reason.SATURATED
-        elif span["shake"] > 0:
+        elif span["movement"] > 0:
             reason = Reason.MOTION
         elif follows_lamp or glaring or not plausible or confidence < needed:
             reason = Reason.WEAK_PULSE

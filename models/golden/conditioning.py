@@ -23,7 +23,7 @@ class Hop(NamedTuple):
     """The light less what the axes predict of it, scaled and clipped."""
     pulse_magnitude: Integers
     axes: list[Integers]
-    vigour: Integers
+    motion_amplitude: Integers
     linear: list[Integers]
     """The primary and the red light for SpO2, if there is a red."""
     roughness: Integers
@@ -52,9 +52,9 @@ class Conditioner:
         brightness, step_up = self._follow_brightness(bank)
         leak = patterns.leak(bank.ratio, bank.own)
         axes = [self._remove_gravity(bank, axis) for axis in range(3) if bank.acceleration]
-        entries = bank.photodiodes or bank.changes
+        samples = bank.photodiodes or bank.changes
         lanes = [
-            lane.condition([entry[index] for entry in entries], leak, axes, step_up)
+            lane.condition([sample[index] for sample in samples], leak, axes, step_up)
             for index, lane in enumerate(self._lanes)
         ]
         first, linear, lead_before = lanes[0], [], self._lead
@@ -72,7 +72,8 @@ class Conditioner:
             pulse=pulse,
             pulse_magnitude=lead.pulse_magnitude,
             axes=axes,
-            vigour=self._lanes[0].canceller.vigour + np.zeros_like(lead.magnitude),
+            motion_amplitude=self._lanes[0].canceller.motion_amplitude
+            + np.zeros_like(lead.magnitude),
             linear=linear,
             roughness=lead.roughness,
             skew=lead.skew,

@@ -1,4 +1,4 @@
-"""Samples to entries."""
+"""Turns samples into sample differences."""
 
 from sparsebeat.models.golden.arithmetic import saturate
 from sparsebeat.models.golden.combiner import Sample

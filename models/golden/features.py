@@ -28,10 +28,12 @@ class Features:
         self.hops: deque[Hop] = deque(maxlen=SPAN_HOPS)
         self.values: dict[str, Integers] = {}
         self.spectrum = np.zeros(BINS, dtype=np.int64)
-        self.entries = self._axis = 0
+        self.sample_count = self._axis = 0
         self.boost = np.asarray(False)
-        self._memory = self._loudness = self._usual_loudness = self._usual_vigour = _ZERO
-        self._last_shake = self._last_two_shakes = self._frozen_hops = _ZERO
+        self._memory = self._amplitude = self._usual_amplitude = self._usual_motion_amplitude = (
+            _ZERO
+        )
+        self._last_accel_spectrum = self._last_two_accel_spectra = self._frozen_hops = _ZERO
         self.dead_axes = np.asarray(False)
 
     def update(self, bank: Bank) -> bool:
@@ -42,14 +44,14 @@ class Features:
         self._describe_hop(hop)
         if len(self.hops) < SPAN_HOPS:
             return False
-        self.entries = sum(len(hop.pulse) for hop in self.hops)
+        self.sample_count = sum(len(hop.pulse) for hop in self.hops)
         self._describe_axis()
         self._describe_pulse()
         return True
 
     @property
     def skewed(self) -> bool:
-        return bool(abs(self.hops[-1].skew) > self.entries * tracking.SKEWED >> 8)
+        return bool(abs(self.hops[-1].skew) > self.sample_count * tracking.SKEWED >> 8)
 
     def powers(self, hops: Sequence[Integers]) -> Integers:
         """The spectrum of one channel of the window."""
@@ -77,45 +79,58 @@ class Features:
         return (end - centre << 8) - (moment << 8) // (int(near.sum()) + 1)
 
     def _describe_hop(self, hop: Hop) -> None:
-        loudness, vigour = logs16(hop.magnitude), logs16(hop.vigour)
+        amplitude, motion_amplitude = logs16(hop.magnitude), logs16(hop.motion_amplitude)
         if len(self.hops) == 1:
-            self._usual_loudness, self._usual_vigour = loudness << 4, vigour << 3
-            self._loudness = loudness
-        # Neither a step of the LED nor a change of photodiode must look like a burst.
-        step = np.where(hop.step_up | hop.new_lead, loudness - self._loudness, 0)
-        self._loudness, self._usual_loudness = (
-            self._loudness + step,
-            self._usual_loudness + 16 * step,
+            self._usual_amplitude, self._usual_motion_amplitude = (
+                amplitude << 4,
+                motion_amplitude << 3,
+            )
+            self._amplitude = amplitude
+        # Neither a step of the LED nor a change of photodiode must look like a change of amplitude.
+        step = np.where(hop.step_up | hop.new_lead, amplitude - self._amplitude, 0)
+        self._amplitude, self._usual_amplitude = (
+            self._amplitude + step,
+            self._usual_amplitude + 16 * step,
         )
         if hop.axes:
             frozen = ~np.any(hop.axes, axis=(0, 1))
             self._frozen_hops = np.minimum(self._frozen_hops + 1, tracking.DEAD_HOPS) * frozen
             self.dead_axes = self._frozen_hops == tracking.DEAD_HOPS
-        swell = loudness - (self._usual_loudness >> 4)
-        onset = vigour - (self._usual_vigour >> 3)
+        slow_change = amplitude - (self._usual_amplitude >> 4)
+        onset = motion_amplitude - (self._usual_motion_amplitude >> 3)
         self.values |= {
-            "burst": loudness - self._loudness << 1,
-            "swell": swell << 1,
-            "cancelled": loudness - logs16(hop.pulse_magnitude) << 2,
-            "vigour": vigour,
+            "fast_change": amplitude - self._amplitude << 1,
+            "slow_change": slow_change << 1,
+            "cancelled": amplitude - logs16(hop.pulse_magnitude) << 2,
+            "motion_amplitude": motion_amplitude,
             "onset": onset << 1,
-            "axes": np.zeros_like(loudness) + tracking.HAS_AXES * bool(hop.axes) * ~self.dead_axes,
+            "axes": np.zeros_like(amplitude) + tracking.HAS_AXES * bool(hop.axes) * ~self.dead_axes,
         }
-        self._loudness, self._usual_loudness = loudness, self._usual_loudness + swell
-        self._usual_vigour = self._usual_vigour + onset
+        self._amplitude, self._usual_amplitude = amplitude, self._usual_amplitude + slow_change
+        self._usual_motion_amplitude = self._usual_motion_amplitude + onset
 
     def _describe_axis(self) -> None:
-        """The axes take turns, one a hop. `shake` is the largest of the last three turns."""
+        """The axes take turns, one a hop. `accel_spectrum` is the largest of the last three
+        turns."""
         newest = self.hops[-1]
         fresh = np.zeros((BINS, *newest.magnitude.shape), dtype=np.int64)
         if newest.axes:
             self._axis = (self._axis + 1) % 3
             logs = logs16(self.powers([hop.axes[self._axis] for hop in self.hops]))
-            fresh = np.maximum(logs - max(2 * log16(self.entries) + tracking.SHAKE_FLOOR, 0), 0)
-        shake = np.maximum(fresh, self._last_two_shakes)
-        self._last_shake, self._last_two_shakes = fresh, np.maximum(fresh, self._last_shake)
+            fresh = np.maximum(
+                logs - max(2 * log16(self.sample_count) + tracking.ACCEL_SPECTRUM_FLOOR, 0), 0
+            )
+        accel_spectrum = np.maximum(fresh, self._last_two_accel_spectra)
+        self._last_accel_spectrum, self._last_two_accel_spectra = (
+            fresh,
+            np.maximum(fresh, self._last_accel_spectrum),
+        )
         mask = np.maximum(fresh - np.maximum(fresh.max(axis=0) - tracking.MASK_DEPTH, 0), 0)
-        self.values |= {"mask": mask, "shake": shake, "motion": shake.max(axis=0)}
+        self.values |= {
+            "mask": mask,
+            "accel_spectrum": accel_spectrum,
+            "motion": accel_spectrum.max(axis=0),
+        }
 
     def _describe_pulse(self) -> None:
         solo = self.mixer.lead if self.mixer and self.mixer.solo_hops else None
@@ -129,6 +144,6 @@ class Features:
             "level": np.maximum(logs16(powers) - logs16(peak) + tracking.LEVEL_DEPTH, 0),
             "power": power,
             "memory": logs16(self._memory),
-            "purity": logs16(peak) - 2 * log16(self.entries) - tracking.PURE_TONE << 1,
-            "entries": np.full_like(peak, self.entries),
+            "purity": logs16(peak) - 2 * log16(self.sample_count) - tracking.PURE_TONE << 1,
+            "sample_count": np.full_like(peak, self.sample_count),
         }

@@ -29,14 +29,14 @@ class Conditioned(NamedTuple):
     """A leaky sum of the signs of the sample differences."""
 
 
-def _magnitude(entries: Integers) -> Integers:
-    mean = np.abs(entries).sum(axis=0) // len(entries)
+def _magnitude(samples: Integers) -> Integers:
+    mean = np.abs(samples).sum(axis=0) // len(samples)
     return np.asarray(np.maximum(mean, tracking.MAGNITUDE_FLOOR))
 
 
-def scaled(entries: Integers, magnitude: Integers, shift: int, limit: int) -> Integers:
+def scaled(samples: Integers, magnitude: Integers, shift: int, limit: int) -> Integers:
     gain = (1 << tracking.MAGNITUDE_SHIFT) // magnitude
-    return np.asarray(np.clip(entries * gain >> 12 + shift, -limit, limit))
+    return np.asarray(np.clip(samples * gain >> 12 + shift, -limit, limit))
 
 
 def high_pass(changes: Sequence[int], leak: int, output: Any) -> Integers:

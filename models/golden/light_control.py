@@ -30,29 +30,32 @@ class Dimmer:
 
     def __init__(self, noise: int) -> None:
         self._noise = log16(max(noise, light.LEAST_NOISE))
-        self._clear = self._loud = self.loudness = self.brightness = self.margin = _ZERO
+        self._clear = self._total_snr = self.amplitude = self.brightness = self.margin = _ZERO
 
     def measure(self, features: Features, power: Integers | int) -> None:
         """`power` is that of the tracked bin, once the window is full."""
         hop = features.hops[-1]
-        self.loudness = logs16(hop.strength) - self._noise
-        loud = self.loudness + (light.NOMINAL - hop.brightness) * light.DOUBLING
-        loud = loud - light.SPARSE_GAIN * (hop.bank.ratio == Ratio.CR30)
+        self.amplitude = logs16(hop.strength) - self._noise
+        total_snr = self.amplitude + (light.NOMINAL - hop.brightness) * light.DOUBLING
+        total_snr = total_snr - light.SPARSE_GAIN * (hop.bank.ratio == Ratio.CR30)
         if len(features.hops) == 1:
-            self._loud, self.brightness = loud << light.SMOOTHING_SHIFT, hop.brightness
-        self._loud = self._loud + loud - (self._loud >> light.SMOOTHING_SHIFT)
+            self._total_snr, self.brightness = total_snr << light.SMOOTHING_SHIFT, hop.brightness
+        self._total_snr = self._total_snr + total_snr - (self._total_snr >> light.SMOOTHING_SHIFT)
         if len(features.hops) < SPAN_HOPS:
-            self._clear = self._loud + (light.FIRST_GUESS << light.SMOOTHING_SHIFT)
+            self._clear = self._total_snr + (light.FIRST_GUESS << light.SMOOTHING_SHIFT)
             return
-        clear = loud + (logs16(power) >> 1) - log16(features.entries)
+        clear = total_snr + (logs16(power) >> 1) - log16(features.sample_count)
         self._clear = self._clear + clear - (self._clear >> light.SMOOTHING_SHIFT)
 
     def choose(self, extra: Any, sure: Any, moving: Any, sparse: bool) -> None:
         """`extra` raises both goals. `margin` is as at CR 10."""
         clear = light.CLEAR + np.where(sure, 0, light.UNSURE) + light.MOVING * moving
-        loud = np.where(moving, light.LOUD_MOVING, light.LOUD)
+        total_snr = np.where(moving, light.TOTAL_SNR_MOVING, light.TOTAL_SNR)
         shift = light.SMOOTHING_SHIFT
-        margin = np.maximum((self._clear >> shift) - clear, (self._loud >> shift) - loud) - extra
+        margin = (
+            np.maximum((self._clear >> shift) - clear, (self._total_snr >> shift) - total_snr)
+            - extra
+        )
         self.margin, margin = margin, margin - light.THIN * sparse
         lowest = light.NOMINAL - (margin + light.SLACK >> 4)
         highest = light.NOMINAL - (margin - light.SLACK >> 4)
@@ -85,19 +88,19 @@ class LightControl:
         return Advice(int(self._dimmer.brightness), self._sparse, self._dense > 0)
 
     def _try_dense(self, features: Features, valid: bool, moving: bool) -> None:
-        """A hum aliases into loud, rough noise, which the averaging of CR 1 removes."""
+        """A hum aliases into large broadband noise, which the averaging of CR 1 removes."""
         hop = features.hops[-1]
         self._waiting = max(self._waiting - 1, 0)
         self._dense = max(self._dense - 1, 0)
-        loud = int(self._dimmer.loudness - hop.brightness * light.DOUBLING)
+        total_snr = int(self._dimmer.amplitude - hop.brightness * light.DOUBLING)
         if self._dense and self._waiting and hop.bank.ratio == Ratio.CR1:
-            if loud >= self._hum:
+            if total_snr >= self._hum:
                 self._dense = 0
             elif valid:
                 self._dense, self._pause, self._waiting = light.STAY_HOPS, 0, 0
         rough = bool(hop.roughness > hop.magnitude * light.ROUGH >> 8)
         rough = rough and hop.bank.ratio == Ratio.CR10 and len(features.hops) == SPAN_HOPS
-        humming = rough and self._dimmer.loudness > light.HUM_LOUDNESS
+        humming = rough and self._dimmer.amplitude > light.HUM_AMPLITUDE
         self._rough = (self._rough + 1) * bool(
             humming and not (valid or moving or self._waiting or self._dense)
         )
@@ -105,4 +108,4 @@ class LightControl:
             self._pause = min(max(2 * self._pause, light.FIRST_PAUSE), light.LONGEST_PAUSE)
             self._dense, self._waiting = light.TRIAL_HOPS, self._pause
             spacing = max(light.HUM_SAMPLES_LOG - log16(len(hop.bank.changes)), 0)
-            self._hum = loud - light.HUM_DROP - spacing
+            self._hum = total_snr - light.HUM_DROP - spacing

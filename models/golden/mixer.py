@@ -69,9 +69,9 @@ class Mixer:
         elif abs(self.weights[self.lead]) < spec.LEAD_STAYS:
             self.lead = sizes.index(max(sizes))
 
-    def adapt(self, terms: Sequence[tuple[int, int]], entries: int, shift: int) -> None:
+    def adapt(self, terms: Sequence[tuple[int, int]], sample_count: int, shift: int) -> None:
         """`terms` has each photodiode's cosine and sine term at the tracked bin."""
-        gain = spec.AMPLITUDE_GAIN // entries
+        gain = spec.AMPLITUDE_GAIN // sample_count
         phasors = [[term * gain >> 8 for term in pair] for pair in terms]
         total = [
             sum(phasor[part] * w >> 8 for phasor, w in zip(phasors, self.weights, strict=True))

@@ -38,7 +38,7 @@ class RangeServo:
         self._settings, self._dac = settings, dac_values(settings, trims)
         self.offset = settings.series("offset", 4)[phase]
         self.gain = min(settings.series("level", 4)[phase], settings.lowest_gain)
-        self._quiet = 0
+        self._small = 0
 
     def convert(self, code: int, dc_code: int = 0) -> Reading:
         settings, offset = self._settings, self.offset
@@ -59,12 +59,12 @@ class RangeServo:
         if not -servo.RECENTRE <= residue < servo.RECENTRE:
             steps = residue + (1 << servo.DAC_SHIFT - 1) >> servo.DAC_SHIFT
             self.offset = clamp(self.offset + steps, 0, self._settings.dac_max)
-        quiet, self._quiet = self._quiet, 0
+        small, self._small = self._small, 0
         if not -servo.RAIL <= swing < servo.RAIL:
             self.gain = self._settings.lowest_gain
         elif not -servo.CROWDED <= swing < servo.CROWDED:
             self.gain = min(self.gain + 1, self._settings.lowest_gain)
-        elif -servo.QUIET <= residue < servo.QUIET:
-            self._quiet = (quiet + 1) % servo.PATIENCE
-            if self._quiet == 0:
+        elif -servo.SMALL <= residue < servo.SMALL:
+            self._small = (small + 1) % servo.PATIENCE
+            if self._small == 0:
                 self.gain = max(self.gain - 1, 0)

@@ -52,7 +52,7 @@ def _tracked_table(ratios: tuple[Ratio, ...], first_half: int, own: Slots | None
 def tracked_terms(
     ratios: Sequence[Ratio], first_stamp: int, values: Integers, own: Slots | None = None
 ) -> Integers:
-    """C and S of four hops' entries, oldest first, by bin. A second axis of `values` is kept."""
+    """C and S of four hops' samples, oldest first, by bin. A second axis of `values` is kept."""
     sums = (_tracked_table(tuple(ratios), first_stamp % 2, own) @ values).astype(np.int64)
     return _terms(sums.reshape(BINS, 2, *values.shape[1:]), widths.TRACKED_SHIFT)
 

@@ -33,12 +33,12 @@ class Steering:
         else:
             terms = [features.lane_terms(lane)[tracked_bin].tolist() for lane in self._lanes]
             shift = spec.ADAPTATION_SHIFT - (not valid)
-            self._mixer.adapt(terms, features.entries, shift)
+            self._mixer.adapt(terms, features.sample_count, shift)
 
     def _challenge(self, lane: int, peak: int, present: int) -> None:
         """A photodiode that has given a valid rate yields only to a clear peak."""
-        entries = sum(len(hop.pulse) for hop in self._features.hops)
-        least = entries * (spec.CLEAR_PEAK if self._was_valid else spec.LEAST_PEAK)
+        sample_count = sum(len(hop.pulse) for hop in self._features.hops)
+        least = sample_count * (spec.CLEAR_PEAK if self._was_valid else spec.LEAST_PEAK)
         if lane != self._mixer.lead and peak > max(present + (present >> 2), least):
             self._mixer.restart(lane)
 
@@ -49,5 +49,5 @@ class Steering:
         """The largest power in the bins that neither drift nor the acceleration explains."""
         values = self._features.values
         cover = max(int(values.get("motion", 0)) - tracking.COVER_DEPTH, tracking.LEAST_COVER)
-        free = values.get("shake", np.zeros(BINS)) <= cover
+        free = values.get("accel_spectrum", np.zeros(BINS)) <= cover
         return int((powers * free)[spec.LOWEST_BIN :].max())

@@ -5,8 +5,8 @@ from collections import deque
 import numpy as np
 
 from sparsebeat.models.golden import oximetry
-from sparsebeat.models.golden.allowance import Allowance
 from sparsebeat.models.golden.arithmetic import clamp
+from sparsebeat.models.golden.beat_budget import BeatBudget
 from sparsebeat.models.golden.belief import Belief
 from sparsebeat.models.golden.dma import Bank
 from sparsebeat.models.golden.estimate import Estimate
@@ -37,7 +37,7 @@ class Tracker:
         self._level_steps: deque[bool] = deque(maxlen=SPAN_HOPS - 1)
         self._leads: deque[int] = deque(maxlen=SPAN_HOPS)
         self._hr = 0
-        self._light, self._allowance = LightControl(settings), Allowance()
+        self._light, self._beat_budget = LightControl(settings), BeatBudget()
         self.advice = Advice()
         self.spectrum = [0] * BINS
         self.events: oximetry.Events = []
@@ -60,8 +60,8 @@ class Tracker:
         power = self.spectrum[self._belief.tracked_bin]
         moving, for_beats = self._validity.moving, False
         if self._vitals:
-            self._allowance.follow(self._vitals.usable, moving)
-            for_beats = self._allowance.granted
+            self._beat_budget.follow(self._vitals.usable, moving)
+            for_beats = self._beat_budget.granted
         self.advice = self._light.advise(self._features, power, confidence, moving, for_beats)
         if self._settings.cr < Ratio.AUTO:
             self.advice = Advice(light.NOMINAL + bool(self._features.boost))
@@ -124,7 +124,7 @@ class Tracker:
         )
         newest = features.hops[-1]
         ambient_change = sum(hop.bank.ambient_change for hop in features.hops)
-        calm = ambient_change // features.entries <= int(newest.magnitude) >> 2
+        calm = ambient_change // features.sample_count <= int(newest.magnitude) >> 2
         # Both lights are those of photodiode 1, which must therefore have held the pulse.
         steady = still and calm and not any(self._level_steps) and not any(self._leads)
         self.events += oximetry.saturation(

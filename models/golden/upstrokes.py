@@ -14,7 +14,7 @@ class Upstroke(NamedTuple):
 
 
 class Upstrokes:
-    """Takes each entry. Times count from the start of the present hop.
+    """Takes each sample. Times count from the start of the present hop.
 
     A rise is a run of changes above the trend. One that is tall enough waits until the samples
     after it have come, and a taller one within that time takes its place.
@@ -38,8 +38,8 @@ class Upstrokes:
         self._rise = self._best = self._change = self._time = 0
 
     def begin_hop(self) -> None:
-        self.times = [time - HOP_TIME for time in self.times[-rhythm.KEPT_ENTRIES :]]
-        self.volumes = self.volumes[-rhythm.KEPT_ENTRIES :]
+        self.times = [time - HOP_TIME for time in self.times[-rhythm.KEPT_SAMPLES :]]
+        self.volumes = self.volumes[-rhythm.KEPT_SAMPLES :]
         self._time, self._best_time, self._last = (
             max(time - HOP_TIME, NEVER) for time in (self._time, self._best_time, self._last)
         )
@@ -77,7 +77,7 @@ class Upstrokes:
         return ripe
 
     def follow(self, shares: Shares) -> None:
-        """Adds the entry that was pushed to the rise, or ends that."""
+        """Adds the sample that was pushed to the rise, or ends that."""
         time, change = self.times[-1], self._newest
         if self._after_best < 0:
             self._after_best = change

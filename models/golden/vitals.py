@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from sparsebeat.models.golden.breathing import Breathing
+from sparsebeat.models.golden.breathing_checks import BreathingChecks
+from sparsebeat.models.golden.cross_check import CrossCheck
 from sparsebeat.models.golden.dma import Bank
 from sparsebeat.models.golden.estimate import Estimate
-from sparsebeat.models.golden.mimics import Mimics
-from sparsebeat.models.golden.opinion import Opinion
 from sparsebeat.models.golden.oximetry import Events
 from sparsebeat.models.golden.pulses import Pulses
 from sparsebeat.models.golden.rhythm import Minute
@@ -24,7 +24,11 @@ class Vitals:
     def __init__(self, settings: Settings, weights: Weights, events: Events) -> None:
         self._settings, self._events = settings, events
         self._pulses, self._series = Pulses(settings.noise), Series()
-        self._minute, self._opinion, self._mimics = Minute(), Opinion(), Mimics()
+        self._minute, self._cross_check, self._breathing_checks = (
+            Minute(),
+            CrossCheck(),
+            BreathingChecks(),
+        )
         self._well_timed = False
         self._breathing = Breathing(weights.for_breathing) if settings.breathing else None
 
@@ -38,7 +42,7 @@ class Vitals:
     ) -> Estimate:
         """Returns the estimate that is to be published."""
         minute, spoiled = self._minute, moving or bank.dark or bank.saturated
-        sound = len(bank.changes) >= rhythm.LEAST_ENTRIES and not spoiled
+        sound = len(bank.changes) >= rhythm.LEAST_SAMPLES and not spoiled
         self._series.begin_hop()
         timed = []
         for beat, interval in self._pulses.find(bank, sound, minute.irregular):
@@ -51,31 +55,31 @@ class Vitals:
         if not self._settings.rhythm:
             return estimate
         self._events += minute.events()
-        return self._opinion.give(estimate, self._pulses.upstrokes, minute.irregular)
+        return self._cross_check.give(estimate, self._pulses.upstrokes, minute.irregular)
 
     def _count(self, beat: Beat, interval: int) -> None:
         self._report(Event.PULSE, rhythm.HOP_TIME - beat.time)
         if not interval:
             self._minute.interrupt()
-            self._opinion.interrupt()
+            self._cross_check.interrupt()
             return
         normal = self._minute.take(interval, beat.variance, beat.rough)
         self._report(Event.PULSE_INTERVAL, interval | beats.VALID * (not normal))
-        self._opinion.take(beat, interval, self._pulses.upstrokes)
+        self._cross_check.take(beat, interval, self._pulses.upstrokes)
         if self._breathing:
             self._series.take(beat, interval)
-            self._mimics.take(interval, self._minute.extra)
+            self._breathing_checks.take(interval, self._minute.extra)
 
     def _report(self, kind: Event, payload: int) -> None:
         if self._settings.rhythm:
             self._events.append((kind, payload))
 
     def _breathe(self, tracker: Breathing, hr: int, spectrum: Sequence[int]) -> None:
-        self._mimics.end_hop()
+        self._breathing_checks.end_hop()
         if not self._series.whole:
             tracker.forget()
             return
         rate, odds = tracker.track(self._series.features(self._pulses.upstrokes.period))
-        doubted = self._mimics.explain(rate, hr, spectrum)
+        doubted = self._breathing_checks.explain(rate, hr, spectrum)
         valid = self._minute.trusted and odds >= breathing.VALID_ODDS and not doubted
         self._events.append((Event.BREATHING, rate | beats.VALID * valid))

@@ -55,8 +55,8 @@ def _trained(files: Sequence[Path]) -> tuple[Rows, ...]:
 def without(data: Path, groups: Sequence[Sequence[Path]]) -> list[tuple[Rows, ...]]:
     """For each group, layers that never saw it. They are kept in the user's cache."""
     records = corpus.find(data, beside.BREATHS)
-    count, made_up = recipe.counts(len(records))
-    jobs = [*((record, data, count) for record in records), (None, data, made_up)]
+    count, synthetic_count = recipe.counts(len(records))
+    jobs = [*((record, data, count) for record in records), (None, data, synthetic_count)]
     files = dict(zip([*records, None], each(clips_of, jobs, "making clips"), strict=True))
     kept = [([file for record, file in files.items() if record not in group],) for group in groups]
     return each(_trained, kept, "training")

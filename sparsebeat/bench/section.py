@@ -144,10 +144,10 @@ class Section:
         parts += [f"## {self.heading}", table(("case", "measured"), rows)] * bool(rows)
         return "\n\n".join(parts) + "\n"
 
-    def verdicts(self, floors: Mapping[str, float]) -> str:
-        """Each figure against its goal and its floor."""
+    def verdicts(self, limits: Mapping[str, float]) -> str:
+        """Each figure against its goal and its regression limit."""
         rows = [
-            (t.case, t.measured, t.against(t.goal), t.against(floors.get(t.case)))
+            (t.case, t.measured, t.against(t.goal), t.against(limits.get(t.case)))
             for t in self.targets
         ]
-        return table(("case", "measured", "goal", "floor"), rows) + "\n" if rows else ""
+        return table(("case", "measured", "goal", "limit"), rows) + "\n" if rows else ""

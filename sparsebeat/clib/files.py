@@ -60,8 +60,9 @@ def _generated(config: Config, by_hand: Mapping[str, str]) -> dict[str, str]:
             guard="SBEAT_BUILD_H",
         ),
         "src/firmware.c": file(
-            "The algorithms, from the core's firmware. A function such as witness_examine() is\n"
-            " * the step `examine` of the class Witness in hdl/firmware/, which has the comments.",
+            "The algorithms, from the core's firmware. A function such as quality_check_examine() "
+            "is\n * the step `examine` of the class QualityCheck in hdl/firmware/, which has the "
+            "comments.",
             include,
             source.functions,
         ),

@@ -46,7 +46,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from sparsebeat.bench import floors, suite  # Matplotlib is slow to import
+    from sparsebeat.bench import limits, suite  # Matplotlib is slow to import
 
     if not any(arguments.data.glob("*/*.hea")):
         raise InputError(
@@ -59,9 +59,9 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--set-floors and --loosen-floors need --floors FILE")
     if reason is not None and not reason.strip():
         raise InputError("--loosen-floors needs a reason, which the file will keep")
-    path = arguments.floors or floors.SHIPPED
+    path = arguments.floors or limits.SHIPPED
     outputs.check_targets([arguments.out / "speed.md", *[path] * writes])
-    known = {} if writes and not path.exists() else floors.load(path)
+    known = {} if writes and not path.exists() else limits.load(path)
     weights, broken, foreign = options.weights(arguments), [], []
     with workers.workers(arguments.jobs, arguments.cluster):
         for name in arguments.only:
@@ -70,23 +70,23 @@ def run(arguments: argparse.Namespace) -> None:
                 page: dict[str, str | bytes] = {f"{name}.md": section.markdown(), **section.images}
                 outputs.write_all(arguments.out, page)
             if writes:
-                known = floors.load(path) if path.exists() else {}  # another run may share the file
+                known = limits.load(path) if path.exists() else {}  # another run may share the file
                 known[name] = (
-                    floors.loosened(section, known.get(name), reason.strip())
+                    limits.loosened(section, known.get(name), reason.strip())
                     if reason
-                    else floors.tightened(section, known.get(name))
+                    else limits.tightened(section, known.get(name))
                 )
-                outputs.write_all(path.parent, {path.name: floors.dumps(known)})
-            own = floors.of(section, known)
+                outputs.write_all(path.parent, {path.name: limits.dumps(known)})
+            own = limits.of(section, known)
             print(section.markdown(), section.verdicts(own or {}), sep="\n", flush=True)
             if own is None and writes:
                 foreign.append(name)
             elif own is None:
                 options.say(f"note: {name} has no limits for these records, so nothing can fail")
-            for case in floors.unmeasured(section, own or {}):
+            for case in limits.unmeasured(section, own or {}):
                 options.say(f'note: {name} has a limit for "{case}", which it does not measure')
-            broken += floors.broken(section, own or {})
-    faults = [f"worse than the floor: {'; '.join(broken)}"] * bool(broken)
+            broken += limits.broken(section, own or {})
+    faults = [f"worse than the regression limit: {'; '.join(broken)}"] * bool(broken)
     faults += [f"the limits of {name} were set on other records" for name in foreign]
     if faults:
         advice = ". Those limits are unchanged; --loosen-floors REASON replaces them" * writes

@@ -3,7 +3,7 @@
 import re
 
 from sparsebeat.errors import CheckError, InputError
-from sparsebeat.export import papers, sg13g2
+from sparsebeat.export import reports, sg13g2
 from sparsebeat.export.filling import filled, packaged
 from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.spec.config import FEATURES, Config
@@ -76,8 +76,8 @@ def verilog_files(
         f"{top}.v": notice + text,
         **{prefix + cell: verilog.cell_source(PREFIX + cell, prefix) for cell in cells},
         f"{prefix}.vlt": waivers,
-        f"{top}_memories.csv": papers.memories(blocks),
-        f"{top}_crossings.md": papers.crossings(blocks, config, top),
+        f"{top}_memories.csv": reports.memories(blocks),
+        f"{top}_crossings.md": reports.crossings(blocks, config, top),
     }
 
 
@@ -147,10 +147,10 @@ def every_file(
         files |= analog_model.files(front_end, config, top, test_access=test_access)
     if config.host == "wishbone":
         files[f"{top}_litex.py"] = filled(
-            "litex.py.in", **papers.litex(config, top, sources, test_access)
+            "litex.py.in", **reports.litex(config, top, sources, test_access)
         )
     if asic:
-        rams = papers.rams(files[f"{top}_memories.csv"])
+        rams = reports.rams(files[f"{top}_memories.csv"])
         own = sg13g2.files(rams, config, top, prefix, test_access=test_access)
         files |= {f"{sg13g2.NAME}/{each}": text for each, text in own.items()}
     return {**files, **({f"{top}_image.bin": image} if image else {})}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
-from sparsebeat.export.papers import ONE_PORT, Memory
+from sparsebeat.export.reports import ONE_PORT, Memory
 
 _FOLDS = (1, 2, 4, 8)
 _MOST_ABREAST = 4

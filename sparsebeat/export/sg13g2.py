@@ -7,7 +7,7 @@ from typing import Any
 
 from sparsebeat.export.filling import filled
 from sparsebeat.export.macros import Macro, Plan, planned
-from sparsebeat.export.papers import Memory
+from sparsebeat.export.reports import Memory
 from sparsebeat.spec import silicon
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.rates import CLOCK_HZ

@@ -7,7 +7,7 @@ from sparsebeat.errors import InputError
 from sparsebeat.files.pattern_file import GivenPattern, load_pattern
 from sparsebeat.spec import pattern_search, tables, widths
 from sparsebeat.spec.codes import Mode, Ratio
-from sparsebeat.spec.patterns import LEAST_ENTRIES, OWN_SAMPLES, Slots, instants, ratio_of
+from sparsebeat.spec.patterns import LEAST_SAMPLES, OWN_SAMPLES, Slots, instants, ratio_of
 from sparsebeat.spec.rates import BINS, SLOT_HZ, STEPS_PER_HZ, WINDOW_SLOTS, bin_steps
 
 RATIOS = {ratio.name.lower().removeprefix("cr"): ratio for ratio in Ratio}
@@ -42,8 +42,8 @@ def objection(slots: Slots, mode: Mode) -> str | None:
     if mode.times_beats:
         return "it chooses its own samples, to time each beat"
     fewest = min(len(instants(Ratio.CR10, half, slots)) for half in range(2))
-    if mode == Mode.TRACKED and fewest < LEAST_ENTRIES:
-        return f"it scales every 2 s by itself, which takes {LEAST_ENTRIES} samples, not {fewest}"
+    if mode == Mode.TRACKED and fewest < LEAST_SAMPLES:
+        return f"it scales every 2 s by itself, which takes {LEAST_SAMPLES} samples, not {fewest}"
     for index, (_, *norms) in enumerate(tables.lomb_scargle(Ratio.CR10, slots)):
         if mode == Mode.CLASSIC and max(norms) == widths.LARGEST_NORM:
             return (

@@ -10,7 +10,7 @@ from sparsebeat.recordings import channels
 from sparsebeat.report.readings import Readings
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.patterns import slots_of
-from sparsebeat.spec.rhythm import LEAST_ENTRIES
+from sparsebeat.spec.rhythm import LEAST_SAMPLES
 from sparsebeat.spec.settings import Settings
 
 _CURVE = ("curve_a", "curve_b", "curve_c")
@@ -24,9 +24,9 @@ _SWAPPED_RATIO = 1.4
 def _why_no_vitals(setup: Setup, results: Readings) -> str | None:
     settings = setup.settings
     slots = slots_of(settings.fixed_ratio(), setup.config.pattern)
-    if len(slots) < 2 * LEAST_ENTRIES:
+    if len(slots) < 2 * LEAST_SAMPLES:
         return (
-            f"rhythm and breathing need {LEAST_ENTRIES} samples in every 2 s: use --cr 10 or auto"
+            f"rhythm and breathing need {LEAST_SAMPLES} samples in every 2 s: use --cr 10 or auto"
         )
     if settings.every:
         return "a spot reading is too short for rhythm and breathing: leave --every out"

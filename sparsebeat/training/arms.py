@@ -36,8 +36,8 @@ def fidgeting(rng: Generator) -> Floats:
     high_hz = log_uniform(rng, 0.5, 4)
     low_hz, order = high_hz * rng.uniform(0.05, 1), rng.uniform(1, 4)
     axes = [waves.coloured(rng, low_hz, high_hz, order) * rng.uniform(0.3, 1) for _ in range(3)]
-    vigour = np.exp(rng.uniform(0, 1) * waves.wander(rng, log_uniform(rng, 1, 6)))
-    return np.asarray(waves.unit(np.array(axes) * vigour) * log_uniform(rng, 0.02, 0.8))
+    motion_amplitude = np.exp(rng.uniform(0, 1) * waves.wander(rng, log_uniform(rng, 1, 6)))
+    return np.asarray(waves.unit(np.array(axes) * motion_amplitude) * log_uniform(rng, 0.02, 0.8))
 
 
 def swaying(rng: Generator) -> tuple[Floats, Floats]:
@@ -66,10 +66,14 @@ def artefact(rng: Generator, axes_g: Floats, active: Floats) -> Floats:
     light = first + rng.uniform(0, 1) * second * waves.wander(rng, log_uniform(rng, 3, 40))
     bent = np.abs(second + rng.normal(0, 0.5)) + rng.normal(0, 0.7) * np.abs(first)
     light += log_uniform(rng, 0.05, 2) * (bent - bent.mean())
-    vigour = np.sqrt(np.square(moved).sum(axis=0).reshape(-1, 64).mean(axis=1))
-    vigour = np.interp(waves.TIME_S, np.arange(len(vigour)) + 0.5, vigour / (vigour.mean() + 1e-9))
+    motion_amplitude = np.sqrt(np.square(moved).sum(axis=0).reshape(-1, 64).mean(axis=1))
+    motion_amplitude = np.interp(
+        waves.TIME_S,
+        np.arange(len(motion_amplitude)) + 0.5,
+        motion_amplitude / (motion_amplitude.mean() + 1e-9),
+    )
     hidden = waves.coloured(rng, 0.2, log_uniform(rng, 0.4, 3), rng.uniform(1, 3))
-    light += log_uniform(rng, 0.04, 1.2) * hidden * vigour
+    light += log_uniform(rng, 0.04, 1.2) * hidden * motion_amplitude
     return np.asarray(waves.unit(light) * active)
 
 

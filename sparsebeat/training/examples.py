@@ -128,12 +128,12 @@ def sensed(
         changes = np.diff(seen, axis=0, prepend=seen[:1] if before is None else before)
         changes[:2, stepped] = 0
         before, stepped, limit = seen[-1:], led.now != led.next, (1 << widths.BANK - 1) - 1
-        entries = [[entry] for entry in changes.clip(-limit, limit).astype(np.int64)]
-        bank = Bank(ratio, hop, changes=entries, own=rig.pattern, brightness=led.next)
+        samples = [[sample] for sample in changes.clip(-limit, limit).astype(np.int64)]
+        bank = Bank(ratio, hop, changes=samples, own=rig.pattern, brightness=led.next)
         if axes_g is not None:
             limit = (1 << widths.ACCEL - 1) - 1
             codes = np.rint(_at(axes_g, slots) * widths.ACCEL_PER_G).clip(-limit, limit)
-            bank.acceleration = [list(entry.T) for entry in codes.astype(np.int64)]
+            bank.acceleration = [list(sample.T) for sample in codes.astype(np.int64)]
         full, window = features.update(bank), max(hop + 1 - SPAN_HOPS, 0)
         true_bpm = np.zeros(clips) if rates_bpm is None else rates_bpm[:, window]
         led.steer(features, true_bpm, Ratio.CR30 in ratios[hop + 2 : hop + 3])

@@ -11,7 +11,7 @@ from cocotb_runs import write_sources
 
 from flows import asic, liberty, models, process, timing, tools
 from sparsebeat.errors import CheckError, InputError
-from sparsebeat.export import bundle, papers, sg13g2, testbench
+from sparsebeat.export import bundle, reports, sg13g2, testbench
 from sparsebeat.spec.config import CLASSIC, FULL, HR
 
 pytestmark = pytest.mark.asic
@@ -75,7 +75,7 @@ def test_the_testbench_passes_on_the_netlist_and_a_missed_corner_fails(pdk, tmp_
 def test_librelane_gets_every_macro_a_place_of_its_own_on_the_die():
     files = bundle.every_file(CLASSIC, asic=True, name="pulse")
     settings = json.loads(files[f"{sg13g2.NAME}/config.json"])
-    macros, boxes = sg13g2.instances(papers.rams(files["pulse_memories.csv"])), []
+    macros, boxes = sg13g2.instances(reports.rams(files["pulse_memories.csv"])), []
     for kind in settings["MACROS"].values():
         for name, place in kind["instances"].items():
             (x, y), macro = place["location"], macros.pop(name)

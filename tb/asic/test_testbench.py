@@ -7,7 +7,7 @@ from cocotb_runs import write_sources
 
 from flows import tools
 from sparsebeat.engines import toolchain, verilated
-from sparsebeat.export import bundle, papers, testbench
+from sparsebeat.export import bundle, reports, testbench
 from sparsebeat.spec.config import HOSTS, HR, PRESETS, Config
 
 pytestmark = pytest.mark.asic
@@ -99,7 +99,7 @@ def test_it_loads_a_loadable_build_on_each_host_port(tmp_path, host, clock_hz, m
 def test_it_fails_when_any_one_rom_is_zeroed(tmp_path, profile):
     """One build has a switch in each ROM."""
     files, top = files_of(config := PRESETS[profile]), bundle.top_name(PRESETS[profile])
-    roms = [m.module for m in papers.listed(files[f"{top}_memories.csv"]) if m.kind == "ROM"]
+    roms = [m.module for m in reports.listed(files[f"{top}_memories.csv"]) if m.kind == "ROM"]
     assert len(roms) >= 10
     for number, rom in enumerate(roms):
         switch = f'reg sound = 1; initial if ($test$plusargs("zero{number}.")) sound = 0;'

@@ -14,7 +14,7 @@ def test_every_step_of_the_firmware_is_a_function_of_its_name():
     steps = {snake_case(each.step) for each in Tracker(WHOLE).p.finish() if each.step}
     text = Source(Tracker(WHOLE, Transcript).p).functions
     assert len(steps) > 70 and {step for step in steps if f" {step}(" not in text} == set()
-    assert "v->witness_proof" in text
+    assert "v->quality_check_evidence" in text
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 
 from flows import manual
 from sparsebeat.engines import verilated
-from sparsebeat.export import bundle, papers
+from sparsebeat.export import bundle, reports
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.registers import RDL
 
@@ -82,7 +82,7 @@ def test_each_module_starts_with_its_source_and_the_lists_match_the_verilog():
     assert not re.findall(r"port__\d|\w+__\d+_\b", text)
     assert {"beats__awake", "tracker__awake"} <= set(re.findall(r"\w+", text))
     assert set(re.findall(r"\$[a-z]+", text)) == {"$signed"}
-    memories = papers.listed(files["sparsebeat_full_memories.csv"])
+    memories = reports.listed(files["sparsebeat_full_memories.csv"])
     assert sum(each.kind == "RAM" for each in memories) == text.count(" array (")
     assert all(f"{each.module} {each.instance.split('/')[-1]} (" in text for each in memories)
     assert files["sparsebeat_full_crossings.md"].count("| `") >= text.count("amaranth/lib/cdc") == 3

@@ -33,10 +33,12 @@ def test_changes_equal_the_model_up_to_full_scale(ratio, group, coarse):
             )
             await strobe(ctx, differencer.sample.valid)
             await ctx.tick()
-            entry = ctx.get(differencer.entry.payload)
+            difference = ctx.get(differencer.difference.payload)
             sample = Sample([Light(value, 0, False, False) for value in values], 0, 0, False, False)
             assert (
-                [entry.primary, entry.red] if ctx.get(differencer.entry.valid) else None
+                [difference.primary, difference.red]
+                if ctx.get(differencer.difference.valid)
+                else None
             ) == model.push(sample, stepped, group)
 
     simulate(differencer, testbench)

@@ -128,7 +128,15 @@ def test_the_dma_never_writes_the_bank_being_read():
     prove(
         "dma",
         m,
-        [settings, time, dma.sample, dma.entry, dma.ratio, dmem.read.enable, dmem.read.address],
+        [
+            settings,
+            time,
+            dma.sample,
+            dma.difference,
+            dma.ratio,
+            dmem.read.enable,
+            dmem.read.address,
+        ],
     )
 
 

@@ -77,7 +77,7 @@ def test_without_a_pulse_nothing_is_valid_whatever_the_network_believes(credulou
     assert not results.valid.any()
 
 
-def test_drift_is_never_valid_and_seldom_passes_the_witness_alone(credulous):
+def test_drift_is_never_valid_and_seldom_passes_the_quality_check_alone(credulous):
     scenes = [hazards.no_pulse("drifting noise", 120, seed) for seed in range(6)]
     assert not any(modelled(scene).valid.any() for scene in scenes)
     assert np.mean([modelled(scene, weights=credulous).valid for scene in scenes]) < 0.02

@@ -12,8 +12,8 @@ from sparsebeat.bench.section import modelled
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.golden.dma import Bank
 from sparsebeat.models.golden.features import Features
+from sparsebeat.models.golden.quality_check import QualityCheck, nearest_bin
 from sparsebeat.models.golden.validity import Validity
-from sparsebeat.models.golden.witness import Witness, nearest_bin
 from sparsebeat.models.scene import NOMINAL_DC_NA, Scene, Waveform
 from sparsebeat.spec.codes import Ratio, Reason
 from sparsebeat.spec.config import HR
@@ -91,13 +91,15 @@ def test_a_finger_that_is_lifted_in_the_light_is_invalid_within_three_updates(se
 
 
 @pytest.mark.parametrize(("bpm", "gains"), [(57, False), (114, True)])
-def test_a_slow_cadence_that_drops_out_of_the_accelerometer_for_a_hop_gives_no_proof(bpm, gains):
-    line, witness = np.int64(np.arange(64) == nearest_bin(16 * bpm)), Witness()
-    for shake in [40, 40, 40, 0] * 4:
-        values = {"shake": shake * line, "motion": shake}
-        window = SimpleNamespace(values=values, spectrum=50_000 * line, entries=104, skewed=False)
-        witness.examine(window, 16 * bpm, jumped=False, moving=False)
-    assert (witness.proof > 0) == gains
+def test_a_slow_cadence_that_drops_out_of_the_accelerometer_for_a_hop_gives_no_evidence(bpm, gains):
+    line, quality_check = np.int64(np.arange(64) == nearest_bin(16 * bpm)), QualityCheck()
+    for accel_spectrum in [40, 40, 40, 0] * 4:
+        values = {"accel_spectrum": accel_spectrum * line, "motion": accel_spectrum}
+        window = SimpleNamespace(
+            values=values, spectrum=50_000 * line, sample_count=104, skewed=False
+        )
+        quality_check.examine(window, 16 * bpm, jumped=False, moving=False)
+    assert (quality_check.evidence > 0) == gains
 
 
 def decisions(odds):

@@ -151,7 +151,7 @@ def test_a_spiky_pulse(new_board, bpm):
 
 
 def test_the_slowest_hop_is_within_its_cycle_budget(new_board):
-    """The most entries, motion, SpO2, and a rate with six harmonics in the band."""
+    """The most samples, motion, SpO2, and a rate with six harmonics in the band."""
     setup = setup_for(running(synthetic.pulse(16, 32, spo2_percent=95).scene), cr=8, raw=0)
     runner = RtlRunner(new_board(setup.config))
     *_, last = checked_hops(runner, setup)
@@ -168,7 +168,8 @@ def test_auto_changes_the_ratio_both_ways_as_motion_starts(new_board):
 
 @pytest.mark.parametrize("bpm", [78, 52, 156, 204])
 def test_a_pulse_that_drifts_onto_a_relative_of_the_cadence(new_board, bpm):
-    """The witness must explain these rates by the axes, at 156 a minute, just as the model does."""
+    """The signal-quality check must explain these rates by the axes, at 156 a minute, just as the
+    model does."""
     made = synthetic.pulse(44, lambda time_s: np.interp(time_s, (14, 34), (0.85 * bpm, bpm)))
     setup = setup_for(running(made.scene, from_s=bpm % 7), raw=0)
     assert last_result(new_board, setup)["hr"] / 16 == pytest.approx(bpm, abs=6)

@@ -12,7 +12,7 @@ from scenes import run_checked, setup_for
 from sparsebeat import InputError
 from sparsebeat.engines import toolchain, verilated
 from sparsebeat.engines.board import Board
-from sparsebeat.export import bundle, papers
+from sparsebeat.export import bundle, reports
 from sparsebeat.models import synthetic
 from sparsebeat.spec.config import HR
 
@@ -39,7 +39,7 @@ _FAULTY = """
 def faulty_library(config):
     """The core gets two more inputs, which choose a RAM and its fault."""
     files, top = verilated.emitted(config, asic=True, test_access=True), bundle.top_name(config)
-    rams, source = papers.rams(files[f"{top}_memories.csv"]), files[f"{top}.v"]
+    rams, source = reports.rams(files[f"{top}_memories.csv"]), files[f"{top}.v"]
     for number, ram in enumerate(rams):
         own = rf"(module {ram.module} ?\(.*?sparsebeat_ram(?:_1p)? #\()"
         given = rf"\1.NUMBER({number}), .LAST({ram.words - 1}), "

@@ -1,4 +1,4 @@
-"""The benchmark's floors and folds."""
+"""The benchmark's regression limits and folds."""
 
 import json
 import math
@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scenes import random_weights
 
-from sparsebeat.bench import floors, folds, suite
+from sparsebeat.bench import folds, limits, suite
 from sparsebeat.bench.section import Section
 from sparsebeat.commands.bench import SECTIONS
 from sparsebeat.spec import tracking
@@ -31,17 +31,17 @@ def measured(error, valid):
         (math.nan, 80, ["error (bpm)"]),
     ],
 )
-def test_only_a_floor_fails_and_not_a_goal(error, valid, broken):
-    known, section = {"made": floors.reached(measured(2, 80))}, measured(error, valid)
-    assert floors.broken(section, floors.of(section, known)) == broken
+def test_only_a_limit_fails_and_not_a_goal(error, valid, broken):
+    known, section = {"made": limits.reached(measured(2, 80))}, measured(error, valid)
+    assert limits.broken(section, limits.of(section, known)) == broken
     assert "missed" in section.verdicts({})
 
 
-def test_floors_hold_only_for_their_own_records(tmp_path):
+def test_limits_hold_only_for_their_own_records(tmp_path):
     (tmp_path / "rest").mkdir(), (tmp_path / "rest/other.hea").touch()
     section = measured(9, 9)
     section.found(tmp_path, "rest")
-    assert floors.of(section, {"made": floors.reached(measured(2, 80))}) is None
+    assert limits.of(section, {"made": limits.reached(measured(2, 80))}) is None
 
 
 @pytest.fixture
@@ -66,7 +66,7 @@ FIRST_LIMITS = {"error (bpm)": 2.22, "valid (%)": 77.3}
 
 
 @pytest.mark.parametrize(
-    ("error", "valid", "status", "limits"),
+    ("error", "valid", "status", "kept"),
     [
         (1, 90, 0, (1.12, 87)),
         (2.2, 78, 0, (2.22, 77.3)),
@@ -74,9 +74,9 @@ FIRST_LIMITS = {"error (bpm)": 2.22, "valid (%)": 77.3}
         (1, math.nan, 1, (1.12, 77.3)),
     ],
 )
-def test_set_floors_only_tightens(bench, error, valid, status, limits):
+def test_set_floors_only_tightens(bench, error, valid, status, kept):
     found, err, entry = bench(measured(error, valid), "--set-floors")
-    assert (found, tuple(entry["floors"].values())) == (status, limits)
+    assert (found, tuple(entry["floors"].values())) == (status, kept)
     assert ("--loosen-floors REASON" in err) == bool(status)
 
 
@@ -113,20 +113,20 @@ def test_other_records_do_not_replace_the_limits_without_a_reason(bench, tmp_pat
     assert status == 0 and entry["floors"]["error (bpm)"] == 9.92 and len(entry["loosened"]) == 2
 
 
-def test_the_main_sections_have_floors():
-    known = floors.load(floors.SHIPPED)
+def test_the_main_sections_have_limits():
+    known = limits.load(limits.SHIPPED)
     assert set(known) <= set(SECTIONS)
     assert all(known[name]["floors"] for name in ("quick", "accuracy", "light", "behaviour"))
 
 
 @pytest.mark.slow
-def test_the_floors_hold_and_a_worse_tracker_breaks_them(command, data, tmp_path):
+def test_the_limits_hold_and_a_worse_tracker_breaks_them(command, data, tmp_path):
     words = ("bench", data, "--only", "quick", "--out", tmp_path, "--jobs", 1)
     status, _, err = command(*words)
     assert status == 0 and "no limits" not in err, err
     (tmp_path / "worse.json").write_text(random_weights(0).dumps())
     status, _, err = command(*words, "--weights", tmp_path / "worse.json")
-    assert status == 1 and "worse than the floor" in err
+    assert status == 1 and "worse than the regression limit" in err
 
 
 def test_two_records_of_one_person_share_a_fold():

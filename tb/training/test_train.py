@@ -76,7 +76,7 @@ def test_features_of_many_clips_at_once_equal_those_of_each_alone():
         single.update(alone(bank, 2))
         for name, values in single.values.items():
             assert np.array_equal(together.values[name][..., 2], values), name
-    assert single.values["shake"].any()
+    assert single.values["accel_spectrum"].any()
 
 
 @pytest.mark.extras

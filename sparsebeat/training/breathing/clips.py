@@ -83,7 +83,7 @@ def _wander(rng: Generator, time_s: Floats, period_s: float) -> Floats:
     return np.asarray(np.interp(time_s, knots_s, rng.standard_normal(len(knots_s))))
 
 
-def made_up(rng: Generator) -> Clip:
+def synthesised(rng: Generator) -> Clip:
     """A breath moves the interval, the height and the baseline, each by a share of its own.
 
     Two in five have no breath at all, and most of those are perfectly steady. Some of the

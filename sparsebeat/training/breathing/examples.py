@@ -64,7 +64,7 @@ def group(source: Source | None, count: int, seed: int, rig: Rig = PLAIN) -> Exa
     """Of one recording, or made up: by clip, then by hop, then by channel and bin."""
     rng = np.random.default_rng([seed, zlib.crc32(source.name.encode()) if source else 0])
     made = [
-        _example(rng, clips.cut(rng, source) if source else clips.made_up(rng), rig)
+        _example(rng, clips.cut(rng, source) if source else clips.synthesised(rng), rig)
         for _ in range(count)
     ]
     return {name: np.array([each[name] for each in made]) for name in made[0]}

@@ -11,13 +11,13 @@ from sparsebeat.training.examples import PLAIN, Examples, Rig
 
 STEPS = recipe.STEPS // 3
 _MOST_CLIPS = 2400
-_MADE_UP_SHARE = 0.2
+_SYNTHETIC_SHARE = 0.2
 
 
 def counts(sources: int, steps: int = STEPS) -> tuple[int, int]:
     """How many clips are cut from each recording, and how many are made up."""
     total = min(steps, _MOST_CLIPS)
-    return round(total * (1 - _MADE_UP_SHARE) / sources) + 1, round(total * _MADE_UP_SHARE) + 1
+    return round(total * (1 - _SYNTHETIC_SHARE) / sources) + 1, round(total * _SYNTHETIC_SHARE) + 1
 
 
 def fitted(
@@ -41,7 +41,7 @@ def train(
     rig: Rig = PLAIN,
     start: Sequence[Rows] | None = None,
 ) -> tuple[Rows, ...]:
-    each, made_up = counts(len(sources), steps)
+    each, synthetic_count = counts(len(sources), steps)
     numbers = recipe.counted(len(sources), "making clips of breathing")
     groups = [examples.group(sources[number], each, seed, rig) for number in numbers]
-    return fitted([*groups, examples.group(None, made_up, seed, rig)], seed, steps, start)
+    return fitted([*groups, examples.group(None, synthetic_count, seed, rig)], seed, steps, start)

@@ -17,19 +17,19 @@ def nearest_bin(hr: Expr) -> Expr:
     return ((hr - tracking.LOWEST_IN_BIN).scale(tracking.BINS_PER_HR) >> 4).at_most(BINS - 1)
 
 
-class Witness:
+class QualityCheck:
     def __init__(self, p: Program) -> None:
-        self.p, self._shake = p, plane("shake").at()
-        self.proof, self.turns, self._explained = p.words(3)
+        self.p, self._accel_spectrum = p, plane("accel_spectrum").at()
+        self.evidence, self.turns, self._explained = p.words(3)
 
     @step
     def examine(self, features: Features, hr: Word, moving: Word) -> None:
-        p, proof, motion = self.p, self.proof, features.motion
+        p, evidence, motion = self.p, self.evidence, features.motion
         cover = p.let((motion - tracking.COVER_DEPTH).at_least(tracking.LEAST_COVER))
         comb, tooth = p.let(0), p.let(hr)
         again = p.loop(tracking.CEILING_HR // tracking.FLOOR_HR)
         p.index(index := p.let(nearest_bin(tooth)))
-        with p.when(self._shake <= cover):
+        with p.when(self._accel_spectrum <= cover):
             self._prominence(index, comb)
         p.jump(again, p.add(tooth, hr) <= tracking.CEILING_HR)
 
@@ -39,26 +39,28 @@ class Witness:
         self._is_explained(index, motion, cover, self._explained)
         gain = p.let(-1)
         with p.when(held.at_least(self._explained).equals(0)):
-            still_entries = (moving - 1) & features.entries
-            toll = p.let(still_entries.scale(tracking.STILL_TOLL).at_least(tracking.TOLL))
-            strength = (comb.at_least(0) >> 3) // features.entries
-            p.set(gain, strength.at_most(tracking.LARGEST_STRENGTH) - toll)
-        p.set(proof, (gain + proof).within(0, tracking.LARGEST_PROOF))
+            still_sample_count = (moving - 1) & features.sample_count
+            threshold = p.let(
+                still_sample_count.scale(tracking.STILL_THRESHOLD).at_least(tracking.THRESHOLD)
+            )
+            strength = (comb.at_least(0) >> 3) // features.sample_count
+            p.set(gain, strength.at_most(tracking.LARGEST_STRENGTH) - threshold)
+        p.set(evidence, (gain + evidence).within(0, tracking.LARGEST_EVIDENCE))
         with p.when(features.skewed, hr < tracking.SLOW_HR):
             self._is_no_slow_pulse(index)
 
     @step
     def _is_no_slow_pulse(self, index: Word) -> None:
-        """Takes the proof away if so."""
+        """Takes the evidence away if so."""
         p = self.p
         p.index(index)
         with p.when((SPECTRUM.at() << tracking.PATTERN_SHIFT) <= PEAK_POWER):
-            p.clear(self.proof)
+            p.clear(self.evidence)
         own = p.let(SPECTRUM.at() >> tracking.BREATH_SHIFT)
         p.index(double := p.let((index << 1) + tracking.HARMONIC_OFFSET))
         least = p.let((SPECTRUM.at() << tracking.OVERTONE_SHIFT).at_least(own))
         with p.repeat(BINS, first=double + FLANK), p.when(SPECTRUM.at() > least):
-            p.clear(self.proof)
+            p.clear(self.evidence)
 
     @step
     def _prominence(self, index: Word, comb: Word) -> None:
@@ -77,7 +79,7 @@ class Witness:
     def _is_explained(self, index: Word, motion: Word, cover: Word, explained: Word) -> None:
         p = self.p
         p.index(index)
-        p.set(explained, (self._shake - cover).at_least(0))
+        p.set(explained, (self._accel_spectrum - cover).at_least(0))
         with p.when(self.turns < _AXES, motion > tracking.LEAST_COVER):
             p.set(explained, 1)
         with p.when(motion > tracking.STIRRING):
@@ -86,4 +88,4 @@ class Witness:
                 p.index(source := p.let(index.scale(share_rounded_up) + relative.offset))
                 inside = source < BINS if relative.times > relative.over else source >= 0
                 with p.when(inside):
-                    p.set(explained, (self._shake + depth - motion).at_least(explained))
+                    p.set(explained, (self._accel_spectrum + depth - motion).at_least(explained))

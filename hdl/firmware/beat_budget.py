@@ -5,7 +5,7 @@ from sparsebeat.hdl.firmware.language.expressions import Word, flag, select
 from sparsebeat.spec import light
 
 
-class Allowance:
+class BeatBudget:
     """`granted` stays 0 unless `follow` is run."""
 
     def __init__(self, p: Program) -> None:

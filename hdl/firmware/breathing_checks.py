@@ -3,11 +3,11 @@
 from sparsebeat.hdl.firmware.language.assembler import Label, Program, step
 from sparsebeat.hdl.firmware.language.expressions import Word
 from sparsebeat.hdl.firmware.ports import SPECTRUM
-from sparsebeat.hdl.firmware.witness import nearest_bin
+from sparsebeat.hdl.firmware.quality_check import nearest_bin
 from sparsebeat.spec import breathing, tracking
 
 
-class Mimics:
+class BreathingChecks:
     def __init__(self, p: Program) -> None:
         self.p = p
         self._since, self._pattern, self._patterned_hops, self._mirrored_hops = p.words(4)

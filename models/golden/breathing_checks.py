@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from sparsebeat.models.golden.witness import nearest_bin
+from sparsebeat.models.golden.quality_check import nearest_bin
 from sparsebeat.spec import breathing, tracking
 
 
-class Mimics:
+class BreathingChecks:
     """They are extra beats in a fixed pattern, and two aliases of breathing that is too fast."""
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ from sparsebeat.spec.codes import Reason
 from sparsebeat.spec.rates import SPAN_HOPS
 
 
-class Opinion:
+class CrossCheck:
     def __init__(self) -> None:
         self._hops = deque([Counter[str]() for _ in range(SPAN_HOPS)], maxlen=SPAN_HOPS)
         self._interval = self._height = self._even = self._clear = self._hr = 0

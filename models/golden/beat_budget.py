@@ -3,7 +3,7 @@
 from sparsebeat.spec import light
 
 
-class Allowance:
+class BeatBudget:
     """A credit rises with each hop whose beats were usable, and falls faster with any other."""
 
     def __init__(self) -> None:

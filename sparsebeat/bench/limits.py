@@ -18,7 +18,7 @@ SHIPPED = Path(__file__).with_name("floors.json")
 Entry = dict[str, Any]
 """`records` identifies what was scored, and `floors` has the limit of each case. `loosened` lists
 each limit that was loosened or removed, as `case`, `from`, `to` and `reason`."""
-Floors = dict[str, Entry]
+Limits = dict[str, Entry]
 """By section."""
 
 
@@ -31,7 +31,7 @@ def _is_sound(entry: object) -> bool:
     )
 
 
-def _loads(text: str) -> Floors:
+def _loads(text: str) -> Limits:
     document = json.loads(text)
     if not isinstance(document, dict) or document.get("format") not in FORMATS:
         raise ValueError("a file of regression limits has format 1 or 2; --set-floors writes one")
@@ -41,29 +41,32 @@ def _loads(text: str) -> Floors:
     return sections
 
 
-def load(path: Path) -> Floors:
+def load(path: Path) -> Limits:
     return parsed(path, _loads)
 
 
-def dumps(floors: Floors) -> str:
-    version = FORMATS[any("loosened" in entry for entry in floors.values())]
-    return json.dumps({"format": version, "sections": floors}, indent=1, ensure_ascii=False) + "\n"
+def dumps(known_limits: Limits) -> str:
+    version = FORMATS[any("loosened" in entry for entry in known_limits.values())]
+    return (
+        json.dumps({"format": version, "sections": known_limits}, indent=1, ensure_ascii=False)
+        + "\n"
+    )
 
 
-def _floor(target: Target, section: Section) -> float:
+def _limit(target: Target, section: Section) -> float:
     """The slack covers another machine's training. A time varies more, and may reach its goal."""
     slack = 0.3 if "%)" in target.case else 0.02
     if target.at_least:
-        floor = 0.97 * target.measured - slack
-        return round(min(floor, target.goal) if section.timed else floor, 2)
-    floor = 1.1 * target.measured + slack
-    return round(max(floor, target.goal) if section.timed else floor, 2)
+        limit = 0.97 * target.measured - slack
+        return round(min(limit, target.goal) if section.timed else limit, 2)
+    limit = 1.1 * target.measured + slack
+    return round(max(limit, target.goal) if section.timed else limit, 2)
 
 
 def reached(section: Section) -> Entry:
     """The limits that this run alone would set."""
     known = [target for target in section.targets if math.isfinite(target.measured)]
-    return {"records": section.records, "floors": {t.case: _floor(t, section) for t in known}}
+    return {"records": section.records, "floors": {t.case: _limit(t, section) for t in known}}
 
 
 def tightened(section: Section, before: Entry | None) -> Entry:
@@ -98,17 +101,21 @@ def loosened(section: Section, before: Entry | None, reason: str) -> Entry:
     return now | {"floors": now["floors"] | kept} | ({"loosened": history} if history else {})
 
 
-def of(section: Section, floors: Floors) -> dict[str, float] | None:
+def of(section: Section, known_limits: Limits) -> dict[str, float] | None:
     """None if the limits were set on other records, or not at all."""
-    found = floors.get(section.name, {})
+    found = known_limits.get(section.name, {})
     return found["floors"] if found.get("records") == section.records else None
 
 
-def broken(section: Section, floors: dict[str, float]) -> list[str]:
-    return [t.case for t in section.targets if t.case in floors and not t.reaches(floors[t.case])]
+def broken(section: Section, known_limits: dict[str, float]) -> list[str]:
+    return [
+        t.case
+        for t in section.targets
+        if t.case in known_limits and not t.reaches(known_limits[t.case])
+    ]
 
 
-def unmeasured(section: Section, floors: dict[str, float]) -> list[str]:
+def unmeasured(section: Section, known_limits: dict[str, float]) -> list[str]:
     """The cases that have a limit, but that the section does not have."""
     cases = {target.case for target in section.targets}
-    return [case for case in floors if case not in cases]
+    return [case for case in known_limits if case not in cases]

@@ -17,7 +17,7 @@ class Estimate(NamedTuple):
     confidence: Word
 
 
-class Opinion:
+class CrossCheck:
     def __init__(self, p: Program, upstrokes: Upstrokes) -> None:
         self.p, self._upstrokes = p, upstrokes
         self._quarters, self._time, self._doubts = (Span(p) for _ in range(3))

@@ -29,38 +29,42 @@ def _is_no_slow_pulse(powers: Integers, index: int) -> bool:
     return powers.max() >= powers[index] << tracking.PATTERN_SHIFT or _is_breath(powers, index)
 
 
-class Witness:
-    """Gathers proof while the rate stands out in the light and the axes do not explain it."""
+class QualityCheck:
+    """Gathers evidence while the rate stands out in the light and the axes do not explain it."""
 
     def __init__(self) -> None:
-        self.proof = self.turns = 0
+        self.evidence = self.turns = 0
         self._explained = False
 
     def examine(self, features: Features, hr: int, jumped: bool, moving: bool) -> None:
-        shake, motion = features.values["shake"], int(features.values["motion"])
+        accel_spectrum, motion = features.values["accel_spectrum"], int(features.values["motion"])
         cover = max(motion - tracking.COVER_DEPTH, tracking.LEAST_COVER)
         teeth = map(nearest_bin, range(hr, tracking.CEILING_HR + 1, hr))
-        comb = sum(_prominence(features.spectrum, k) for k in teeth if shake[k] <= cover)
-        strength = max(comb, 0) // (features.entries << 3)
+        comb = sum(_prominence(features.spectrum, k) for k in teeth if accel_spectrum[k] <= cover)
+        strength = max(comb, 0) // (features.sample_count << 3)
 
         self.turns = min(self.turns + 1, 3)
-        self.proof, index = self.proof * (not jumped), nearest_bin(hr)
+        self.evidence, index = self.evidence * (not jumped), nearest_bin(hr)
         held = self._explained and hr < tracking.HELD_HR
-        self._explained = self._is_explained(shake, motion, index, cover)
+        self._explained = self._is_explained(accel_spectrum, motion, index, cover)
         if self._explained or held:
             gain = -1
         else:
-            toll = max(tracking.TOLL, 0 if moving else features.entries * tracking.STILL_TOLL >> 8)
-            gain = min(strength, tracking.LARGEST_STRENGTH) - toll
-        self.proof = clamp(self.proof + gain, 0, tracking.LARGEST_PROOF)
+            threshold = max(
+                tracking.THRESHOLD,
+                0 if moving else features.sample_count * tracking.STILL_THRESHOLD >> 8,
+            )
+            gain = min(strength, tracking.LARGEST_STRENGTH) - threshold
+        self.evidence = clamp(self.evidence + gain, 0, tracking.LARGEST_EVIDENCE)
         if hr < tracking.SLOW_HR and features.skewed:
-            self.proof *= not _is_no_slow_pulse(features.spectrum, index)
+            self.evidence *= not _is_no_slow_pulse(features.spectrum, index)
 
-    def _is_explained(self, shake: Integers, motion: int, index: int, cover: int) -> bool:
+    def _is_explained(self, accel_spectrum: Integers, motion: int, index: int, cover: int) -> bool:
         """By an axis at this rate or at a relative of it, or by one whose turn is yet to come."""
-        if shake[index] > cover or (self.turns < 3 and motion > tracking.LEAST_COVER):
+        if accel_spectrum[index] > cover or (self.turns < 3 and motion > tracking.LEAST_COVER):
             return True
         return motion > tracking.STIRRING and any(
-            (source := source_bin(index, relative)) is not None and shake[source] > motion - depth
+            (source := source_bin(index, relative)) is not None
+            and accel_spectrum[source] > motion - depth
             for relative, depth in tracking.RELATIVE_DEPTHS.items()
         )

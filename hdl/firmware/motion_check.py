@@ -1,4 +1,4 @@
-"""Without axes, motion shows only as light that grows louder."""
+"""The motion check without an accelerometer, where motion shows only as a larger PPG signal."""
 
 from sparsebeat.hdl.firmware.activations import word
 from sparsebeat.hdl.firmware.language.assembler import Program, step
@@ -6,8 +6,9 @@ from sparsebeat.hdl.firmware.language.expressions import Test, Word
 from sparsebeat.spec import tracking
 
 
-class Lookout:
-    """`_calm` is 0 while the light is louder than it was. Any jump of the rate sets `jumped`."""
+class MotionCheck:
+    """`_calm` is 0 while the PPG signal is larger than it was. Any jump of the rate sets
+    `jumped`."""
 
     def __init__(self, p: Program) -> None:
         self.p = p
@@ -16,8 +17,8 @@ class Lookout:
     @step
     def follow(self) -> None:
         p, excess = self.p, self._excess
-        p.add(excess, (word("burst") << 4) >> 1)
-        with p.when(p.set(self._calm, (tracking.LOUDER + 1 - excess).at_least(word("axes")))):
+        p.add(excess, (word("fast_change") << 4) >> 1)
+        with p.when(p.set(self._calm, (tracking.GROWTH_LIMIT + 1 - excess).at_least(word("axes")))):
             p.set(excess, excess - (excess >> 4))
         with p.otherwise():
             p.add(excess, -1)
