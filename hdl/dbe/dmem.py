@@ -13,7 +13,7 @@ class Dmem(wiring.Component):
 
     def __init__(self) -> None:
         self.banks = [
-            Ram(depth=widths.BANK_DEPTH, width=widths.BANK, one_port=True, style="large")
+            Ram(depth=widths.BANK_DEPTH, width=widths.BANK, one_port=True, large=True)
             for _ in range(2)
         ]
         super().__init__(

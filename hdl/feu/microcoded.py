@@ -20,7 +20,7 @@ def add_queue(
     m: Module, platform: object, engine: Engine, *, depth: int, width: int, clear: Value
 ) -> Fifo:
     """Adds the FIFO that feeds an engine. A store to `ports.POP` brings up the next word."""
-    queue = Fifo(depth=depth, width=width, style="block")
+    queue = Fifo(depth=depth, width=width)
     add_gated(m, platform, "queue", queue, queue.awake, clear=clear)
     m.d.comb += queue.pop.eq(engine.stores_to(ports.POP) & ~queue.push.valid)
     return queue

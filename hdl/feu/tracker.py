@@ -85,9 +85,7 @@ class Tracker(wiring.Component):
 
     def _add_window(self, m: Module, platform: object) -> None:
         engine, channels = self._engine, power_of_two(ports.count_of(Channel, self._config))
-        window = Ram(
-            depth=channels * CHANNEL_WORDS, width=widths.BANK, one_port=True, style="large"
-        )
+        window = Ram(depth=channels * CHANNEL_WORDS, width=widths.BANK, one_port=True, large=True)
         add_gated(m, platform, "window", window, window.write.enable | window.read.enable)
         channel = Signal(range(channels))
         request = ports.REQUEST(engine.result[: ports.REQUEST.size])
@@ -179,7 +177,7 @@ class Tracker(wiring.Component):
 
     def _add_network(self, m: Module, platform: object) -> None:
         engine, tables, network = self._engine, self._tables, self.network
-        ram = Ram(depth=tables.depth, width=ACTIVATION_BITS, one_port=True, style="large")
+        ram = Ram(depth=tables.depth, width=ACTIVATION_BITS, one_port=True, large=True)
         awake = network.start.any() | network.busy
         add_gated(m, platform, "network", network, awake, clear=self.clear)
         add_gated(m, platform, "activations", ram, ram.write.enable | ram.read.enable)

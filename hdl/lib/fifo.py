@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.layouts import strobed
-from sparsebeat.hdl.lib.technology import Ram, Style
+from sparsebeat.hdl.lib.technology import Ram
 
 
 class Fifo(wiring.Component):
@@ -17,8 +17,8 @@ class Fifo(wiring.Component):
     Amaranth's own FIFOs do not fit here, because an ASIC build must be able to swap the RAM.
     """
 
-    def __init__(self, *, depth: int, width: int, style: Style = None) -> None:
-        self._depth, self._style = depth, style
+    def __init__(self, *, depth: int, width: int) -> None:
+        self._depth = depth
         self.written = Signal(range(depth + 1))
         self.taken = Signal(range(depth + 1))
         super().__init__(
@@ -36,9 +36,7 @@ class Fifo(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.ram = ram = Ram(
-            depth=self._depth, width=len(self.data), one_port=True, style=self._style
-        )
+        m.submodules.ram = ram = Ram(depth=self._depth, width=len(self.data), one_port=True)
         written, taken = self.written, self.taken
         had_word = Signal()
         full = self.level[-1]

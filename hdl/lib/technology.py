@@ -5,7 +5,6 @@ included, gets the FPGA form.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Literal
 
 from amaranth import (
     Cat,
@@ -28,9 +27,6 @@ from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.lib import march
-
-Style = Literal["block", "large"] | None
-"""Where an FPGA should put a RAM: in block RAM however small it is, or in the UP5K's large RAMs."""
 
 
 class Asic:
@@ -192,13 +188,6 @@ def ram_ports(depth: int, width: int) -> wiring.Signature:
     )
 
 
-_ATTRIBUTES: dict[Style, dict[str, int | str]] = {
-    None: {},
-    "block": {"ram_style": "block"},
-    "large": {"large_ram": 1},
-}
-
-
 class Ram(wiring.Component):
     """One write and one read port. Nothing may use a word before writing it.
 
@@ -214,10 +203,10 @@ class Ram(wiring.Component):
         width: int,
         transparent: bool = False,
         one_port: bool = False,
-        style: Style = None,
+        large: bool = False,
     ) -> None:
         self.depth, self.width = depth, width
-        self._transparent, self.one_port, self._style = transparent, one_port, style
+        self._transparent, self.one_port, self._large = transparent, one_port, large
         super().__init__(ram_ports(depth, width))
 
     def _testable(
@@ -273,7 +262,9 @@ class Ram(wiring.Component):
                 **{f"i_{n}": pin for n, pin in self._testable(m, platform, pins, stored).items()},
             )
         else:
-            attrs = {"no_rw_check": 1, **_ATTRIBUTES[self._style]}
+            # Without the style, some families put the small RAMs into lookup tables.
+            attrs = {"no_rw_check": 1, "ram_style": "block"}
+            attrs |= {"large_ram": 1} if self._large else {}  # for the UP5K's single-port RAMs
             m.submodules.array = array = memory.Memory(
                 shape=self.width, depth=self.depth, init=[], attrs=attrs
             )
