@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flows import figures, tools
 from sparsebeat.engines.verilated import emitted
@@ -17,6 +17,8 @@ class Family(NamedTuple):
     synthesis: str
     kinds: dict[str, tuple[str, ...]]
     """For each resource, how the names of its cells begin."""
+    smallest_words: int = 0
+    """Yosys puts a RAM of fewer words into lookup tables, whatever its attributes say."""
 
 
 FAMILIES = {
@@ -32,6 +34,7 @@ FAMILIES = {
             "block RAMs": ("MISTRAL_M10K",),
             "DSPs": ("MISTRAL_MUL",),
         },
+        smallest_words=32,
     ),
     "Gowin GW2A": Family(
         "synth_gowin -family gw2a -noiopads -nowidelut",
@@ -47,14 +50,14 @@ FAMILIES = {
 
 def outside_block_ram(
     rams: list[reports.Memory], cells: dict[str, str], family: Family
-) -> list[str]:
+) -> list[reports.Memory]:
     """`cells` has each cell's type. Yosys names a block RAM after the memory that it holds."""
     blocks = [name for name, kind in cells.items() if kind.startswith(family.kinds["block RAMs"])]
-    paths = {ram.instance: ram.instance.replace("/", ".") + "." for ram in rams}
+    paths = {ram: ram.instance.replace("/", ".") + "." for ram in rams}
     return [ram for ram, path in paths.items() if not any(n.startswith(path) for n in blocks)]
 
 
-def _size(name: str, config: Config, out: Path) -> dict[str, int]:
+def _size(name: str, config: Config, out: Path) -> dict[str, Any]:
     family, top, files = FAMILIES[name], top_name(config), emitted(config)
     folder = tools.workspace(out / f"{name.split()[0].lower()}-{config.name}", files)
     # The last step would rename the cells.
@@ -62,13 +65,15 @@ def _size(name: str, config: Config, out: Path) -> dict[str, int]:
     tools.yosys("\n".join([*script, "blackbox =A:whitebox", "write_json n.json"]), folder)
     found = json.loads((folder / "n.json").read_bytes())["modules"][top]["cells"]
     cells = {name: cell["type"] for name, cell in found.items()}
-    if missed := outside_block_ram(reports.rams(files[f"{top}_memories.csv"]), cells, family):
-        raise CheckError(f"on {name}, these RAMs are not in block RAM: {', '.join(missed)}")
+    missed = outside_block_ram(reports.rams(files[f"{top}_memories.csv"]), cells, family)
+    if large := [ram.instance for ram in missed if ram.words >= family.smallest_words]:
+        raise CheckError(f"on {name}, these RAMs are not in block RAM: {', '.join(large)}")
     counts = Counter(cells.values())
-    return {
+    size = {
         resource: sum(count for kind, count in counts.items() if kind.startswith(names))
         for resource, names in family.kinds.items()
     }
+    return size | {"RAMs outside block RAM": len(missed)}
 
 
 def measure(out: Path, *, record: bool) -> None:
@@ -76,6 +81,6 @@ def measure(out: Path, *, record: bool) -> None:
         for name in FAMILIES:
             size = _size(name, config, out)
             listed = ", ".join(f"{count:,} {resource}" for resource, count in size.items())
-            print(f"{config.name} on {name}: {listed}. Every RAM is in block RAM.", flush=True)
+            print(f"{config.name} on {name}: {listed}", flush=True)
             if record:
                 figures.record(figures.FPGA, "families", f"{name}, {config.name}", size)
