@@ -90,17 +90,16 @@ class LightControl:
             p.let(rough_hops + 1),
         )
         p.clear(rough_hops)
-        with p.when(dense, waiting, ports.RATIO.equals(Ratio.CR1)):
+        with p.when(dense.at_most(waiting), ports.RATIO.equals(Ratio.CR1)):
             with p.when(total_snr >= hum):
                 p.clear(dense)
-            with p.when(dense, confidence >= tracking.VALID_CONFIDENCE):
+            with p.otherwise(), p.when(confidence >= tracking.VALID_CONFIDENCE):
                 p.set(dense, light.STAY_HOPS)
                 p.clear(pause, waiting)
         with (
             p.when(
                 confidence < tracking.VALID_CONFIDENCE,
-                (moving | waiting | dense).equals(0),
-                self._features.hops.equals(SPAN_HOPS),
+                ((self._features.hops - SPAN_HOPS) | moving | waiting | dense).equals(0),
                 ports.RATIO.equals(Ratio.CR10),
                 amplitude > light.HUM_AMPLITUDE,
                 hop.roughness > hop.magnitude.scale(light.ROUGH),
@@ -111,8 +110,8 @@ class LightControl:
                 waiting, p.set(pause, (pause << 1).within(light.FIRST_PAUSE, light.LONGEST_PAUSE))
             )
             p.set(dense, light.TRIAL_HOPS)
-            spacing = (light.HUM_SAMPLES_LOG - ports.COUNT.log()).at_least(0)
-            p.set(hum, total_snr - p.let(spacing + light.HUM_DROP))
+            change = ports.COUNT.log() - (light.HUM_SAMPLES_LOG + light.HUM_DROP)
+            p.set(hum, change.at_most(-light.HUM_DROP) + total_snr)
 
     @step
     def _choose(self, extra: Word, confidence: Word, moving: Word) -> None:

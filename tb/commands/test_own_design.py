@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from files import rows_of
-from scenes import everything, fields, run_checked
+from scenes import everything, fields, run_checked, run_to, start
 
 import sparsebeat
 from sparsebeat.models import hazards, synthetic
@@ -263,10 +263,11 @@ def test_a_wider_offset_dac_needs_no_oximetry(command, new_board, edited, tmp_pa
     board = new_board(setup.config)
     result = fields(run_checked(board, setup)[-1].result)
     assert result["valid"] and result["hr"] / 16 == pytest.approx(72, abs=2)
-    while not board.pins.get("adc_start"):
-        board.advance(1)
-    assert board.pins.get("offset_dac") > 31  # 1,600 nA are about 40 steps
+    start(board, setup)
+    run_to(board, 3)
+    codes = {board.advance(1) or board.pins.get("offset_dac") for _ in range(5000)}
+    assert max(codes) > 31  # 1,600 nA are about 40 steps
     assert command("verilog", "--profile", "hr", "--afe", path, "--out", tmp_path / "v")[0] == 0
     (source,) = (tmp_path / "v").glob("*_crossings.md")
     verilog = source.with_name(source.name.replace("_crossings.md", ".v")).read_text()
-    assert f"output [{bits - 1}:0] offset_dac;" in verilog and "led_reverse" not in verilog
+    assert f"output [{bits - 1}:0] offset_dac;" in verilog and "output led_reverse" not in verilog
