@@ -183,7 +183,7 @@ def headroom(name: str, folder: Path) -> list[budgets.Budget]:
 def _record(name: str, folder: Path) -> None:
     report = json.loads((folder / "report.json").read_bytes())
     entry = {resource: report["utilization"][resource] for resource in _board(name).resources}
-    (core,) = (clock for clock in report["fmax"].values() if clock["constraint"] == _CORE_MHZ)
+    (core,) = (speed for clock, speed in report["fmax"].items() if "core_clk" in clock)
     figures.record(figures.FPGA, "bitstreams", name, entry | {"MHz": round(core["achieved"], 1)})
 
 

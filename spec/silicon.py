@@ -40,7 +40,7 @@ def options_of(config: Config) -> str:
         if (value := getattr(config, name)) != getattr(preset, name):
             words.append(f"--{name.replace('_', '-')} {value}")
     words += [f"--dac-bits {config.offset_dac_bits}"] * bool(config.offset_dac_bits)
-    flags = (name for name in ("loadable", "outside_tick") if getattr(config, name))
+    flags = (name for name in ("loadable", "outside_tick", "self_start") if getattr(config, name))
     return " ".join([*words, *(f"--{name.replace('_', '-')}" for name in flags)])
 
 
