@@ -80,8 +80,8 @@ class Acquisition:
         if self.controller:
             currents = [current * (not self._off) for current in self._currents]
             stepping = before != self._currents or was_off != self._off
-            self.controller.drive(slot * SLOT_CYCLES, currents, stepping)
             self.controller.power(slot * SLOT_CYCLES, duty.is_powered(slot, bank.stamp))
+            self.controller.drive(slot * SLOT_CYCLES, currents, stepping)
 
     @property
     def _stale(self) -> bool:
