@@ -188,7 +188,7 @@ def build(config: Config, process: Process, out: Path, *, record: bool = False) 
     if process.cells:
         _check_macros(config, netlist)
         print("", *models.check_wrappers(folder, rams_of(config)), sep="\n")
-    print("", *timing.check(folder, netlist, process), "", sep="\n", flush=True)
+    print("", *(slacks := timing.check(folder, netlist, process)), "", sep="\n", flush=True)
     leakage_uw = {
         name: round(energy.leakage_uw(cells, each), 2) for name, each in libraries.items()
     }
@@ -201,4 +201,6 @@ def build(config: Config, process: Process, out: Path, *, record: bool = False) 
     if record:
         entry = {"options": options, "traits": silicon.traits_of(config), **size}
         entry |= {"leakage_uw": leakage_uw, "power": power}
+        setups_ns = re.findall(r"setup slack (\S+) ns", "\n".join(slacks))
+        entry["setup_slack_ns"] = min(float(each.replace(",", "")) for each in setups_ns)
         figures.record(figures.SILICON, "builds", options, entry)

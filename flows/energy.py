@@ -1,6 +1,6 @@
 """Runs the mapped netlist against the golden model, and prices every transition in it.
 
-`docs/implementation.md` states the method and its assumptions.
+`docs/guides/asic.md` states the method and its assumptions.
 """
 
 import math
@@ -183,7 +183,14 @@ def report(
         own, system = powers["typical"], digital["typical"] + sum(analog)
         figures = (*own[:2], *digital.values(), own.ungated_uw + leaked_uw["typical"], *analog)
         print(f"| {case} | {cr} | {' | '.join(f'{each:,.2f}' for each in (*figures, system))} |")
-        found[f"{case}, CR {cr}"] = {"digital_uw": digital, "system_uw": round(system, 1)}
+        found[f"{case}, CR {cr}"] = {
+            "digital_uw": digital,
+            "typical_uw": {
+                name: round(each, 2)
+                for name, each in zip(columns, (*figures, system), strict=True)
+                if "," not in name
+            },
+        }
     if in_motion := found.get(f"{IN_MOTION}, CR 10"):
         in_motion_uw = in_motion["digital_uw"]["typical"]
         print(f"\nPower: {in_motion_uw:.2f} µW in motion, with RAM and leakage.")

@@ -22,6 +22,7 @@ def read(path: Path) -> dict[str, Any]:
 
 def record(path: Path, group: str, name: str, figures: Mapping[str, Any]) -> None:
     """Replaces one entry. Flows that run side by side keep each other's entries."""
+    (_ROOT / "build").mkdir(exist_ok=True)
     with filelock.FileLock(_ROOT / "build/figures.lock"):
         content = read(path)
         content[group] = dict(sorted((content.get(group, {}) | {name: figures}).items()))

@@ -183,8 +183,10 @@ def headroom(name: str, folder: Path) -> list[budgets.Budget]:
 def _record(name: str, folder: Path) -> None:
     report = json.loads((folder / "report.json").read_bytes())
     entry = {resource: report["utilization"][resource] for resource in _board(name).resources}
-    (core,) = (speed for clock, speed in report["fmax"].items() if "core_clk" in clock)
-    figures.record(figures.FPGA, "bitstreams", name, entry | {"MHz": round(core["achieved"], 1)})
+    for key, part in (("core MHz", "core_clk"), ("SPI MHz", "sck")):
+        (speed,) = (each for clock, each in report["fmax"].items() if part in clock)
+        entry[key] = round(speed["achieved"], 1)
+    figures.record(figures.FPGA, "bitstreams", name, entry)
 
 
 def build(

@@ -156,7 +156,8 @@ def run(config: Config, process: Process, root: Path, out: Path) -> None:
     for tool in ("sta", "iverilog"):
         tools.find(tool)
     top, library = bundle.top_name(config), liberty.read(process.typical)
-    folder = tools.workspace(out, bundle.every_file(config, asic=True))
+    files = bundle.every_file(config, asic=True).items()
+    folder = tools.workspace(out, {name: text for name, text in files if isinstance(text, str)})
     if not (root / sg13g2.NAME / "libs.tech/librelane/config.tcl").is_file():
         root = _stand_in(root, folder, library)
     netlist = _synthesise(folder, root, top).read_text(encoding="utf-8")
