@@ -168,8 +168,8 @@ def test_auto_changes_the_ratio_both_ways_as_motion_starts(new_board):
 
 @pytest.mark.parametrize("bpm", [78, 52, 156, 204])
 def test_a_pulse_that_drifts_onto_a_relative_of_the_cadence(new_board, bpm):
-    """The signal-quality check must explain these rates by the axes, at 156 a minute, just as the
-    model does."""
+    """The signal-quality check must explain these rates by the accelerometer axes, at 156
+    steps/min, just as the model does."""
     made = synthetic.pulse(44, lambda time_s: np.interp(time_s, (14, 34), (0.85 * bpm, bpm)))
     setup = setup_for(running(made.scene, from_s=bpm % 7), raw=0)
     assert last_result(new_board, setup)["hr"] / 16 == pytest.approx(bpm, abs=6)
@@ -341,3 +341,9 @@ def test_the_check_itself_notices_a_difference(new_board):
     ours = hops(RtlRunner(new_board(setup.config)), replace(setup, seed=1))
     with pytest.raises(CheckError, match=r"at 4 s: bin \d+ of the spectrum is \d+ in the RTL and"):
         list(checked(ours, hops(ModelRunner(), setup)))
+
+
+def test_a_full_scale_acceleration_saturates_its_spectrum_as_in_the_model(new_board):
+    swing_g = 4 * np.sign(np.sin(2 * np.pi * 3.2 * np.arange(20 * 256) / 256))
+    scene = replace(synthetic.pulse(20).scene, acceleration_g=(Waveform(swing_g, 256),) * 3)
+    assert run_checked(new_board(), setup_for(scene, cr=8))[-1].result

@@ -1,4 +1,4 @@
-"""The light control, sleep and spot readings: what they do, and that the RTL does the same."""
+"""The LED control, sleep and spot readings: what they do, and that the RTL does the same."""
 
 from dataclasses import replace
 
@@ -21,7 +21,7 @@ TABLE_NA = {"dark": 0, "table": 1600, "far table": 300}
 
 
 def changed(scene, change):
-    """`change` gets the light and its times."""
+    """`change` gets the PPG signal and its times."""
     wave = scene.primary
     time_s = np.arange(len(wave.values)) / wave.rate_hz
     return replace(scene, primary=Waveform(change(wave.values, time_s), wave.rate_hz))
@@ -81,7 +81,7 @@ def test_the_registers_trade_energy_and_cap_the_current():
 
 
 def test_steps_leave_no_mark_in_a_steady_light():
-    """The boost doubles the light, and the tracker must see nothing of it."""
+    """The boost doubles the PPG signal, and the tracker must see nothing of it."""
     setup = prepare(
         changed(synthetic.pulse(10).scene, lambda na, t: na * 0 + 1600), RunOptions(afe="sharma")
     )
@@ -233,3 +233,17 @@ def test_the_host_hears_of_sleep_and_counts_the_charge(new_board):
     run_to(board, 22)
     assert board.pins.get("irq") and "awake" in host.take_flags()
     assert not host.economy()["resting"]
+
+
+def test_the_probes_of_a_long_standby_fall_as_in_the_model(new_board):
+    """Their places repeat every eight hops, and each is converted in its own slot."""
+    outputs = run_checked(new_board(), setup_for(taken_off(34, -1, 34, 0), sleep=1))
+    assert {output.led_pulses for output in outputs[-8:]} == {0, 1}
+
+
+def test_the_red_current_returns_alone_when_only_that_channel_goes_dark(new_board):
+    scene = synthetic.pulse(14, spo2_percent=95).scene
+    time_s = np.arange(len(scene.red.values)) / scene.red.rate_hz
+    red_na = scene.red.values / 5 * ((time_s < 4) | (time_s > 4.1))
+    setup = setup_for(replace(scene, red=Waveform(red_na, scene.red.rate_hz)), afe="sharma")
+    assert fields(run_checked(new_board(), setup)[-1].result)["valid"]

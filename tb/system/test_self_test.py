@@ -16,6 +16,7 @@ from sparsebeat.export import bundle, reports
 from sparsebeat.models import synthetic
 from sparsebeat.spec.config import HR
 
+SMALL = HR.changed(macs=4)
 FAULTS = {
     "a bit stuck low": 1,
     "a bit stuck high": 2,
@@ -64,25 +65,29 @@ def faulty_library(config):
     return toolchain.compiled("faulty.so", files.values(), build), len(rams)
 
 
-@pytest.fixture(
-    params=[
-        HR.changed(macs=4),
-        pytest.param(HR.changed(loadable=True, macs=2), marks=pytest.mark.slow),
-        pytest.param(HR.changed(clock_hz=1_000_000, macs=2), marks=pytest.mark.slow),
-    ],
-    ids=["rom", "loadable", "system clock"],
-)
+@pytest.fixture
 def core(request, compiler):
     """A board, and the number of its RAMs."""
-    library, rams = faulty_library(request.param)
+    config = getattr(request, "param", SMALL)
+    library, rams = faulty_library(config)
     with closing(verilated.VerilatedPins(library, seed=1)) as pins:
         for name in ("fault", "test_enable", "test_mode"):
             pins.set(name, 0)
-        yield Board(pins, request.param), rams
+        yield Board(pins, config), rams
 
 
+@pytest.mark.parametrize(
+    "core",
+    [SMALL, pytest.param(SMALL.changed(loadable=True, clock_hz=1_000_000), marks=pytest.mark.slow)],
+    ids=["rom", "loadable on a system clock"],
+    indirect=True,
+)
 def test_sound_rams_pass_and_the_core_runs_afterwards(core):
-    board, _ = core
+    board, rams = core
+    board.pins.set("faulty_ram", rams - 1)
+    board.pins.set("fault", FAULTS["a bit stuck low"])
+    assert board.driver.test_memories() == [rams - 1]
+    board.pins.set("fault", 0)
     assert board.driver.test_memories() == []
     setup = setup_for(synthetic.pulse(10).scene)
     assert run_checked(board, replace(setup, build=board.config))[-1].result

@@ -55,7 +55,7 @@ def test_rate_and_spo2_equal_the_model_and_the_truth(new_board, sensor):
     if setup.config.oximetry:
         spo2 = payloads(outputs, Event.SPO2)[-1]
         assert spo2 >> 20 and spo2 % 65_536 / 64 == pytest.approx(92, abs=1.5)
-    # Each LED fires at the pattern's 13 instants a second, or at the part's own rate.
+    # Each LED fires at the pattern's 13 samples/s, or at the part's own rate.
     pulses_hz = {"max86141": 2 * 13, "max86141-16hz": 16, "max30102": 2 * 50}[sensor]
     assert sum(output.led_pulses for output in outputs) / 14 == pytest.approx(pulses_hz, rel=0.03)
 
