@@ -33,8 +33,8 @@ help: ## list the targets
 	@touch $@
 
 extras: .venv/ready ## install at once all that the checks need
-	@$(BIN)/pip install --quiet --editable ".[lint,test,flows,mcu,soc,browser,cluster,formats,train]" >&2
-	@for extra in lint test flows mcu soc browser cluster formats train; do touch .venv/has-$$extra; done
+	@$(BIN)/pip install --quiet --editable ".[lint,test,flows,librelane,mcu,soc,browser,cluster,formats,train]" >&2
+	@for extra in lint test flows librelane mcu soc browser cluster formats train; do touch .venv/has-$$extra; done
 
 sim: .venv/ready ## run the RTL on a synthetic pulse, or on REC=path; options go in ARGS
 	@$(BIN)/sparsebeat sim $(if $(REC),"$$REC") $(ARGS)
@@ -84,7 +84,7 @@ asic: .venv/has-flows ## size, timing and power: PDK=ihp-sg13g2 PDK_ROOT=path, o
 librelane: .venv/has-flows .venv/has-librelane ## LibreLane's lint and synthesis of hr on SG13G2; PDK_ROOT=path
 	$(BIN)/python -m flows librelane $(if $(PDK_ROOT),--pdk-root "$$PDK_ROOT") $(ARGS)
 
-test-asic: .venv/has-flows .venv/has-test ## the Verilog and its papers, in other people's tools
+test-asic: .venv/has-flows .venv/has-test ## the Verilog and its support files, in other people's tools
 	$(BIN)/pytest -n auto --dist worksteal -m asic tb/asic $(ARGS)
 
 soc: .venv/has-soc ## the C driver on a RISC-V CPU beside the core; REC=path, ARGS="--host apb"
