@@ -1,4 +1,4 @@
-"""The core's ports. `docs/integration.md` has their timing."""
+"""The core's ports. `docs/reference/interfaces.md` has their timing."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ def ports(config: Config) -> dict[str, wiring.Member]:
     members = {PREFIXES[config.host] + name: member for name, member in bus.members.items()}
     members["irq"] = Out(1)  # an enabled flag is set
     if config.outside_tick:
-        members["tick"] = In(1)  # rises 32,768 times a second
+        members["tick"] = In(1)  # rises at 32,768 Hz
     if config.tracker and not config.light:
         members |= {
             "acc_valid": In(1),  # the three axes are new

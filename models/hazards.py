@@ -87,7 +87,7 @@ def moved_without_pulse(axes_g: Sequence[Waveform], seed: int | Sequence[int]) -
 
 
 def running(scene: Scene, from_s: float = 0, until_s: float = np.inf) -> Scene:
-    """Adds arm swing to the accelerometer and to the light."""
+    """Adds arm swing to the accelerometer and to the PPG signal."""
     time_s = np.arange(round(50 * scene.duration_s)) / 50
     swing = ((time_s > from_s) & (time_s < until_s)) * np.sin(2 * np.pi * 2.6 * time_s)
     axes = tuple(
@@ -128,7 +128,7 @@ def loose_leads(seconds: float, seed: int) -> Waveform:
 def altered(
     scene: Scene, start_s: float, end_s: float, change: Callable[[Floats], Floats]
 ) -> Scene:
-    """The scene with the light of both LEDs changed for a while."""
+    """The scene with the PPG signal of both LEDs changed for a while."""
 
     def apply(light: Waveform | None) -> Waveform | None:
         if light is None:

@@ -1,4 +1,5 @@
-"""A vital-signs core for wearables. Not a medical device. `docs/python.md` lists what is public."""
+"""A vital-signs core for wearables. Not a medical device. `docs/reference/python.md` lists what is
+public."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -148,7 +148,7 @@ class Stream:
             ]
         )
         if (table[:, :-3] < 0).any():
-            raise InputError("the light must be raw counts, which are not negative")
+            raise InputError("the PPG signal must be raw counts, which are not negative")
         lost, table = np.asarray(np.isnan(table).any(axis=1)), np.nan_to_num(table)
         counts = np.rint(table[:, :-3].clip(max=1 << external.COUNT_BITS)).astype(int).tolist()
         axes = np.rint(table[:, -3:].clip(-8, 8) * widths.ACCEL_PER_G).astype(int).tolist()

@@ -1,4 +1,5 @@
-"""Constants of the optical beat detector and of oximetry. `docs/oximetry.md` explains them."""
+"""Constants of the optical beat detector and of oximetry. `docs/reference/oximetry.md` explains
+them."""
 
 TIME_HZ = 4096
 """Beat times and intervals count in 1/4096 s."""
@@ -29,8 +30,8 @@ MOST_RISES = 255
 """Their count stops here. A beat within `REFRACTORY` of the last sets it so."""
 SLOW_RISE = 1400
 SURGES = 3
-"""Nor if its rise lasts 0.34 s and the light speeds up so often in it: that is a breath, with the
-beats riding on it."""
+"""Nor if its rise lasts 0.34 s and the PPG signal speeds up so often in it: that is a breath, with
+the beats riding on it."""
 SURGE_SHIFT = 6
 SURGE_NOISE = 6
 """The slope must turn by twice 1/64 of the height, plus so many times the front end's noise."""
@@ -61,7 +62,8 @@ MOVEMENT = 6
 """Mean distance of the three axes from their baselines, in 1/128 g, that counts as motion."""
 
 SWING_LEAK = 44
-"""SpO2 compares the lights after a 1 Hz high-pass filter, which loses this many 1/256 a point."""
+"""SpO2 compares both channels after a 1 Hz high-pass filter, which loses this many 1/256 a
+point."""
 RATIO_FRACTION = 12
 RATIO_LIMIT = 16_383
 FULL_SATURATION = 6400

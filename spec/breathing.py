@@ -1,6 +1,6 @@
-"""The breathing rate's constants, and the shape of its network. See `docs/breathing.md`.
+"""The breathing rate's constants, and the shape of its network. See `docs/reference/breathing.md`.
 
-Times and volumes are as in `rhythm`, logarithms as in `tracking`, and rates in 1/16 a minute.
+Times and volumes are as in `rhythm`, logarithms as in `tracking`, and rates in 1/16 breaths/min.
 """
 
 from sparsebeat.spec.network import Layer, Net, Relative, Scope, taps
@@ -10,7 +10,7 @@ SERIES = 4
 """Of each beat: its height, its foot, its peak and its interval."""
 POINTS, POINT_TIME = 64, 2048
 LEAST_POINTS = 56
-"""Two a second for 32 s. A rate is first given from 28 s of them."""
+"""2 samples/s for 32 s. A rate is first given from 28 s of them."""
 LONGEST_GAP = 4 * 4096
 """After so long without a beat, the series start again."""
 LEAST_SWING_SHIFT, LEAST_STEP = 6, 24
@@ -21,7 +21,7 @@ CLIP = 3
 
 # The spectra.
 FIRST_STEPS, POINT_SLOTS = 16, 17
-"""The phase of point n in bin k is (16 + 3k)·17n / 2**13 turns: 4 to 51 a minute."""
+"""The phase of point n in bin k is (16 + 3k)·17n / 2**13 turns: 4 to 51 breaths/min."""
 SHARE_SHIFT, LARGEST_SHARE = 7, 511
 LEVEL_FLOOR, USUAL_DEPTH, USUAL_JITTER = 128, 64, 192
 """Taken off the logarithms of a bin, of a swing over its least, and of the times' variance."""

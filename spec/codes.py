@@ -77,7 +77,7 @@ class ImageState(IntEnum):
 
 
 class Channel(IntEnum):
-    """What a raw sample is of. The ADC converts all but the axes."""
+    """What a raw sample is of. The ADC converts all but the accelerometer axes."""
 
     PHASE0 = 0
     PHASE1 = 1

@@ -1,4 +1,5 @@
-"""The lines that a board prints on its serial port. `docs/boards.md` describes them."""
+"""The lines that a board prints on its serial port. `docs/reference/interfaces.md` describes
+them."""
 
 from enum import IntEnum
 from typing import NamedTuple

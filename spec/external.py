@@ -1,7 +1,7 @@
 """Constants of the build for an external sensor, which the user's own driver reads.
 
 Each sampled slot takes one *frame*. Its words are the primary PPG sample of each photodiode, and
-with `red` also the red and the ambient sample. `docs/external-sensor.md` has the protocol.
+with `red` also the red and the ambient sample. `docs/guides/external-sensor.md` has the protocol.
 """
 
 NAME, CODE = "external", 15

@@ -1,4 +1,4 @@
-"""Constants of the light control and of resting. `docs/light.md` explains them.
+"""Constants of the LED control and of resting. `docs/guides/led-energy.md` explains them.
 
 Logarithms are in sixteenths of a doubling, as in `tracking`.
 """
@@ -12,7 +12,7 @@ DOUBLING = 16
 
 # How far the pulse should stand above the front end's noise.
 LEAST_NOISE = 8
-"""Behind a quieter front end, the tracker's own rounding sets the limit."""
+"""With less noise than this, the tracker's own rounding sets the limit."""
 USUAL_GOAL = 8
 GOAL_STEP = 4
 """The reset value of the field `light_goal`, and what each code of it adds."""
@@ -30,7 +30,7 @@ SPARSE_GAIN = 12
 """Of CR 30's high-pass filter over CR 10's."""
 TOTAL_SNR = 44
 TOTAL_SNR_MOVING = 52
-"""Where all that the light does stands this far above the noise, more light cures nothing."""
+"""If the whole PPG signal is this far above the noise, a brighter LED does not help."""
 FIRST_GUESS = 14
 """Until a window is full, the tracked bin is taken to be this much above all that."""
 SURE_CONFIDENCE = 68
@@ -60,7 +60,7 @@ HUM_HOPS = 2
 """So many hops in a row that are rough, that large and not valid start a trial at CR 1."""
 TRIAL_HOPS = 12
 HUM_DROP = 10
-"""The trial ends at once unless the light is this much quieter than it was."""
+"""The trial ends at once unless the amplitude has dropped by this much."""
 HUM_SAMPLES_LOG = 73
 """The logarithm of 25, the fewest samples in a hop of CR 10. A sparser pattern has larger sample
 differences, so a plain pulse also becomes smaller at CR 1. The drop must be that much larger."""
@@ -71,12 +71,12 @@ FIRST_PAUSE, LONGEST_PAUSE = 32, 1024
 
 # Sleep.
 STIR_SHIFT = 2
-"""The light stirs when it moves by 2**2 times the noise, plus 1/512 of `low_level`."""
+"""The PPG signal stirs when it moves by 2**2 times the noise, plus 1/512 of `low_level`."""
 STIR_BITS = 16
 STIRS = 2
 """In a hop, for it to count as alive: the rise and the fall of one beat."""
 DROWSY_HOPS, IDLE_HOPS = 8, 24
-"""Lifeless hops in a row after which the LED is no longer dimmed, and the core sleeps."""
+"""Lifeless hops in a row after which the LED is no longer dimmed, and standby begins."""
 DARK_IDLE = 4
 """What a hop with a dark sample counts."""
 WOKEN_IDLE, LOOKING_IDLE = 8, 16

@@ -1,4 +1,5 @@
-"""The shape of the tracker's network. `docs/tracker.md` explains it; `weights.py` fills it.
+"""The shape of the tracker's network. `docs/reference/tracker.md` explains it; `weights.py` fills
+it.
 
 A *plane* holds a value for each bin, and a *word* one value. Both have named groups of channels.
 A layer sums its taps and a bias into at most eight channels. A group that is

@@ -1,4 +1,4 @@
-"""The tables of the digital sensors. `docs/sensors.md` explains each choice.
+"""The tables of the digital sensors. `docs/guides/sensors.md` explains each choice.
 
 Channel 0 of a light sensor is the primary light, 1 the red and 2 the ambient. Both optical parts
 are set to 62.5 pA a count, which is near the unit of the analog path's reset settings.

@@ -1,4 +1,4 @@
-"""Constants for combining several photodiodes. `docs/photodiodes.md` explains them.
+"""Constants for combining several photodiodes. `docs/reference/photodiodes.md` explains them.
 
 An amplitude is that of one bin of a photodiode's normalised signal. A pure tone has about 1,600.
 """

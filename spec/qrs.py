@@ -1,4 +1,4 @@
-"""Constants of the QRS detector. `docs/ecg.md` explains them. Times are in 1/4096 s."""
+"""Constants of the QRS detector. `docs/reference/ecg.md` explains them. Times are in 1/4096 s."""
 
 TICK_TIME = 8
 BASELINE_SHIFTS = (3, 7)
@@ -37,7 +37,7 @@ LEAP_COST = 3
 CLEAN_FLOOR = 60
 CLEAN_TAIL = 112
 """A beat is clean if the energy between beats, and that 200 ms after its own, are under these
-shares of it. A rate is withheld if more than a quarter of its beats are not. A saturated sample
+shares of it. A rate is invalid if more than a quarter of its beats are not. A saturated sample
 counts as one such beat. A reset after a leap of 1.5 mV in one sample leaves a step that may pass
 for a QRS, so the next beat counts as three if it breaks the rhythm by a quarter."""
 

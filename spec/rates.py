@@ -25,7 +25,7 @@ DECIMATION = 8
 """Samples that `tracked` mode averages into one at CR 1."""
 
 LOG_SLOTS = 4
-"""A log has every fourth slot: 32 a second."""
+"""A log has every fourth slot, which is 32 samples/s."""
 LOG_CYCLE = 250
 """From this cycle of such a slot on, its axes go into the FIFO."""
 

@@ -1,4 +1,5 @@
-"""Constants of beats between compressed samples, and of rhythm. `docs/rhythm.md` explains them.
+"""Constants of beats between compressed samples, and of rhythm. `docs/reference/rhythm.md` explains
+them.
 
 Times count in 1/4096 s, volumes in quarters of a sample's unit, and shares in 1/256.
 """
@@ -21,7 +22,7 @@ KEPT_SAMPLES = 12
 """Of the hop before: enough for a beat at its end."""
 VOLUME_LEAK_SHIFT, TREND_SHIFT = 6, 4
 LEANING = 8
-"""The light is turned over once its falls were the steeper edges in so many more hops than not."""
+"""The signal is inverted once its falls were the steeper edges in so many more hops than not."""
 USUAL_GAP = 320
 REFRACTORY = 980
 NEVER = -2 * HOP_TIME

@@ -19,7 +19,7 @@ DAC_SHIFT = 12
 """The DAC moves by residue / 2**12 codes, which converges for steps of 2,000 to 6,000 units."""
 
 BRIGHT_DC = 3584
-"""A second ADC's code from which the light is too bright."""
+"""A second ADC's code from which the PPG signal is too bright."""
 
 SATURATED_SAMPLES = 4
 """A bank with this many is saturated.
@@ -32,7 +32,7 @@ LEVEL_SHIFT = 8
 DARK_DOUBLINGS = (-3, 4)
 """`dark_level` follows the LED's current over so many doublings from its initial value."""
 LED_HEADROOM = 4
-"""The LED current halves when the light is this many times its lower bound."""
+"""The LED current halves when the PPG signal is this many times its lower bound."""
 
 CALIBRATION_GAIN = 2
 CALIBRATION_PAIRS = 16
@@ -53,8 +53,9 @@ LARGEST_FLICKER = 1 << 15
 """Flicker is the ambient light less its mean of 16 samples. More is a step, and resets it."""
 CURVATURE_SHIFT = 9
 FOLLOWING = 144
-"""The light only follows a lamp if, on balance, 9/16 of its changes go with the ambient light's
-or against them. Noise gives 6/16. A lamp's change under a quarter of the light's has no say."""
+"""The PPG signal only follows a lamp if, on balance, 9/16 of its changes go with the ambient
+light's or against them. Noise gives 6/16. A lamp's change under a quarter of the PPG signal's has
+no say."""
 
 SLOPE_FRACTION = 8
 SLOPE_RISE = 15

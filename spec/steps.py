@@ -58,7 +58,7 @@ WARM_UP_CYCLES = 4096
 """From the start of a core with a digital sensor to its first slot: time to set the parts up."""
 MOST_POLLS = 15
 READ_CYCLE = 237
-"""From this cycle of a sampled slot on, the core takes one channel of the light in each."""
+"""From this cycle of a sampled slot on, the core takes one channel of the PPG signal in each."""
 STALE_FRAMES = 3
 """After a change of an LED's current, so many frames may still have been lit by the old one."""
 

@@ -1,4 +1,4 @@
-"""Constants of the tracker. `docs/tracker.md` explains each step.
+"""Constants of the tracker. `docs/reference/tracker.md` explains each step.
 
 Logarithms are in sixteenths of a doubling, scores and odds in thirty-seconds, fractions in 1/256
 and rates in 1/16 bpm.
@@ -22,7 +22,7 @@ BOOST_UNTIL = 140
 
 # The canceller.
 CANCEL_DELAYS = 3
-"""The samples of each axis from which it predicts the light."""
+"""The samples of each axis from which it predicts the PPG signal."""
 MOTION_AMPLITUDE_LIMIT = 2047
 CANCEL_STEP = (1 << 23) - 1
 CANCEL_FLOOR = 256
@@ -88,8 +88,8 @@ STIRRING = 30
 """Levels of `motion`: about 0.025 and 0.013 g."""
 COVER_DEPTH = 64
 LEAST_COVER = 8
-"""The axes cover a bin where `accel_spectrum` is within this depth of its peak, and above the
-least."""
+"""The accelerometer axes cover a bin where `accel_spectrum` is within this depth of its peak, and
+above the least."""
 RELATIVE_DEPTHS = {Relative.HALF: 32, Relative.DOUBLE: 12}
 """They also explain a rate if they are this close to their peak at a relative of it."""
 HELD_HR = 1120
@@ -102,7 +102,8 @@ samples."""
 LARGEST_STRENGTH = 64
 EVIDENCE_NEEDED = 32
 LARGEST_EVIDENCE = 192
-"""While the axes explain the rate, evidence falls by 1 a hop, so it lasts under six minutes."""
+"""While the accelerometer axes explain the rate, evidence falls by 1 a hop, so it lasts under six
+minutes."""
 LARGEST_MOVE = 320
 """A rate that changes by more than this in a hop starts its evidence again."""
 

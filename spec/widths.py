@@ -1,4 +1,4 @@
-"""Bit widths and scalings. `docs/fixed-point.md` derives the bounds."""
+"""Bit widths and scalings. `docs/reference/fixed-point.md` derives the bounds."""
 
 ADC = 12
 CODE = 14

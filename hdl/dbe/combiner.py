@@ -34,7 +34,7 @@ class Combiner(wiring.Component):
                 "reading": In(strobed(READING)),
                 "sample": Out(strobed(SAMPLE)),
                 "dark_below": In(data.ArrayLayout(DARKNESS, 2)),
-                "stale": In(1),  # the light is not that of the present current
+                "stale": In(1),  # the PPG signal is not that of the present current
                 "ambient_dac": Out(6),
                 "awake": Out(1),
             }

@@ -129,7 +129,8 @@ class Dma(wiring.Component):
         return m
 
     def _follow_levels(self, m: Module, growing: data.View) -> None:
-        """Keeps the DC levels, how much the ambient light moves, and whether the light follows."""
+        """Keeps the DC levels, how much the ambient light moves, and whether the PPG signal
+        follows."""
         sample = self.sample.payload
         ambient = Signal(WIDE)
         difference_ambient = Signal(WIDE)

@@ -1,4 +1,4 @@
-"""When the LEDs rest: asleep, or between spot readings."""
+"""Decides when the LEDs are idle: in off-body standby, and between spot readings."""
 
 from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import wiring
@@ -15,9 +15,9 @@ _ODD_PARTS = 0b10101010
 class Duty(wiring.Component):
     """Decides at the end of each hop whether the next one rests.
 
-    A hop is alive if a result is valid, or the light stirs twice. After enough that are not, the
-    core sleeps, and only probes. One stir among the probes wakes it, and so does the end of a
-    count of hops, for a pulse too faint to stir. Spot readings use the same counter.
+    A hop is alive if a result is valid, or the PPG signal stirs twice. After enough that are not,
+    the core enters standby, and only probes. One stir among the probes wakes it, and so does the
+    end of a count of hops, for a pulse too faint to stir. Spot readings use the same counter.
     """
 
     def __init__(self, settings: wiring.PureInterface, time: wiring.PureInterface) -> None:

@@ -14,7 +14,8 @@ _DOUBLINGS = signed(5)
 
 
 class LedServo(wiring.Component):
-    """Doubles or halves the current until the light lies between one and four times `low_level`.
+    """Doubles or halves the current until the PPG signal lies between one and four times
+    `low_level`.
 
     Too much light for the offset DAC halves it at once. In the dark, or on `home`, it returns to
     its initial value. A cycle of `wanted` takes one step towards that brightness, unless the

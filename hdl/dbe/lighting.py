@@ -22,8 +22,8 @@ from sparsebeat.spec.config import Config
 class Lighting(wiring.Component):
     """Moves the currents only at a slot's commit, and towards `wanted` in a hop's last slots.
 
-    While the light is `stale` the servos do not see it, and `stepped` holds. A sensor at its own
-    rate cannot skip a sample, so its currents are 0 while it is powered but not needed.
+    While the PPG signal is `stale` the servos do not see it, and `stepped` holds. A sensor at its
+    own rate cannot skip a sample, so its currents are 0 while it is powered but not needed.
     """
 
     def __init__(

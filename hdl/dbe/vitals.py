@@ -11,7 +11,7 @@ from sparsebeat.spec.codes import Rhythm
 class VitalsRegister(wiring.Component):
     """Holds what an estimator offers just before its result.
 
-    A result that comes without an offer, as while the LEDs rest, clears it. A fault hides it.
+    A result that comes without an offer, as while the LEDs are idle, clears it. A fault hides it.
     """
 
     def __init__(self) -> None:

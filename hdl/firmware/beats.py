@@ -1,4 +1,5 @@
-"""The microprogram of `continuous` and `sparse` mode. `docs/oximetry.md` walks through it."""
+"""The microprogram of `continuous` and `sparse` mode. `docs/reference/oximetry.md` walks through
+it."""
 
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.beat_finder import BeatFinder, Planner

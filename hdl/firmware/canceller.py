@@ -1,4 +1,4 @@
-"""Takes out of the light what the axes predict of it."""
+"""Removes the part of the PPG signal that the acceleration predicts."""
 
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.language.assembler import Program, step
@@ -30,7 +30,8 @@ class Canceller:
         total: Word,
         step_up: Word,
     ) -> None:
-        """Leaves the residue in place of the light, and the sum of its magnitudes in `total`."""
+        """Leaves the residue in place of the PPG signal, and the sum of its magnitudes in
+        `total`."""
         p, gains, push = self.p, self._gains, self._push
         places = [(samples, age) for samples in axes for age in range(CANCEL_DELAYS)]
 

@@ -1,4 +1,4 @@
-"""The microprogram of the QRS detector. `docs/ecg.md` walks through it."""
+"""The microprogram of the QRS detector. `docs/reference/ecg.md` walks through it."""
 
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.common import (

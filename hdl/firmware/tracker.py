@@ -1,4 +1,4 @@
-"""The microprogram of `tracked` mode. `docs/tracker.md` walks through it."""
+"""The microprogram of `tracked` mode. `docs/reference/tracker.md` walks through it."""
 
 import operator
 from functools import reduce

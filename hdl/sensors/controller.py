@@ -49,7 +49,7 @@ class SensorController(wiring.Component):
                 "off": In(1),
                 "shut_down": In(1),  # both parts; they are set up again when it falls
                 "fired": Out(1),
-                "stale": Out(1),  # the light may still be that of the current before
+                "stale": Out(1),  # the PPG signal may still be that of the current before
                 "reading": Out(strobed(READING)),
                 "second_reading": Out(strobed(READING)),  # of a second photodiode
                 "acceleration": Out(ACCELERATION),

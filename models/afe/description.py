@@ -47,7 +47,7 @@ def _value(value: object) -> str:
 def dumps(front_end: FrontEnd) -> str:
     """With every key, and its unit and meaning above it."""
     lines = [
-        "# An analog front end, for sparsebeat's --afe. docs/own-front-end.md explains it.",
+        "# An analog front end, for sparsebeat's --afe. docs/guides/own-front-end.md explains it.",
         f"format = {FORMAT}",
     ]
     for name, key in _KEYS.items():

@@ -1,4 +1,5 @@
-"""An analog front end, as its designer knows it. `docs/own-front-end.md` works one through."""
+"""An analog front end, as its designer knows it. `docs/guides/own-front-end.md` works one
+through."""
 
 import math
 from collections.abc import Mapping
@@ -40,8 +41,8 @@ class FrontEnd:
     )
     noise_pa_per_root_hz: float = field(
         metadata=_key(
-            "Input noise in pA/√Hz at 128 samples a second: one sample has 8 times this.\n"
-            "Leave out the light's shot noise, which the model adds.",
+            "Input noise in pA/√Hz at 128 samples/s: one sample has 8 times this.\n"
+            "Leave out the shot noise, which the model adds.",
             most=1e6,
         )
     )
@@ -111,7 +112,9 @@ class FrontEnd:
     wake_us: float = field(
         default=12,
         metadata=_key(
-            "Microseconds: that of the amplifier after en, with bias_on before.", 0.001, 1e3
+            "Microseconds: the time constant of the amplifier after en, if bias_on rose earlier.",
+            0.001,
+            1e3,
         ),
     )
     cold_wake_us: float = field(
@@ -122,7 +125,7 @@ class FrontEnd:
     )
     low_na: float = field(
         default=1200,
-        metadata=_key("Nanoamperes: the LED servo keeps the light at 1 to 4 times this.", 0.001),
+        metadata=_key("Nanoamperes: the LED servo keeps the DC level at 1 to 4 times this.", 0.001),
     )
     led_uj: float = field(
         default=0, metadata=_key("Microjoules of a nominal LED pulse: code 16, timed as below.")
@@ -135,8 +138,9 @@ class FrontEnd:
         default_factory=dict,
         hash=False,
         metadata=_key(
-            "Register fields for its timing and phases, by their names in docs/registers.md.\n"
-            "Times are in cycles of 30.5 µs. Gains, DAC steps and light levels are worked out."
+            "Register fields for its timing and phases, by their names in "
+            "docs/reference/registers.md.\nTimes are in cycles of 30.5 µs. Gains, DAC steps and "
+            "light levels are worked out."
         ),
     )
     under_a_lamp: Mapping[str, float] = field(
@@ -202,7 +206,7 @@ class FrontEnd:
         return self.adc_span_v / (1 << widths.CODE) / self.gain_ohm(gain_code, cycles) * 1e9
 
     def rise_s(self, tia_rf: int, tia_cf: int) -> float:
-        """The time constant of the light at the amplifier's output."""
+        """The time constant of the PPG signal at the amplifier's output."""
         resistors, capacitors = self.feedback_ohm, self.feedback_pf
         network_us = resistors[tia_rf % len(resistors)] * capacitors[tia_cf % len(capacitors)] / 1e6
         return (self.rise_us + network_us) / 1e6

@@ -186,8 +186,8 @@ def _scale(front_end: "FrontEnd", unit_na: float) -> dict[str, int]:
     reach_na = front_end.dc_step_na * servo.BRIGHT_DC or reach_na
     if 2 * front_end.low_na > reach_na:
         raise ValueError(
-            f"low_na can be {reach_na / 2:.3g} nA at most: half of the light that fits the ADC, "
-            "with dac_bits and dac_step_na"
+            f"low_na can be {reach_na / 2:.3g} nA at most: half of the photocurrent that fits the "
+            "ADC, with dac_bits and dac_step_na"
         )
     return fields
 

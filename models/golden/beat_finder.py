@@ -9,7 +9,7 @@ from sparsebeat.spec import beats
 class Point(NamedTuple):
     time: int
     volume: int
-    """Rises as the light falls."""
+    """Rises as the PPG signal falls."""
 
 
 class Beat(NamedTuple):

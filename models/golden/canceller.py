@@ -1,4 +1,4 @@
-"""Takes out of the light what the axes predict of it.
+"""Removes the part of the PPG signal that the acceleration predicts.
 
 As in `conditioning`, every value may have a last axis of recordings.
 """

@@ -27,7 +27,8 @@ class Sample(NamedTuple):
 
 
 def vote(change: int, ambient_change: int) -> int:
-    """1 if the light moved with the ambient light, -1 if against it, and 0 if that hardly moved."""
+    """1 if the PPG signal moved with the ambient light, -1 if against it, and 0 if that hardly
+    moved."""
     if abs(ambient_change) <= abs(change) >> 2 or change == 0:
         return 0
     return 1 if (change < 0) == (ambient_change < 0) else -1

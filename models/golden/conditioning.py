@@ -18,16 +18,16 @@ from sparsebeat.spec import patterns, tracking
 class Hop(NamedTuple):
     bank: Bank
     magnitude: Integers
-    """The light's mean magnitude."""
+    """The PPG signal's mean magnitude."""
     pulse: Integers
-    """The light less what the axes predict of it, scaled and clipped."""
+    """The PPG signal less what the accelerometer axes predict of it, scaled and clipped."""
     pulse_magnitude: Integers
     axes: list[Integers]
     motion_amplitude: Integers
     linear: list[Integers]
     """The primary and the red light for SpO2, if there is a red."""
     roughness: Integers
-    """The mean magnitude of the light's changes."""
+    """The mean magnitude of the PPG signal's changes."""
     skew: Integers
     brightness: Integers
     step_up: Integers

@@ -1,4 +1,4 @@
-"""When the LEDs rest: asleep, or between spot readings."""
+"""Decides when the LEDs are idle: in off-body standby, and between spot readings."""
 
 from sparsebeat.models.golden.combiner import Sample
 from sparsebeat.spec import light
@@ -35,7 +35,8 @@ class Duty:
         return resuming and slot % HOP_SLOTS >= HOP_SLOTS - light.PROBE_SLOTS
 
     def watch(self, sample: Sample, stepped: bool) -> None:
-        """Awake, it compares the light with that of the last stir; asleep, with the last probe."""
+        """Awake, it compares the PPG signal with that of the last stir; asleep, with the last
+        probe."""
         value = sample.lights[0].value
         change = signed(value - self._before, light.STIR_BITS)
         stirred = (change if change >= 0 else ~change) > self._least_stir

@@ -110,8 +110,8 @@ class Features:
         self._usual_motion_amplitude = self._usual_motion_amplitude + onset
 
     def _describe_axis(self) -> None:
-        """The axes take turns, one a hop. `accel_spectrum` is the largest of the last three
-        turns."""
+        """The accelerometer axes take turns, one a hop. `accel_spectrum` is the largest of the last
+        three turns."""
         newest = self.hops[-1]
         fresh = np.zeros((BINS, *newest.magnitude.shape), dtype=np.int64)
         if newest.axes:

@@ -1,4 +1,4 @@
-"""The beats of a bank: found, timed, and withheld while the light is noisy."""
+"""The beats of a bank: found, timed, and dropped while the PPG signal is noisy."""
 
 from collections.abc import Iterator
 

@@ -30,7 +30,8 @@ def _is_no_slow_pulse(powers: Integers, index: int) -> bool:
 
 
 class QualityCheck:
-    """Gathers evidence while the rate stands out in the light and the axes do not explain it."""
+    """Gathers evidence while the rate stands out in the PPG signal and the accelerometer axes do
+    not explain it."""
 
     def __init__(self) -> None:
         self.evidence = self.turns = 0

@@ -55,7 +55,7 @@ class Upstrokes:
         return steeper
 
     def turn(self) -> bool:
-        """Turns the light over if its falls have long been the steeper, and says so."""
+        """Inverts the signal if its falls have long been the steeper, and says so."""
         if turning := self.lean == -rhythm.LEANING:
             self.lean, self._turned = 0, not self._turned
         return turning

@@ -100,7 +100,7 @@ def _other_runs(
         f"a searched pattern of {_OWN_SAMPLES} samples": own,
         f"CR 10, {WRIST_PERCENT} % perfusion": wrist,
         "CR 10, no accelerometer": blind,
-        "CR 10, with breaths added at 30 to 45 a minute": panting,
+        "CR 10, with breaths added at 30 to 45 breaths/min": panting,
         "`classic`, CR 10": scored(mode="classic"),
     }
 
@@ -110,10 +110,10 @@ def _other_runs(
 
     section.paragraphs += [
         "## Other ratios and conditions",
-        "The error in bpm, with the valid share. Each record ran once. "
-        "[The light control](light.md) has a page of its own.",
+        "The table gives the error in bpm, with the valid share. Each record ran once. "
+        "[The LED control](light.md) has a page of its own.",
         cells(str),
-        "Windows that are valid and wrong, in % of all windows:",
+        "The next table gives the windows that are valid and wrong, in % of all windows:",
         cells(lambda figures: f"{figures.wrong_of_all_percent:.1f}"),
     ]
     return by_ratio
@@ -134,8 +134,9 @@ def _confidence(
         section.at_most(f"{name}, motion without a pulse: valid (%)", figures.valid_percent, 1)
     section.paragraphs += [
         "## How often a reading is right",
-        "In %, at CR 10; in brackets, the share of the set's windows with that confidence. A "
-        "reading whose peak does not stand out in the spectrum is held at 49 or less.",
+        "The table gives the share of right readings at CR 10, in %. The share of the set's "
+        "windows with that confidence is in brackets. A reading whose peak does not stand out in "
+        "the spectrum is held at 49 or less.",
         table(
             ("confidence", *sets),
             (
@@ -143,8 +144,8 @@ def _confidence(
                 for low, high in pairwise(_CONFIDENCES)
             ),
         ),
-        "Valid windows in %, where the light has no pulse and only follows the set's own "
-        "acceleration, through a random filter and partly rectified:",
+        "The next table gives the valid windows in % for a PPG signal without a pulse. That signal "
+        "only follows the set's own acceleration, through a random filter and partly rectified:",
         table(tuple(pulseless), [[figures.valid_percent for figures in pulseless.values()]]),
     ]
 

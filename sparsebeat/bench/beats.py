@@ -148,7 +148,7 @@ def measure(data: Path) -> Section:
         "median (ms)",
         "rate error (bpm)",
         "valid (%)",
-        "LED pulses a second",
+        "LED pulses/s",
     )
     section.paragraphs += [
         "Each interval of the `.qrs` reference is compared with the found interval that covers "

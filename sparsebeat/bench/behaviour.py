@@ -149,13 +149,13 @@ def measure(data: Path, weights: Weights | None) -> Section:
             worst,
             2,
         )
-    prompt, wrong, vouched = np.sum(
+    prompt, wrong, ever_valid = np.sum(
         each(partial(_shape, weights), [(s,) for s in range(_SHAPES)], "shapes"), axis=0
     )
     shapes = f"{_SHAPES} clean pulses of any shape, 32 to 205 bpm"
     section.at_most(f"{shapes}: not valid throughout from {_SETTLED_S} s", _SHAPES - prompt, 0)
     section.at_most(f"{shapes}: ever off by 5 bpm from {_SETTLED_S} s", wrong, 0)
-    section.at_most(f"{shapes}: ever valid and off by 5 bpm", vouched, 0)
+    section.at_most(f"{shapes}: ever valid and off by 5 bpm", ever_valid, 0)
     steps = each(
         partial(_step, weights),
         [(*rates, seed) for rates in ((80, 120), (120, 80)) for seed in range(8)],
@@ -173,15 +173,15 @@ def measure(data: Path, weights: Weights | None) -> Section:
         (len(corners), -1, 2),
     )
     section.paragraphs += [
-        "CR 10 unless stated. A pulse of any shape has harmonics up to the fifth, as strong as "
-        "1.2 times the first and at any phase, or a second wave of up to 0.65 times the first. "
-        "A lifted finger leaves 0, 1, 30 or 2,000 % of the light. Valid "
-        "windows without a pulse, in %:",
+        "The ratio is CR 10, unless another is stated. A pulse of any shape has harmonics up to "
+        "the fifth, as strong as 1.2 times the first and at any phase, or a second wave of up to "
+        "0.65 times the first. A lifted finger leaves 0, 1, 30 or 2,000 % of the DC level. The "
+        "table gives the valid windows without a pulse, in %:",
         table(
             ("signal", *(f"CR {cr}" if mode == "tracked" else mode for mode, cr in columns)),
             ([k, *row] for k, row in zip(hazards.NO_PULSE, invented, strict=True)),
         ),
-        "From a cold start, from 20 s on, over four rates:",
+        "The next table covers four heart rates, from 20 s after a cold start:",
         table(
             ("DC (µA)", "pulse (% of DC)", "worst error (bpm)", "valid (%)"),
             (

@@ -96,10 +96,11 @@ def measure(data: Path, weights: Weights | None) -> Section:
         section.at_most(f"{name}: error (a minute)", error, 0.8)
         section.at_most(f"{name}: off by more than 3 (%)", wrong, 4)
     children = np.concatenate(each(_child, [(seed, weights) for seed in range(_CHILD_SEEDS)]))
-    rows.append(("made up: 30 to 50 a minute", *_figures(children), *[math.nan] * 3))
+    rows.append(("synthetic, 30 to 50 breaths/min", *_figures(children), *[math.nan] * 3))
     section.paragraphs += [
-        "Breaths a minute over windows of 32 s, at CR 10, which is an LED energy of 13, with two "
-        f"noise seeds. {origin} The odds needed for a rate were chosen on two of the folds.",
+        "The figures are in breaths/min, over windows of 32 s. The runs use CR 10, which is an LED "
+        f"energy of 13, with two noise seeds. {origin} The odds needed for a rate were chosen on "
+        "two of the folds.",
         table(
             (
                 *("set", "given (%)", "error of those", "of those, off by more than 3 (%)"),
@@ -108,8 +109,8 @@ def measure(data: Path, weights: Weights | None) -> Section:
             rows,
         ),
         "NeuroKit2 sees every sample without the front end's noise, derives the breaths from the "
-        "pulse's rate alone, and gives a rate in every window. The made-up pulses beat 110 to 165 "
-        "times a minute, as a child's does; the weights were trained on others of that kind."
+        "pulse's rate alone, and gives a rate in every window. The synthetic pulses have 110 to "
+        "165 bpm, like a child's; the weights were trained on others of that kind."
         if peers.available()
         else baselines.MISSING,
     ]

@@ -24,7 +24,7 @@ def _text(*names: str) -> str:
 
 
 def clips_of(record: Path | None, data: Path, count: int) -> Path:
-    """The file of a record's examples, or of the made-up ones. All folds share it."""
+    """The file of a record's examples, or of the synthetic ones. All folds share it."""
     source = (
         clips.load(record, record.relative_to(data).with_suffix("").as_posix()) if record else None
     )

@@ -32,7 +32,7 @@ def figures(record: Path, seed: int) -> dict[str, float]:
     return {
         AT_REST: scoring.mean(errors),
         IN_MOTION: scoring.mean(np.abs(_pairs(ahmmed.tracked(powers)) - true_bpm)),
-        "the core, without the axes": scoring.score(results, truth).error_bpm,
+        "the core, without an accelerometer": scoring.score(results, truth).error_bpm,
         "strongest peak of 8 s instead": scoring.mean(
             np.abs(longer - true_bpm[::2][: len(longer)])
         ),
@@ -61,15 +61,16 @@ def measure(data: Path) -> Section:
         "filter, a linear fit to each 4 s window, a Lomb-Scargle periodogram, and then either the "
         "strongest peak, as they do at rest, or the highest within 15 bpm of the last, as they do "
         "in motion. Two of their windows are averaged for each reference of 8 s.",
-        "Mean absolute error in bpm: the mean over records and two noise seeds, and in brackets "
-        "the median. The paper reports 2.8 at rest. The core's row uses the shipped weights, which "
-        "were trained on these people; [accuracy](accuracy.md) has the left-out figures.",
+        "The table gives the mean absolute error in bpm: the mean over records and two noise "
+        "seeds, and in brackets the median. The paper reports 2.8 at rest. The core's row uses the "
+        "shipped weights, which were trained on these people; [accuracy](accuracy.md) has the "
+        "left-out figures.",
         table(("", *columns), rows),
         "A linear fit leaves the drift that bends within a window. That gathers in the lowest "
         "bins, and where it outweighs the pulse the strongest peak lies there. Once tracking has "
         "started on such a peak, its reach of 15 bpm keeps it there. The method has no "
-        "accelerometer, so it cannot tell a cadence from a pulse either. It is a fair trial only "
-        "as a whole: the core's tracker expects a high-pass filter that flattens drift, so "
-        "their conditioning in front of it would measure only that mismatch.",
+        "accelerometer, so it cannot tell a cadence from a pulse either. The method can be "
+        "compared fairly only as a whole. The core's tracker expects a high-pass filter that "
+        "flattens drift, so their conditioning in front of it would measure only that mismatch.",
     ]
     return section

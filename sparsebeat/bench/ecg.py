@@ -161,8 +161,8 @@ def measure(data: Path) -> Section:
     section = Section("ecg", "The ECG channel", shown=shown, heading="Sampling, and hard signals")
     section.paragraphs.append(
         "Beats match the cardiologists' labels within 150 ms. Nothing is left out: detections "
-        "during ventricular flutter count as invented. The detector's constants were chosen on "
-        "these records, so the figures are not those of a held-out test."
+        "during ventricular flutter count as false. The detector's constants were chosen on these "
+        "records, so the figures are not those of a held-out test."
     )
     if done := _recorded(section, data, "ecg", (99.77, 99.3)):
         share = 100 * np.mean([record.share for record in done])
@@ -201,12 +201,12 @@ def measure(data: Path) -> Section:
         )
     )
     section.at_most("delays of 100 to 400 ms: worst error of pat_ms", arrivals.max(), 4)
-    quiet = [
+    silent = [
         (np.nan, 0, 50),
         (0, 0, 50),
         *((0, mv, hz) for mv in (0.1, 1, 3, 20) for hz in (50, 60)),
     ]
-    beats, unflagged = np.sum(each(_silence, quiet, "silence"), axis=0)
+    beats, unflagged = np.sum(each(_silence, silent, "silence"), axis=0)
     section.at_most("leads off, a flat line, or 0.1 to 20 mV of hum: beats", beats, 0)
     section.at_most("the same: windows without the flag", unflagged, 0)
     steps = each(_after_step, [(mv, seed) for mv in (100, -100) for seed in range(8)], "steps")

@@ -90,9 +90,9 @@ def measure(data: Path, weights: Weights | None) -> Section:
     section.paragraphs += [
         f"A finger gives {_LED_NA} nA of LED light with a pulse of 2 %. A lamp flickers from dark "
         f"to its peak at 100 or 120 Hz; peaks of {', '.join(map(str, _FLICKERS_NA))} nA are tried. "
-        f"One is survived if {_ENOUGH_PERCENT} % of the windows from {_SETTLED_S} s on are valid "
-        "and within 2 bpm at both frequencies. SpO2 is mostly withheld under it. The switched "
-        "lamp has ten times the LED's light, and changes every 13 s.",
+        f"The core survives a peak if {_ENOUGH_PERCENT} % of the windows from {_SETTLED_S} s on "
+        "are valid and within 2 bpm at both frequencies. SpO2 is mostly invalid under such "
+        "flicker. The switched lamp has ten times the LED's light, and changes every 13 s.",
         table(
             (
                 "front end",

@@ -93,7 +93,7 @@ def _on_microcontrollers(section: Section) -> None:
         f"{_CYCLES_PER_INSTRUCTION} cycles for each "
         "instruction are assumed. The microcontroller's sleep current, its wake-ups and the "
         "sensor's driver come on top. The RTL's figure is [that of a 130 nm "
-        "process](../implementation.md) with a still wearer. It is mostly leakage, so motion adds "
+        "process](../data-sheet.md#asic) with a still wearer. It is mostly leakage, so motion adds "
         "little.",
         table(
             ("runs as", "energy for each update (µJ)", "mean power (µW)"),

@@ -1,4 +1,4 @@
-"""What the light control spends: with `auto`, asleep, and for spot readings."""
+"""The LED energy with `auto`, in off-body standby, and for spot readings."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -80,7 +80,7 @@ def _resting(section: Section, given: Weights | None) -> None:
     section.at_most("asleep: LED energy, worst", worst[:, 0].max(), 0.5)
     section.at_most("worn again: valid after, worst (s)", worst[:, 1].max(), 16)
     section.paragraphs += [
-        "## Asleep",
+        "## Off-body standby",
         f"A synthetic pulse is taken off and put on again. The energy is counted from "
         f"{_ASLEEP_S} s after it is taken off. Each figure is the worst of three rates, with "
         "`auto`, at CR 10, in `sparse` mode, and through the MAX86141.",
@@ -116,7 +116,7 @@ def _with_rhythm(
 
 
 def measure(data: Path, given: Weights | None) -> Section:
-    section = Section("light", "The light that a reading takes", shown=("",))
+    section = Section("light", "LED energy with automatic control", shown=("",))
     sets, weights, origin = folds.chosen(section, data, given)
     auto = Case("auto", sleep=True)
     dim = auto._replace(perfusion_percent=WRIST_PERCENT)
@@ -133,13 +133,13 @@ def measure(data: Path, given: Weights | None) -> Section:
     section.at_most("worn: windows slept through, worst record (%)", slept, 0.5)
     section.paragraphs += [
         f"{origin} The runs use `--cr auto --sleep`, and the measures of the [accuracy "
-        "page](accuracy.md). *LED energy* is current times time, in nominal pulses a second: the "
-        "2017 chip spends 13 at CR 10. The pulse is 2.8 % of the light, unless a row says "
-        "otherwise.",
+        "page](accuracy.md). *LED energy* is current times time, in nominal pulses/s. The chip of "
+        "Pamula et al. spends 13 at CR 10. The perfusion is 2.8 %, unless a row states another.",
         full_table(plain),
-        "The wrist recordings, with as faint a pulse as a wrist gives:",
+        "These are the wrist recordings at a wrist's typical perfusion:",
         full_table(worn),
-        f"The core slept through at most {slept:.1f} % of the windows of any of these records.",
+        f"The core was in off-body standby for at most {slept:.1f} % of the windows of any of "
+        "these records.",
     ]
     if "daily" in sets:
         _with_rhythm(section, sets["daily"], weights, worn["daily in its raw counts"])

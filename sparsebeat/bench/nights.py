@@ -47,7 +47,8 @@ def measure(data: Path) -> Section:
         f"A CSV file of red and infrared counts at {night.RATE_HZ} Hz runs through `sparsebeat sim "
         f"--engine model --out DIR`. The true resting rate is {night.RESTING_BPM} bpm. SpO2 dips "
         "by 5 to 12 points, for 30 to 60 s each time. The signal is clean and has no motion, so "
-        "this checks [the summary](../nights.md), and says nothing of accuracy on sleepers.",
+        "this checks [the summary](../guides/recordings.md#summarising-a-night), and says nothing "
+        "of accuracy on sleepers.",
         table((*titles, "peak memory (MB)", "report (MB)"), rows),
     ]
     return section

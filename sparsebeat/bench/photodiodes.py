@@ -72,7 +72,8 @@ def measure(data: Path, given: Weights | None) -> Section:
     section.paragraphs.append(
         f"{origin} The weights were trained on the channel `PPG` alone. The method is that of "
         f"[the accuracy page](accuracy.md), with {len(SEEDS)} noise seeds. The constants that "
-        "[combine the photodiodes](../photodiodes.md) were chosen while looking at these sets."
+        "[combine the photodiodes](../reference/photodiodes.md) were chosen while looking at these "
+        "sets."
     )
     if sets:
         _combined(section, sets, weights)

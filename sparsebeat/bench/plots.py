@@ -20,7 +20,7 @@ def error_against_light(
         )
         for (peer, errors), colour in zip(peers.items(), (style.GREEN, style.RED), strict=False):
             axes.plot(128, errors[name], "D", color=colour, fillstyle="none", label=peer)
-        axes.set(xscale="log", yscale="log", title=name, xlabel="LED pulses a second")
+        axes.set(xscale="log", yscale="log", title=name, xlabel="LED pulses/s")
         axes.set_xticks((4, 13, 32, 128), ("4", "13", "32", "128"))
         axes.set_yticks((1, 2, 5, 10, 20, 50), ("1", "2", "5", "10", "20", "50"))
         axes.minorticks_off()

@@ -11,6 +11,7 @@ from sparsebeat.models import synthetic
 from sparsebeat.models.scene import Floats
 from sparsebeat.recordings import recording
 from sparsebeat.references import sources
+from sparsebeat.references.kinds import Intervals
 from sparsebeat.simulation.run import simulate
 from sparsebeat.simulation.workers import each
 from sparsebeat.study import entries, outcomes
@@ -34,7 +35,7 @@ def _save(path: Path, header: str, *columns: Floats) -> None:
 def write_forms(record: Path, folder: Path) -> None:
     """The record as a table with an ECG of its annotated beats, and each reference beside it."""
     pulse, marked = recording.load(record).main, sources.opened(record.with_suffix(".qrs"), None)
-    assert marked
+    assert isinstance(marked, Intervals)
     beats_s = np.append(marked.times_s[0] - marked.values[0], marked.times_s)
     time_s, path = np.arange(len(pulse.values)) / pulse.rate_hz, folder / f"{record.stem}.csv"
     ecg = synthetic.ecg_at(np.arange(0, time_s[-1] + 1, 1 / synthetic.RATE_HZ), beats_s)

@@ -127,14 +127,14 @@ def measure(data: Path, weights: Weights | None) -> Section:
     rows += _of_spells(section, data, weights)
     header = ("set", "people", "irregular", "extra beats", "regular", "no verdict")
     section.paragraphs += [
-        "The verdicts, in percent of all windows after the first minute: at CR 10, which is an "
-        "LED energy of 13, with two noise seeds. The constants were chosen on every second person "
-        f"of each set, and these are the others. {origin}",
+        "The table gives the classifications in percent of all windows after the first minute. The "
+        "runs use CR 10, which is an LED energy of 13, with two noise seeds. The constants were "
+        f"chosen on every second person of each set, and these are the others. {origin}",
         table((*header, "irregular, of everyone"), rows),
-        "A made-up pulse has the beat times of `intervals`, one seed, and beats that are the "
-        "smaller the earlier they come. In surgery, fibrillation is labelled together with "
-        "flutter, which can be regular. NeuroKit2 has no verdict on the rhythm. "
-        "[Breathing](breathing.md) has the signals without a pulse.",
+        "A synthetic pulse has the beat times of `intervals`, one seed, and beats that are smaller "
+        "when they come early. In surgery, fibrillation is labelled together with flutter, which "
+        "can be regular. NeuroKit2 does not classify the rhythm. [Breathing](breathing.md) has the "
+        "signals without a pulse.",
     ]
     if _FIBRILLATING in sets:
         _add_rates(section, found, sets[_FIBRILLATING], chosen)

@@ -27,7 +27,7 @@ class Case(NamedTuple):
     perfusion_percent: float | None = None
     axes: bool = True
     pulse: bool = True
-    """If not, the light only follows the recording's own acceleration."""
+    """If not, the PPG signal only follows the recording's own acceleration."""
     seeds: Sequence[int] = SEEDS
     sensor: str | None = None
     seconds: float | None = None
@@ -35,7 +35,7 @@ class Case(NamedTuple):
     keep_dc: bool = False
     pattern: Slots | None = None
     breaths: bool = False
-    """Fast breathing is added to the light."""
+    """Fast breathing is added to the PPG signal."""
     ppg: str | None = None
     """The photodiodes' channels, as `--ppg` takes them."""
     fault: str | None = None
@@ -81,7 +81,7 @@ def full_table(found: Mapping[str, Figures]) -> str:
 
 
 def _breathing(scene: Scene, seed: int) -> Scene:
-    """At 30 to 45 a minute, and a quarter to the whole of the pulse's height."""
+    """At 30 to 45 breaths/min, and a quarter to the whole of the pulse's height."""
     light = scene.primary
     assert light
     rng, time_s = np.random.default_rng(seed), np.arange(len(light.values)) / light.rate_hz

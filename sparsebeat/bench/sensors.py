@@ -54,16 +54,16 @@ def measure(data: Path, given: Weights | None) -> Section:
         "wrong among valid (%)",
     )
     section.paragraphs += [
-        "The golden model of the [sensor controller](../sensors.md) reads the models of the parts, "
-        "with the ADXL362 on `bami1`. Every bus byte is simulated, which is slow, so this is every "
-        f"fourth person: {len(chosen)} in all. Each has another seed, for the noise and for the "
-        "error of the parts' clocks. "
+        "The golden model of the [sensor controller](../guides/sensors.md) reads the models of the "
+        "parts, with the ADXL362 on `bami1`. Every bus byte is simulated, which is slow, so this "
+        f"is every fourth person: {len(chosen)} in all. Each has another seed, for the noise and "
+        "for the error of the parts' clocks. "
         + (
             "The weights were trained without them. "
             if left_out
             else "**The weights may have seen them.** "
         )
         + "The measures are those of the [accuracy page](accuracy.md).",
-        table((*header, "LED pulses a second"), rows),
+        table((*header, "LED pulses/s"), rows),
     ]
     return section

@@ -25,8 +25,8 @@ def measure(data: Path, weights: Weights | None) -> Section:
     section.paragraphs += [
         f"These are the {len(paths)} records of `{_SET}`, at CR 10 with {len(SEEDS)} noise seeds, "
         f"by the method of [the accuracy page](accuracy.md). {origin} The rules by which "
-        "[the beats give the rate](../rhythm.md#the-heart-rate) were chosen with all of them in "
-        "view.",
+        "[the beats give the rate](../reference/rhythm.md#the-heart-rate) were chosen with all of "
+        "them in view.",
         full_table(found),
     ]
     return section

@@ -71,9 +71,10 @@ def measure(data: Path, weights: Weights | None) -> Section:
     found = dict(zip(paths, each(_minutes, [(p, chosen[p]) for p in paths], "paced"), strict=True))
     everyone, untuned = list(found.values()), [found[path] for path in folds.untuned(paths)]
     section.paragraphs += [
-        "RMSSD of each whole minute of `paced`, against that of the ECG's normal intervals. "
-        f"The constants were chosen on half of the people, and these are the other {len(untuned)}. "
-        f"{origin} `tracked` has two noise seeds, and `continuous` one, on its own front end.",
+        "The RMSSD of each whole minute of `paced` is compared with that of the ECG's normal "
+        "intervals. The constants were chosen on half of the people, and these are the other "
+        f"{len(untuned)}. {origin} `tracked` has two noise seeds, and `continuous` one, on its own "
+        "front end.",
         table(
             (
                 *("method", "given (% of minutes)", "of those, within a fifth (%)"),
@@ -91,7 +92,7 @@ def measure(data: Path, weights: Weights | None) -> Section:
         ),
         "`rmssd_ms` covers only 8 s, and only intervals near the usual one, so it misses large "
         "steps. NeuroKit2 finds the peaks with its default method, without the front end's noise, "
-        "and its intervals are sifted as the ECG's are."
+        "and its intervals are filtered in the same way as the ECG's."
         if peers.available()
         else baselines.MISSING,
     ]

@@ -23,7 +23,9 @@ def _defined(values: Mapping[str, int], prefix: str = "") -> Iterator[str]:
 
 def _terms(config: Config) -> str:
     if config.weights == openly_licensed():
-        return "It has the open weights, whose data require attribution: see docs/weights.md."
+        return (
+            "It has the open weights, whose data require attribution: see docs/guides/weights.md."
+        )
     if config.own_weights:
         return "It has the weights that were named with --weights."
     return (

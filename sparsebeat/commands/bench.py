@@ -17,7 +17,10 @@ SECTIONS = (
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "data", type=Path, metavar="DATA_DIR", help="laid out as docs/results/README.md says"
+        "data",
+        type=Path,
+        metavar="DATA_DIR",
+        help="a folder of recordings, as docs/results/README.md describes",
     )
     parser.add_argument(
         "--only", nargs="+", choices=SECTIONS, default=SECTIONS, help="run only these sections"

@@ -31,19 +31,21 @@ Source = Generator[Output, None, None]
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("port", metavar="PORT", help="such as /dev/ttyUSB1 or COM4")
     parser.add_argument(
-        "--seconds", type=float, metavar="N", help="stop after so long (default: at Ctrl-C)"
+        "port", metavar="PORT", help="the serial port, such as /dev/ttyUSB1 or COM4"
+    )
+    parser.add_argument(
+        "--seconds", type=float, metavar="N", help="stop after N seconds (default: at Ctrl-C)"
     )
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="also write CSV files, summary.json and report.html"
     )
     parser.add_argument(
-        "--raw", action="store_true", help=f"with --out: log the light and the axes to {_RECORDING}"
+        "--raw", action="store_true", help=f"with --out, log the raw samples to {_RECORDING}"
     )
     group = parser.add_argument_group("a replay")
     group.add_argument(
-        "--replay", type=Path, metavar="RECORDING", help="use it in place of the sensors"
+        "--replay", type=Path, metavar="RECORDING", help="feed this recording to the core"
     )
     group.add_argument("--cr", choices=RATIOS, help="the compression ratio (default: 10)")
     options.add_reference(parser, several=False)
@@ -139,7 +141,7 @@ def _replaying(link: Link, given: Input, arguments: argparse.Namespace) -> tuple
     for line in (given.summary, *(f"note: {note}" for note in given.notes)):
         say(line)
     if given.scene.red or given.scene.ambient:
-        _note("a replay sends only the primary light, so there is no SpO2")
+        _note("a replay sends only the primary PPG channel, so there is no SpO2")
     if given.scene.further:
         _note("a replay sends only the first pulse channel")
     host = Driver(SpiBus(link.transfer))

@@ -21,7 +21,9 @@ from sparsebeat.training.curve import fit, median_ratio
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "table", type=Path, help="the columns record and spo2_percent; records lie beside it"
+        "table",
+        type=Path,
+        help="a table with the columns record and spo2_percent, in the recordings' folder",
     )
     parser.add_argument(
         "--out",
@@ -31,7 +33,11 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         help="default: settings.json",
     )
     parser.add_argument(
-        "--degree", type=int, choices=(1, 2), default=2, help="a line or a parabola (default: 2)"
+        "--degree",
+        type=int,
+        choices=(1, 2),
+        default=2,
+        help="1 fits a line, and 2 a parabola (default: 2)",
     )
     parser.add_argument("--mode", choices=("tracked", "continuous", "sparse"), default="continuous")
     parser.add_argument("--engine", choices=ENGINES, default="model", help="default: model")

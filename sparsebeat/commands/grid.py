@@ -27,18 +27,18 @@ _SHIPPED = "shipped"
 _NUMBER = r"[-+]?[\d.]+(e[-+]?\d+)?"
 _AXES = {
     "mode": ("|".join(MODES), f"{', '.join(MODES)} (default: tracked)"),
-    "cr": (r"\d+|auto", "1, 8 to 64, or auto (default: 10; 1 at a sensor's own rate)"),
-    "pattern": (r".*\.json", "files; each is one more ratio"),
+    "cr": (r"\d+|auto", "1, 8 to 64, or auto (default: 10; 1 for a free-running sensor)"),
+    "pattern": (r".*\.json", "pattern files, each run as one more ratio"),
     "afe": (rf"{'|'.join(PAPERS)}|.*\.toml", f"{', '.join(PAPERS)}, or files"),
     "sensor": (
         "|".join(sensor_names()),
-        f"{', '.join(sensor_names())}; each is one more front end",
+        f"{', '.join(sensor_names())}; each is run as one more front end",
     ),
-    "perfusion": (_NUMBER, "the pulse's share of the light, in percent (default: 2.8)"),
+    "perfusion": (_NUMBER, "the pulse amplitude over the DC level, in percent (default: 2.8)"),
     "keep_dc": ("yes|no", "keep the recording's own perfusion; `no yes` runs both"),
     "weights": (rf"{_SHIPPED}|open|.*\.json", f"{_SHIPPED}, open, or files"),
     "macs": (r"\d+", "2, 4 or 8"),
-    "seed": (r"\d+", "of the noise (default: 0)"),
+    "seed": (r"\d+", "the seed of the noise (default: 0)"),
 }
 """What each option's values look like, and its help."""
 

@@ -12,7 +12,9 @@ from sparsebeat.spec.config import FULL
 def arguments(parser: argparse.ArgumentParser) -> None:
     options.add_build(parser, "full")
     options.add_weights(parser)
-    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="such as hr.bin")
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="FILE", help="the image file to write"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

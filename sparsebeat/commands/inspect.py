@@ -1,4 +1,4 @@
-"""Show what is understood of a recording."""
+"""Show how a recording is read: its channels, their rates and their units."""
 
 import argparse
 from pathlib import Path

@@ -34,10 +34,10 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         "--ppg",
         action="append",
         metavar="COLUMN[,...]",
-        help="the pulse, on up to four photodiodes; for SpO2, the infrared light",
+        help="the PPG channel, or up to four of them; for SpO2, the infrared channel",
     )
-    group.add_argument("--red", metavar="COLUMN", help="the red light")
-    group.add_argument("--ambient", metavar="COLUMN", help="the ambient light")
+    group.add_argument("--red", metavar="COLUMN", help="the red channel, for SpO2")
+    group.add_argument("--ambient", metavar="COLUMN", help="the ambient-light channel")
     group.add_argument(
         "--acc",
         metavar="X,Y,Z",
@@ -86,7 +86,7 @@ def add_weights(parser: argparse.ArgumentParser) -> None:
         "--weights",
         type=Path,
         metavar="open|FILE",
-        help="the weights for commercial use, or a file that train wrote",
+        help="open selects the weights for commercial use; FILE is an output of train",
     )
 
 
@@ -96,39 +96,56 @@ def weights(arguments: argparse.Namespace) -> Weights | None:
 
 def add_build(parser: argparse.ArgumentParser, default: str) -> None:
     group = parser.add_argument_group("the build", f"The features are {', '.join(FEATURES)}.")
-    group.add_argument("--profile", choices=PRESETS, help=f"a preset (default: {default})")
+    group.add_argument(
+        "--profile", choices=PRESETS, help=f"a preset of features (default: {default})"
+    )
     for flag, name in (("--with", "added"), ("--without", "removed")):
         group.add_argument(
             flag, dest=name, action="append", default=[], choices=FEATURES, metavar="FEATURE",
-            help=f"{name} after the preset",
+            help=f"a feature to be {name}",
         )  # fmt: skip
     group.add_argument(
         "--sensor",
         choices=sensor_names(),
-        help="a digital light sensor and an ADXL362, or any part that your own driver reads",
+        help="a digital optical sensor with an ADXL362; external is any sensor that your own "
+        "driver reads",
     )
     group.add_argument(
-        "--macs", type=int, choices=MACS, default=8, help="fewer are smaller, with the same results"
+        "--macs",
+        type=int,
+        choices=MACS,
+        default=8,
+        help="the number of multiply-accumulate units; fewer give a smaller core with the same "
+        "results",
     )
     group.add_argument(
-        "--loadable", action="store_true", help="the host loads the weights and the firmware"
+        "--loadable",
+        action="store_true",
+        help="keep the weights and the firmware in RAM, for the host to load",
     )
     group.add_argument(
-        "--photodiodes", type=int, metavar="N", help="1 to 4 (default: 1, or as --ppg names)"
+        "--photodiodes",
+        type=int,
+        metavar="N",
+        help="the number of photodiodes, 1 to 4 (default: 1, or as --ppg names)",
     )
     group.add_argument(
         "--dac-bits",
         type=int,
         metavar="N",
-        help="of the offset DAC, 5 to 8 (default: as --afe needs)",
+        help="the width of the offset DAC, 5 to 8 (default: as --afe needs)",
     )
     for fifo in FIFOS:
-        group.add_argument(f"--{fifo}-depth", type=int, metavar="N", help="words in that FIFO")
+        group.add_argument(
+            f"--{fifo}-depth", type=int, metavar="N", help=f"the {fifo} FIFO's depth"
+        )
     group.add_argument(
-        "--clock-hz", type=_hertz, metavar="N", help="a system clock, from 1e6 to 200e6"
+        "--clock-hz", type=_hertz, metavar="N", help="run on a system clock of 1e6 to 200e6 Hz"
     )
     group.add_argument(
-        "--outside-tick", action="store_true", help="with --clock-hz: 32.768 kHz come by a port"
+        "--outside-tick",
+        action="store_true",
+        help="with --clock-hz, take the 32.768 kHz timebase from the port tick",
     )
 
 
@@ -180,7 +197,8 @@ def add_perfusion(parser: argparse.ArgumentParser) -> None:
         "--perfusion",
         type=float,
         metavar="PERCENT",
-        help="the pulse's share of the light (default: 2.8, a finger's; a wrist has 0.5 or less)",
+        help="the pulse amplitude over the DC level (default: 2.8, as on a finger; a wrist has 0.5 "
+        "or less)",
     )
 
 
@@ -190,13 +208,16 @@ def add_front_end(
     parser.add_argument(
         "--afe",
         metavar="NAME|FILE",
-        help=f"the front end: {', '.join(PAPERS)}, or a file as afe writes (default: {default})",
+        help=f"the front end: {', '.join(PAPERS)}, or a front-end file (default: {default})",
     )
 
 
 def add_pattern(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--pattern", type=Path, metavar="FILE", help="slots for CR 10's place, as patterns writes"
+        "--pattern",
+        type=Path,
+        metavar="FILE",
+        help="a sampling pattern that replaces that of CR 10",
     )
 
 
@@ -212,16 +233,19 @@ def files(arguments: argparse.Namespace) -> list[Path | None]:
 
 
 def add_duty(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--sleep", action="store_true", help="rest while nobody wears the sensor")
+    parser.add_argument("--sleep", action="store_true", help="enable off-body standby")
     parser.add_argument(
-        "--every", type=float, metavar="SECONDS", help="take a spot reading so often, and rest"
+        "--every", type=float, metavar="SECONDS", help="take spot readings with this period"
     )
 
 
 def add_core(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", type=float, metavar="N", help="use only the first N seconds")
     parser.add_argument(
-        "--settings", type=Path, metavar="FILE", help="a settings file, as calibrate writes"
+        "--settings",
+        type=Path,
+        metavar="FILE",
+        help="a settings file, such as an output of calibrate",
     )
     parser.add_argument(
         "--set", action="append", default=[], metavar="FIELD=N", help="override one register field"
@@ -243,7 +267,11 @@ def fields(arguments: argparse.Namespace) -> dict[str, int]:
 
 def add_workers(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--jobs", type=int, default=-1, metavar="N", help="local processes (default: one a core)"
+        "--jobs",
+        type=int,
+        default=-1,
+        metavar="N",
+        help="the number of processes (default: one per core)",
     )
     parser.add_argument(
         "--cluster", metavar="ADDRESS", help="a Dask scheduler, whose workers see the same files"

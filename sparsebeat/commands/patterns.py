@@ -14,7 +14,7 @@ _SAMPLES = f"{OWN_SAMPLES[0]} to {OWN_SAMPLES[-1]}"
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--samples", type=int, metavar="N", help=f"in a window of 4 s: {_SAMPLES}")
+    parser.add_argument("--samples", type=int, metavar="N", help=f"samples in 4 s: {_SAMPLES}")
     parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
     parser.add_argument(
         "--seed",

@@ -25,15 +25,18 @@ def add_arguments(parser: argparse.ArgumentParser, engine: str) -> None:
     parser.add_argument(
         "--cr",
         metavar="N",
-        help="the compression ratio: 1, 8 to 64, or auto (default: 10; 1 at a sensor's own rate)",
+        help="the compression ratio: 1, 8 to 64, or auto (default: 10; 1 for a free-running "
+        "sensor)",
     )
     parser.add_argument("--engine", choices=ENGINES, help=f"default: {engine}")
     parser.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="of the noise and the synthetic pulse"
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="the seed of the noise and the synthetic pulse",
     )
-    parser.add_argument(
-        "--keep-dc", action="store_true", help="keep a lone channel's own ratio of pulse to DC"
-    )
+    parser.add_argument("--keep-dc", action="store_true", help="keep the recording's own perfusion")
     parser.add_argument(
         "--source",
         choices=("adc", "stream", "host"),
@@ -44,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser, engine: str) -> None:
         "--sensor-rate",
         type=float,
         metavar="HZ",
-        help="with --sensor external: the sensor samples at this rate into a FIFO",
+        help="with --sensor external, simulate a free-running sensor at this rate",
     )
     options.add_perfusion(parser)
     options.add_weights(parser)
@@ -67,7 +70,7 @@ class Plan:
         """The scene for a source that carries a single 16-bit sample."""
         if scene.red:
             notes.append(
-                f"--source {self.arguments.source} carries one PPG channel, so the red light was "
+                f"--source {self.arguments.source} carries one PPG channel, so the red channel was "
                 "left out and there is no SpO2; add --sensor external to keep it"
             )
         counts = stimulus.as_counts(counted, notes) if self.arguments.keep_dc and counted else None

@@ -28,7 +28,9 @@ _RAN = {"model": "The golden model ran, not the RTL.", "c": "The C library ran, 
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recording", nargs="?", type=Path, help="without one, a synthetic pulse")
+    parser.add_argument(
+        "recording", nargs="?", type=Path, help="the file to run (default: a synthetic pulse)"
+    )
     plan.add_arguments(parser, "verilator")
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="also write CSV files, summary.json and report.html"
@@ -39,22 +41,25 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--waveform", type=Path, metavar="FILE", help="write a VCD file; keep the run short"
     )
     parser.add_argument(
-        "--raw", action="store_true", help="with --out: write the raw samples to samples.csv"
+        "--raw", action="store_true", help="with --out, write the raw samples to samples.csv"
     )
     parser.add_argument(
-        "--program", metavar="HEX", help="the controller's program, two digits an instruction"
+        "--program",
+        metavar="HEX",
+        help="the controller's program, with two hexadecimal digits per instruction",
     )
     parser.add_argument(
         "--battery-mah",
         type=float,
         default=budget.BATTERY_MAH,
         metavar="N",
-        help=f"for the report, at {budget.BATTERY_V} V (default: {budget.BATTERY_MAH})",
+        help=f"the battery capacity for the report, at {budget.BATTERY_V} V (default: "
+        f"{budget.BATTERY_MAH})",
     )
     group = parser.add_argument_group("the synthetic pulse")
-    group.add_argument("--bpm", type=float, metavar="N", help="its rate (default: 72)")
+    group.add_argument("--bpm", type=float, metavar="N", help="its heart rate (default: 72)")
     group.add_argument(
-        "--spo2", type=float, metavar="PERCENT", help="add red light for this saturation"
+        "--spo2", type=float, metavar="PERCENT", help="add a red channel for this saturation"
     )
 
 

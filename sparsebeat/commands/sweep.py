@@ -36,12 +36,17 @@ _PICTURES = (".png", ".svg", ".pdf")
 def arguments(parser: argparse.ArgumentParser) -> None:
     grid.add_axes(parser)
     parser.add_argument("--engine", choices=ENGINES, default="model", help="default: model")
-    parser.add_argument("--out", type=Path, metavar="FILE", help="write the table there instead")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="write the table to this file")
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="draw error against LED energy: PNG, SVG or PDF"
     )
     parser.add_argument(
-        "--with", dest="added", action="append", default=[], choices=VITALS, help="give this too"
+        "--with",
+        dest="added",
+        action="append",
+        default=[],
+        choices=VITALS,
+        help="also compute this",
     )
     options.add_reference(parser, several=True)
     options.add_duty(parser)
@@ -132,7 +137,7 @@ def run(arguments: argparse.Namespace) -> None:
     if others := [*beside.companions(records), *(p for p in records if p in references)]:
         others = list(dict.fromkeys(others))
         names = ", ".join(map(str, others[:3])) + " and more" * (len(others) > 3)
-        say(f"note: left out as references or axes: {names}")
+        say(f"note: left out as references or accelerometer files: {names}")
         records = [path for path in records if path not in others]
     common = RunOptions(
         sleep=arguments.sleep,

@@ -14,9 +14,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         metavar="STUDY",
         help="a table as for score, or a folder of recordings with NAME.hr.csv or NAME.br.csv",
     )
-    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="for --weights")
     parser.add_argument(
-        "--from", dest="start", metavar="WEIGHTS", help="fine-tune these: shipped, open or a file"
+        "--out", type=Path, required=True, metavar="FILE", help="the weights file to write"
+    )
+    parser.add_argument(
+        "--from",
+        dest="start",
+        metavar="WEIGHTS",
+        help="the weights to fine-tune: shipped, open or a file",
     )
     parser.add_argument(
         "--folds",
@@ -25,13 +30,11 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         help="also score each person by weights trained without them",
     )
     parser.add_argument(
-        "--scores", type=Path, metavar="DIR", help="with --folds: write the files of score there"
+        "--scores", type=Path, metavar="DIR", help="with --folds, write the scores to this folder"
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
-    parser.add_argument("--steps", type=int, metavar="N", help="fewer are quicker, and worse")
-    parser.add_argument(
-        "--only", choices=("tracker", "breathing"), help="the other network keeps its weights"
-    )
+    parser.add_argument("--steps", type=int, metavar="N", help="the number of training steps")
+    parser.add_argument("--only", choices=("tracker", "breathing"), help="train only this network")
     parser.add_argument(
         "--sets", nargs="+", default=(), metavar="NAME", help="use only these subfolders of STUDY"
     )

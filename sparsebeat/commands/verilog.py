@@ -1,4 +1,4 @@
-"""Write the core as Verilog, with its testbench, constraints, papers, registers and C driver."""
+"""Write the core as Verilog, with its testbench, constraints, reports, registers and C driver."""
 
 import argparse
 from pathlib import Path
@@ -21,18 +21,20 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     options.add_build(parser, "full")
     options.add_host(parser)
     parser.add_argument(
-        "--self-start", action="store_true", help="with --sensor: runs from reset, without a host"
+        "--self-start", action="store_true", help="with --sensor, run from reset without a host"
     )
     parser.add_argument(
-        "--asic", action="store_true", help="no initial values, gated clocks, RAM wrappers"
+        "--asic",
+        action="store_true",
+        help="use clock gates and RAM wrappers, and no initial values",
     )
     parser.add_argument(
         "--test-access",
         action="store_true",
-        help="with --asic: test ports for the clock gates and resets, and a memory self-test",
+        help="with --asic, add test ports for the clock gates and resets, and a memory self-test",
     )
     parser.add_argument(
-        "--name", metavar="PREFIX", help="the top module's name, with which every other begins"
+        "--name", metavar="PREFIX", help="the top module's name, which prefixes all other modules"
     )
     options.add_weights(parser)
     options.add_pattern(parser)

@@ -182,7 +182,7 @@ class Driver:
         return state | {"led_charge": (self._charge - before) % (1 << _CHARGE_BITS)}
 
     def vitals(self) -> dict[str, float | str | None]:
-        """`hrv_ms`, `rhythm` and `breaths_per_min`, each `None` unless the core vouches for it."""
+        """`hrv_ms`, `rhythm` and `breaths_per_min`, each `None` unless it is valid."""
         fields = self.read("VITALS")
         return {
             "hrv_ms": fields["hrv"] * 1000 / beats.TIME_HZ or None,

@@ -62,7 +62,7 @@ typedef struct {
 
 /* The channels beside the pulse. */
 enum { SPARSEBEAT_AXES = 1, SPARSEBEAT_RED = 2, SPARSEBEAT_ECG = 4, SPARSEBEAT_VOLTAGE = 8 };
-/* What goes with the latest result. Each is 0 unless the core vouches for it. */
+/* The other vital signs of the latest result. Each is 0 unless it is valid. */
 typedef struct {
   uint32_t hrv_us;
   uint32_t breaths_per_16_min;
@@ -86,7 +86,7 @@ sparsebeat_error sparsebeat_test_memories(sparsebeat_core *core, uint32_t *faile
 
 /* Adapts a front end's settings to a mode, a ratio and some channels. Does not touch the core. */
 sparsebeat_error sparsebeat_choose(sparsebeat_settings *settings, int mode, int ratio, int channels);
-/* Lets the LEDs rest: asleep while nobody wears the sensor, and between spot readings if `every_s`
+/* Makes the LEDs idle: in off-body standby if `sleep` is set, and between spot readings if `every_s`
  * is not 0. That is an even number from 12 to 4,094. Call it after sparsebeat_choose. */
 sparsebeat_error sparsebeat_set_rests(sparsebeat_settings *settings, int sleep, uint32_t every_s);
 /* For the ratio AUTO, `goal` trades energy for accuracy: 0 to 15, usually 8. `led_limit` is the

@@ -19,7 +19,7 @@ _BATCH = 64
 
 
 def setup_for(alone: Setup) -> Setup:
-    """Every slot, at a steady LED current, so that the light has no steps and no gaps."""
+    """Every slot, at a steady LED current, so that the PPG signal has no steps and no gaps."""
     settings = alone.settings.replace(cr=Ratio.CR1, raw=1, log=1, led_servo=0, sleep=0)
     return replace(alone, settings=settings)
 

@@ -73,7 +73,10 @@ def duty(options: RunOptions) -> dict[str, int]:
     """The fields for off-body standby and for spot readings."""
     sleep, every_s = options.sleep, options.every
     if options.mode == "classic" and (sleep or every_s is not None):
-        raise InputError("classic mode never rests: --sleep and --every need another --mode")
+        raise InputError(
+            "classic mode has no standby and no spot readings: --sleep and --every need another "
+            "--mode"
+        )
     longest_s = HOP_S * SETTING_FIELDS["every"].mask
     if every_s is not None and not (
         _SHORTEST_SPOT_S <= every_s <= longest_s and every_s % HOP_S == 0

@@ -69,7 +69,7 @@ def in_g(axes: Sequence[Column], samples: int, notes: list[str]) -> tuple[float,
     if not offset and (known := _known_gravity(magnitude, 2) or magnitude < 1):
         return 0, float(known)
     notes.append(
-        f"the axes have no unit; by gravity, {magnitude:.4g} counts were taken as 1 g"
+        f"the acceleration has no unit; from gravity, {magnitude:.4g} counts were taken as 1 g"
         + f", around {offset:.5g}" * bool(offset)
     )
     return offset, magnitude or 1

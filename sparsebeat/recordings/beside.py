@@ -152,7 +152,8 @@ def _later_s(timing: clock.Clock, start_s: float | None) -> float:
 def read(
     paths: Sequence[Path], pulse: Waveform, start_s: float | None, notes: list[str]
 ) -> tuple[Waveform, ...]:
-    """The axes of one file, or of one file each, lined up with the pulse by their first stamps."""
+    """The accelerometer axes of one file, or of one file each, lined up with the pulse by their
+    first stamps."""
     own: list[str] = []
     parts = [_axes_in(path, pulse, len(paths) > 1, own) for path in paths]
     found, timing = parts[0] if len(paths) == 1 else _on_one_clock([(c[0], t) for c, t in parts])

@@ -101,7 +101,7 @@ def _unit_s(column: Column, first: float, step: float) -> float:
     if ticks or (scale == 1e-6 and step <= _CRYSTAL_HZ / LOWEST_RATE_HZ):
         raise InputError(
             f"its time column {column.label} steps by {step:.5g}, which may be clock ticks: at "
-            f"{_CRYSTAL_HZ:,} Hz they would give {_CRYSTAL_HZ / step:.5g} samples a second. "
+            f"{_CRYSTAL_HZ:,} Hz they would give {_CRYSTAL_HZ / step:.5g} samples/s. "
             "Give the sample rate with --rate, or the unit in the column's name, as in time_us"
         )
     return scale

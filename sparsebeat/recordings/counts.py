@@ -42,7 +42,7 @@ def has_upper_bits(light: Waveform) -> bool:
 
 
 def relative(light: Waveform, basis: float, notes: list[str]) -> tuple[Waveform, Floats]:
-    """The light over its DC level, and that level for each sample.
+    """The PPG signal over its DC level, and that level for each sample.
 
     The level is taken again when a finger is put on. Counts cannot be light under zero: a device
     has then changed its offset, which is taken back.

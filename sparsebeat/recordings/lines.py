@@ -120,7 +120,7 @@ def _workbook(path: Path, notes: list[str]) -> Lines:
     if others := [s.name for s in sheets if s is not sheet and s.height > _LONG_ROW]:
         notes.append(
             f"the sheet {sheet.name!r} was read and {', '.join(map(repr, others))} left out; save "
-            "another as a file of its own, and name one with the axes by --acc FILE"
+            "another as a file of its own, and name one with the acceleration by --acc FILE"
         )
     return Lines("workbook", lambda: iter(rows))
 

@@ -56,10 +56,8 @@ class Recording:
 
     def summary(self) -> str:
         found = ", ".join(f"{role} from {source}" for role, source in self.sources.items())
-        return (
-            f"{self.name}: {self.kind}, {self.duration_s:,.1f} s at {self.main.rate_hz:.5g} "
-            f"Hz; {found}"
-        )
+        size = f"{self.duration_s:,.1f} s at {self.main.rate_hz:.5g} Hz"
+        return f"{self.name}: {self.kind}, {size}" + f"; {found}" * bool(found)
 
 
 def _assemble(name: str, table: Table, selection: Selection) -> Recording:
@@ -126,7 +124,7 @@ def _load(
     found = beside.candidates(path) if lacks_axes else []
     if len(found) > 1:
         names = ", ".join(other.name for other in found)
-        loaded.notes.append(f"the axes may be in {names}; choose one with --acc FILE")
+        loaded.notes.append(f"the acceleration may be in {names}; choose one with --acc FILE")
     files = named or (found if len(found) == 1 else [])
     if not (files := files or (beside.one_for_each_axis(path) if lacks_axes else [])):
         return loaded
@@ -153,7 +151,7 @@ def load(
     ecg: Choice | bool = None,
     voltage: Choice = None,
 ) -> Recording:
-    """Reads a recording in any format that `docs/recordings.md` lists.
+    """Reads a recording in any format that `docs/reference/file-formats.md` lists.
 
     Channels are found by their usual names, or chosen by name or by number from 1. The ECG is used
     only if `ecg` names it or is true. An empty `acc` leaves the accelerometer out, and one

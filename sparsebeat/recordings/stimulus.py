@@ -62,7 +62,7 @@ def _further(recording: Recording, keeps_dc: bool, perfusion: float) -> tuple[Wa
 
 
 def as_counts(light: Waveform, notes: list[str]) -> Waveform | None:
-    """The light that a digital port turns into these very counts, if they have a DC level."""
+    """The PPG signal that a digital port turns into these very counts, if they have a DC level."""
     if (level := counts.level(light)) is None:
         return None
     if dropped := max(round(1.25 * level).bit_length() - widths.DIGITAL, 0):
@@ -96,8 +96,8 @@ def scene_for(
         red_level = counts.level(recording.red) if recording.red else None
         if level and counts.has_upper_bits(recording.ppg):
             notes.append(
-                "the pulse is under a thousandth of the counts, so their upper bits may be no "
-                "light; mask those off to give the light its true DC level"
+                "the pulse is under a thousandth of the counts, so their upper bits may not be "
+                "part of the signal; mask those off to give the PPG signal its true DC level"
             )
             level = level if keep_dc else None
         if level and (red_level or keep_dc or recording.ambient):
@@ -105,15 +105,17 @@ def scene_for(
             red = _kept(recording.red, red_level, [])[0] if recording.red and red_level else None
             ambient = _ambient(recording, levels)
             if perfusion_percent is not None:
-                notes.append("the light keeps its own DC level, so --perfusion was not applied")
+                notes.append(
+                    "the PPG signal keeps its own DC level, so --perfusion was not applied"
+                )
         else:
             primary = normalised(recording.ppg, recording.acceleration_g, perfusion)
         further = _further(recording, bool(wanted), perfusion)
         if recording.ambient and not ambient:
-            notes.append("the light has no DC level, so the ambient light was left out")
+            notes.append("the PPG signal has no DC level, so the ambient light was left out")
         if (recording.red and not red) or (keep_dc and not level):
             notes.append(
-                "the light has no DC level, so it was given a typical one and yields no SpO2"
+                "the PPG signal has no DC level, so it was given a typical one and yields no SpO2"
             )
     axes = tuple(
         Waveform(np.nan_to_num(axis.values), axis.rate_hz) for axis in recording.acceleration_g

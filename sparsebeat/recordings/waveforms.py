@@ -83,7 +83,7 @@ def acceleration_g(
 
 
 def frozen(acceleration_g: Sequence[Waveform], duration_s: float) -> list[str]:
-    """A note, if the axes stop, stick, have a gap or end before the light."""
+    """A note, if the accelerometer axes stop, stick, have a gap or end before the PPG signal."""
     if not acceleration_g:
         return []
     moves = [np.flatnonzero(np.diff(np.nan_to_num(a.values))) / a.rate_hz for a in acceleration_g]
@@ -93,9 +93,10 @@ def frozen(acceleration_g: Sequence[Waveform], duration_s: float) -> list[str]:
         return []
     first_s, count = times_s[pauses_s.argmax()], np.sum(pauses_s >= DEAD_HOPS * HOP_S)
     return [
-        f"the axes are missing or do not change from {first_s:,.0f} to {first_s + longest:,.0f} s"
+        f"the acceleration is missing or does not change from {first_s:,.0f} to "
+        f"{first_s + longest:,.0f} s"
         + f" and in {count - 1:,} shorter spans" * int(count > 1)
-        + "; the core does without them there, and may take motion for a pulse"
+        + "; the core runs without it there, and may take motion for a pulse"
     ]
 
 

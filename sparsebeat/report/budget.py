@@ -23,7 +23,7 @@ class Power(NamedTuple):
 
 
 def analog_uw(costs: FrontEnd, pulses_hz: float, led_energy: float) -> Power:
-    """`led_energy` is in nominal pulses a second."""
+    """`led_energy` is in nominal pulses/s."""
     return Power(costs.led_uj * led_energy, costs.sampling_uj * pulses_hz + costs.standing_uw)
 
 

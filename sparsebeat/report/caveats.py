@@ -42,7 +42,7 @@ def _left_out(setup: Setup, results: Readings) -> Iterator[str]:
     if setup.scene.red and not settings.red and settings.mode != Mode.CLASSIC:
         yield (
             f"there is no SpO2: that needs a front end with two LEDs, and {setup.front_end} "
-            "is not used so"
+            "is used with one"
         )
     if setup.scene.further and not setup.combines:
         yield (
@@ -56,7 +56,7 @@ def _left_out(setup: Setup, results: Readings) -> Iterator[str]:
 def _on_energy(setup: Setup, results: Readings) -> Iterator[str]:
     settings, recording = setup.settings, results.run.recording
     if setup.front_end.startswith("max30102") and setup.sensor:
-        yield "the MAX30102 fires its LEDs 50 times a second, so only a lower current saves light"
+        yield "the MAX30102 always fires 50 pulses/s, so only a lower current saves LED energy"
     could_use_two = setup.scene.red or (recording and recording.unused_leds)
     by_default = setup.default_front_end and settings.source == Source.ADC
     if by_default and could_use_two and settings.mode == Mode.TRACKED:
@@ -102,8 +102,8 @@ def of(results: Readings) -> Iterator[str]:
     setup = results.run.setup
     if setup.settings.mode == Mode.CLASSIC and setup.scene.primary:
         yield (
-            "classic mode vouches for the strongest peak, as the 2017 chip did, even if that is "
-            "noise, motion or a harmonic; --mode tracked tests for a pulse"
+            "classic mode marks the strongest peak valid, even if it is noise, motion or a "
+            "harmonic; --mode tracked checks that there is a pulse"
         )
     yield from _left_out(setup, results)
     yield from _on_energy(setup, results)

@@ -55,7 +55,7 @@ def _energy(results: Readings, battery_mah: float) -> dict[str, tuple[float, ...
     if budget.has_range(setup):
         cases["this run, without the sensor's low-power mode"] = (own, True)
     cases["nominal, on every sample"] = ((every_slot, every_slot, 1), False)
-    rows = {}
+    rows: dict[str, tuple[float, ...]] = {}
     for case, (rates, most) in cases.items():
         power = budget.power(setup, *rates, most=most)
         rows[case] = (*rates[:2], *power, sum(power), power.days(battery_mah))

@@ -142,13 +142,13 @@ def _optical(results: Readings, reference: Mapping[float, float]) -> Iterator[Pa
         traces = [_wave("PPG", BLUE, signal, results, _PULSE)]
         traces += _marks("LED fired", ORANGE, "circle", results.led_times_s - signal.lag_s)
         traces += _marks("beat", INK, "x-thin-open", results.ppg_beats.time_s)
-        yield Panel("The signal, and when the LED fired", "PPG, as recorded", traces, 240)
+        yield Panel("The PPG signal and the LED pulses", "PPG, as recorded", traces, 240)
     if not np.isnan(errors := scoring.estimates_bpm(results) - true_bpm).all():
         yield Panel("The error over time", "error (bpm)", list(_estimates(results, errors)))
     if axes := results.run.setup.scene.acceleration_g:
         named = zip("xyz", (BLUE, ORANGE, GREEN), axes, strict=False)
         traces = [_wave(*each, results, _AXIS) for each in named]
-        yield Panel("The accelerometer's axes", "acceleration (g)", traces)
+        yield Panel("Acceleration", "acceleration (g)", traces)
     if not np.isnan(results.led_energy).all():
         steps_s = np.diff(ends_s, prepend=0)
         traces = [
@@ -157,7 +157,7 @@ def _optical(results: Readings, reference: Mapping[float, float]) -> Iterator[Pa
                 "line", "energy, in nominal pulses", ORANGE, ends_s, results.led_energy / steps_s
             ),
         ]
-        yield Panel("The LED's energy over time", "per second", traces)
+        yield Panel("LED energy over time", "nominal pulses/s", traces)
 
 
 def of(results: Readings, reference: Mapping[float, float]) -> Iterator[Panel]:
@@ -180,4 +180,4 @@ def of(results: Readings, reference: Mapping[float, float]) -> Iterator[Panel]:
     if any(results.rhythm):
         traces = [_series("points", "interval", BLUE, beats.time_s, beats.interval_ms)]
         traces += _bands(results, results.rhythm, _VERDICTS)
-        yield Panel("Rhythm, and the beats' intervals; no diagnosis", "interval (ms)", traces, 240)
+        yield Panel("Rhythm and beat intervals (not a diagnosis)", "interval (ms)", traces, 240)

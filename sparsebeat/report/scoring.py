@@ -29,7 +29,7 @@ class Score(NamedTuple):
 
     @property
     def led_energy(self) -> float:
-        """Current times time, in nominal pulses a second."""
+        """Current times time, in nominal pulses/s."""
         return self.pulses_hz * self.led_drive
 
 
@@ -115,18 +115,18 @@ def breathing(results: Readings, reference: Mapping[float, float]) -> Floats:
 
 def _vitals_in_words(results: Readings) -> list[str]:
     lines = [
-        f"{name} is given for {np.sum(~np.isnan(values)):,}, with a median of "
-        f"{median(values):.1f} {unit}."
+        f"{name}: median {median(values):.1f} {unit}, reported in "
+        f"{np.sum(~np.isnan(values)):,} of {len(values):,} windows."
         for name, values, unit in (
-            ("Heart-rate variability", results.hrv_ms, "ms"),
-            ("A breathing rate", results.breaths_per_min, "breaths/min"),
+            ("HRV (RMSSD)", results.hrv_ms, "ms"),
+            ("Breathing rate", results.breaths_per_min, "breaths/min"),
             ("SpO2", results.spo2_percent, "%"),
         )
         if not np.isnan(values).all()
     ]
     if verdicts := Counter(filter(None, results.rhythm.tolist())).most_common():
         counts = ", ".join(f"{name.replace('_', ' ')} in {count:,}" for name, count in verdicts)
-        lines.append(f"The rhythm: {counts}. That is no diagnosis.")
+        lines.append(f"Rhythm: {counts} windows. This is not a diagnosis.")
     return lines
 
 
@@ -151,7 +151,7 @@ def overview(results: Readings, reference: Mapping[float, float]) -> list[str]:
     share = scored.led_energy / (SLOT_HZ * (1 + results.run.setup.settings.red))
     return [
         *rates_in_words(results, reference),
-        f"The LED fired {scored.pulses_hz:.1f} times a second, each with {scored.led_drive:.2f} "
-        f"times the nominal charge: {share:.1%} of the energy of firing on every sample.",
+        f"The LED fired {scored.pulses_hz:.1f} pulses/s, each with {scored.led_drive:.2f} "
+        f"times the nominal charge. That is {share:.1%} of the energy of firing on every sample.",
         *[f"The sensor was shut down for {100 * off:.0f} % of the time."] * (off > 0.005),
     ]

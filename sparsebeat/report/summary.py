@@ -1,4 +1,5 @@
-"""A long recording in a few figures, from its valid readings. `docs/nights.md` defines each."""
+"""A long recording in a few figures, from its valid readings. `docs/guides/recordings.md` defines
+each."""
 
 import json
 import math

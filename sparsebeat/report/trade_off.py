@@ -39,7 +39,7 @@ def drawn(rows: Sequence[Mapping[str, str]], file_format: str) -> bytes:
         for energy, error, valid, name in means:
             label = _literal(f"{name}, {valid:.0%} valid")
             axes.annotate(label, (energy, error), (5, 5), textcoords="offset points", fontsize=8)
-    axes.set(xscale="log", xlabel="LED energy (nominal pulses a second)", ylabel="error (bpm)")
+    axes.set(xscale="log", xlabel="LED energy (nominal pulses/s)", ylabel="error (bpm)")
     axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.margins(0.12)
     axes.set_ylim(bottom=0)

@@ -121,7 +121,7 @@ def _recordings(
         referenced = [path for path in paths if references[path]]
     if referenced and (left := [path.name for path in paths if path not in referenced]):
         more = f" and {len(left) - _NAMED:,} more" * (len(left) > _NAMED)
-        notes.append(f"left out for want of a reference: {', '.join(left[:_NAMED])}{more}")
+        notes.append(f"left out, because they have no reference: {', '.join(left[:_NAMED])}{more}")
     if not paths:
         raise InputError("it holds no recordings")
     return referenced or paths

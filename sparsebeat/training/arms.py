@@ -1,4 +1,4 @@
-"""Made-up movements of an arm, and what they do to the light."""
+"""Synthetic movements of an arm, and what they do to the PPG signal."""
 
 import numpy as np
 from numpy.random import Generator
@@ -50,7 +50,7 @@ def swaying(rng: Generator) -> tuple[Floats, Floats]:
 
 
 def _filtered(rng: Generator, axes: Floats) -> Floats:
-    """The sum of the axes, each through a random filter."""
+    """The sum of the accelerometer axes, each through a random filter."""
     lines = np.searchsorted(FREQUENCY_HZ, 10)
     hertz = FREQUENCY_HZ[:lines]
     echoes = np.exp(-2j * np.pi * np.outer(rng.uniform(0, 0.25, 3), hertz))
@@ -78,7 +78,7 @@ def artefact(rng: Generator, axes_g: Floats, active: Floats) -> Floats:
 
 
 def knocks(rng: Generator) -> Floats:
-    """Brief disturbances of the light alone, in pulse heights."""
+    """Brief disturbances of the PPG signal alone, in pulse heights."""
     scale_s = log_uniform(rng, 1, 8)
     active = np.clip(3 * (waves.wander(rng, scale_s) - rng.uniform(0.3, 1.3)), 0, 1)
     noise = waves.coloured(rng, 0.1, log_uniform(rng, 0.4, 3))

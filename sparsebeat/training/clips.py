@@ -1,4 +1,4 @@
-"""Clips of light and acceleration with a known rate, cut from recordings or made up.
+"""Clips of light and acceleration with a known rate, cut from recordings or synthetic.
 
 Recordings hold few kinds of movement, and in them the rate follows the cadence. A network that saw
 only those would learn to guess. So most clips are altered, and some have no pulse at all.
@@ -164,13 +164,13 @@ class Clips:
         return synthesised(rng, waves.pulse(rng, rate_bpm), rate_bpm)
 
     def _out_of_range(self, rng: Generator) -> Clip:
-        """Its harmonics or its aliases lie in the band, and must not be vouched for."""
+        """Its harmonics or its aliases lie in the band, and must not be valid."""
         typical_bpm = rng.uniform(20, 28) if rng.random() < 0.8 else rng.uniform(225, 330)
         rate_bpm = typical_bpm * np.exp(log_uniform(rng, 0.003, 0.04) * waves.wander(rng, 10))
         return Clip(waves.pulse(rng, rate_bpm, 0), _at_rest(rng), np.full(len(ENDS_S), NO_PULSE))
 
     def _breathing(self, rng: Generator, clip: Clip) -> Clip:
-        """Fast breaths move the level of the light, and the height of the pulse."""
+        """Fast breaths move the level of the PPG signal, and the height of the pulse."""
         breaths, light = waves.breaths(rng), clip.light - np.median(clip.light)
         light = light * (1 + rng.uniform(-0.5, 0.5) * breaths)
         return clip._replace(light=light + log_uniform(rng, 0.15, 2.5) * breaths)
@@ -216,7 +216,8 @@ class Clips:
     def _with_arm(
         self, rng: Generator, clip: Clip, strength: float, effort: Floats | None = None
     ) -> Clip:
-        """Adds a movement to the axes, and to the light at a strength in pulse heights."""
+        """Adds a movement to the accelerometer axes, and to the PPG signal at a strength in pulse
+        heights."""
         kind, source = rng.random(), self._source(rng, still=False)
         # A runner's cadence often lies near the heart rate, and hides it for minutes.
         beating = clip.rates_bpm[clip.rates_bpm > 0]

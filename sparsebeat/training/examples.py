@@ -109,7 +109,7 @@ def sensed(
     rig: Rig = PLAIN,
     rates_bpm: Floats | None = None,
 ) -> Examples:
-    """The features of many lights at once, with the front end's noise and the light control.
+    """The features of many lights at once, with the front end's noise and the LED control.
 
     Without `rates_bpm`, which has a row for each light, every LED only has the boost.
     """

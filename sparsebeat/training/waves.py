@@ -1,4 +1,4 @@
-"""Random slow waves, noises and pulses, from which clips are made up."""
+"""Random slow waves, noises and pulses, from which clips are synthesised."""
 
 import numpy as np
 from numpy.random import Generator

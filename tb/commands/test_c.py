@@ -61,6 +61,6 @@ def test_sim_sweep_and_python_give_what_the_model_gives(command, c_compiler, tmp
 @pytest.mark.parametrize("source", ["stream", "host"])
 def test_a_source_of_one_channel_says_that_it_leaves_red_light_out(command, source):
     words = ("sim", "--engine", "model", "--seconds", 12, "--spo2", 95, "--source", source)
-    assert "the red light was left out" in command(*words)[2]
+    assert "the red channel was left out" in command(*words)[2]
     _, out, err = command(*words, "--sensor", "external", "--format", "csv")
     assert "left out" not in err and rows_of(out)[-1]["spo2_percent"]

@@ -222,7 +222,13 @@ def test_results_serve_a_notebook(tmp_path):
     assert results.figure({12: 100}).axes[0].get_ylabel() == "heart rate (bpm)"
     page = results.report(tmp_path / "page.html", {12: 100})
     assert page == (tmp_path / "page.html").read_text(encoding="utf-8") and "<mine>" not in page
-    for fact in ("error over time", "axes", "<td>seed</td><td>7<", "<td>version", "<td>keep-dc"):
+    for fact in (
+        "error over time",
+        "Acceleration",
+        "<td>seed</td><td>7<",
+        "<td>version",
+        "<td>keep-dc",
+    ):
         assert fact in page
 
 

@@ -62,7 +62,7 @@ def test_without_a_compiler_a_short_run_on_amaranth_equals_the_other_engines(
     status, out, err = command(*words)
     assert status == 0 and tables == {out} and len(rows_of(out)) == 1
     assert "no C++ compiler" in err and "ran on amaranth" in err
-    assert "classic mode vouches for the strongest peak" in err
+    assert "classic mode marks the strongest peak valid" in err
 
 
 BAD_FILES = {

@@ -37,12 +37,12 @@ def test_the_files_are_the_same_every_time_and_name_their_modules(command, tmp_p
         (Config(), {"spi", "tracker", "oximetry", "ecg", "oximetry or ecg", "test access"}),
     ],
 )
-def test_the_ports_are_those_of_the_integration_guide(config, builds):
+def test_the_ports_are_those_of_the_manual(config, builds):
     top, tested = bundle.top_name(config), "test access" in builds
     text = verilated.emitted(config, asic=tested, test_access=tested)[f"{top}.v"]
     rows = re.findall(
         r"^\| (`.*?) \| (?:in|out) \|.*?\| (.*?) \|",
-        (DOCS / "integration.md").read_text(),
+        (DOCS / "reference/interfaces.md").read_text().partition("### Builds for a digital")[0],
         re.MULTILINE,
     )
     assert set(re.findall(r"\w+", re.search(rf"module {top}\((.*?)\);", text, re.DOTALL)[1])) == {

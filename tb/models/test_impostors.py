@@ -1,4 +1,4 @@
-"""What looks like a pulse and is none must be read rightly, or withheld."""
+"""What looks like a pulse and is none must be read correctly, or marked invalid."""
 
 from dataclasses import replace
 
@@ -56,7 +56,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_it_is_right_or_withheld(case):
+def test_it_is_right_or_invalid(case):
     scene, bpm, mode = CASES[case]
     results = execute(prepare(scene, RunOptions(mode=mode)), "model")
     assert np.all(np.abs(results.hr_bpm[results.valid] - bpm) <= 5)

@@ -111,6 +111,6 @@ def test_a_stray_stamp_is_left_out_with_a_note(tmp_path, rows, stray):
 @pytest.mark.parametrize("name", ["timestamp", "ticks"])
 def test_clock_ticks_are_not_taken_for_microseconds(tmp_path, name):
     path = save(tmp_path / "a.csv", {name: 7e6 + 32_768 * TIME, "ppg": LIGHT})
-    with pytest.raises(InputError, match=r"time column .* clock ticks.* 64 samples a second"):
+    with pytest.raises(InputError, match=r"time column .* clock ticks.* 64 samples/s"):
         load(path)
     assert np.array_equal(load(path, rate_hz=RATE_HZ).ppg.values, LIGHT)

@@ -125,7 +125,7 @@ def test_the_reader_says_when_the_axes_stand_still(tmp_path, change):
     dead = save(
         tmp_path / "b.csv", {"time": TIME, "ppg": LIGHT} | {n: change(g) for n, g in axes.items()}
     )
-    assert ["do not change" in " ".join(load(p).notes) for p in (lively, dead)] == [False, True]
+    assert ["does not change" in " ".join(load(p).notes) for p in (lively, dead)] == [False, True]
 
 
 def test_a_reference_is_checked_before_it_is_believed(command, tmp_path):

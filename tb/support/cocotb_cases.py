@@ -129,7 +129,7 @@ def random_writes_and_programs_never_give_a_wrong_valid_rate(bench):
         ]
         for register in rng.sample(targets, min(len(targets), 8)):
             word = rng.getrandbits(32) & (0x7777_7777 if round_number == 1 else 0xFFFF_FFFF)
-            # Classic mode vouches for any peak, and a source other than the ADC needs a sender.
+            # Classic mode marks any peak valid, and a source other than the ADC needs a sender.
             host.bus.write(
                 register.address, word & ~0xF | Mode.TRACKED if register.name == "MODE" else word
             )

@@ -16,7 +16,7 @@ from sparsebeat.training import corpus, examples
 
 
 def measured(error, valid):
-    section = Section("made", "Made up")
+    section = Section("made", "Synthetic")
     section.at_most("error (bpm)", error, 1)
     section.at_least("valid (%)", valid, 99)
     return section

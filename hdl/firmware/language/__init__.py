@@ -1,1 +1,1 @@
-"""The language of the microprograms. `docs/firmware.md` describes it."""
+"""The language of the microprograms. `docs/reference/firmware.md` describes it."""

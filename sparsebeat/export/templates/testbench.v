@@ -230,7 +230,7 @@ module {{ top }}_tb;
 {% endfor %}
 {% if buses %}
 
-    // The sensors' buses. The light sensor gives only its identity, and the accelerometer nothing.
+    // The sensors' buses. The optical sensor gives only its identity, and the accelerometer nothing.
 {% for register, value in alone.words() %}
     write({{ at[register.name] }}, 32'h{{ "%08x" % value }});  // {{ register.name }}
 {% endfor %}

@@ -1,1 +1,1 @@
-"""Fits the network of the breathing rate. `docs/breathing.md` has the recipe."""
+"""Fits the network of the breathing rate. `docs/reference/breathing.md` has the recipe."""

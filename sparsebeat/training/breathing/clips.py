@@ -1,4 +1,4 @@
-"""Pulses whose breathing rate is known: cut from recordings, or made up."""
+"""Pulses whose breathing rate is known: cut from recordings, or synthetic."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -61,7 +61,7 @@ def _example(rng: Generator, clip: Clip, rig: Rig) -> Examples:
 
 
 def group(source: Source | None, count: int, seed: int, rig: Rig = PLAIN) -> Examples:
-    """Of one recording, or made up: by clip, then by hop, then by channel and bin."""
+    """Of one recording, or synthetic: by clip, then by hop, then by channel and bin."""
     rng = np.random.default_rng([seed, zlib.crc32(source.name.encode()) if source else 0])
     made = [
         _example(rng, clips.cut(rng, source) if source else clips.synthesised(rng), rig)

@@ -15,7 +15,7 @@ _SYNTHETIC_SHARE = 0.2
 
 
 def counts(sources: int, steps: int = STEPS) -> tuple[int, int]:
-    """How many clips are cut from each recording, and how many are made up."""
+    """How many clips are cut from each recording, and how many are synthesised."""
     total = min(steps, _MOST_CLIPS)
     return round(total * (1 - _SYNTHETIC_SHARE) / sources) + 1, round(total * _SYNTHETIC_SHARE) + 1
 

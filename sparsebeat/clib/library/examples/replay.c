@@ -5,7 +5,7 @@
  *
  * The header names the columns: `ppg` (or `ir`, `green`), `pd2` to `pd4`, `red`, `acc_x` to `acc_z`
  * in g, and `time_s`, which gives the rate. Without a header, the first column is the PPG signal.
- * The light must be raw counts, with their DC level. This is not a medical device. */
+ * The PPG signal must be raw counts, with their DC level. This is not a medical device. */
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -127,7 +127,7 @@ int main(int argc, char **argv) {
   /* A real driver knows its sensor's rate and range. Here they come from the file. */
   for (read_header(&t); read_row(&t, row); rows++) {
     if (rows < LEVEL_ROWS) level += row[PPG] / LEVEL_ROWS;
-    if (row[PPG] < 0) fail("has negative counts, but the light must keep its DC level", t.line);
+    if (row[PPG] < 0) fail("has negative counts, but the PPG signal must keep its DC level", t.line);
     if (rows == 0) first_s = row[TIME];
     last_s = row[TIME];
   }

@@ -52,7 +52,7 @@ enum { SBEAT_CR1 = 0, SBEAT_CR8 = 1, SBEAT_CR10 = 2, SBEAT_CR30 = 3, SBEAT_CR_AU
  * same meaning. Light levels count in 1/524,288 of the sensor's full range. Switches are 0 or 1. */
 typedef struct {
   uint32_t rate_mhz;  /* the sensor's own sample rate in millihertz, 24,000 to 4,096,000; or 0 */
-  uint16_t low_level; /* the LED servo keeps the light at 256 to 1,024 times this; up to 511 */
+  uint16_t low_level; /* the LED servo keeps the PPG signal at 256 to 1,024 times this; up to 511 */
   uint16_t every;     /* starts a spot reading every so many times 2 s, up to 2,047; or 0 */
   uint16_t ratio_min, ratio_max;     /* the calibrated range of the ratio R, in 1/4096 */
   int16_t curve_a, curve_b, curve_c; /* SpO2 = a + b R + c R^2, in 1/64 percent */
@@ -72,7 +72,7 @@ typedef struct {
   uint8_t time_out;                  /* a spot reading ends after so many times 2 s; up to 63 */
 } sbeat_settings;
 
-/* Current codes from 0 to 255. The driver chooses their unit; the light must be proportional. */
+/* Current codes from 0 to 255. The driver chooses their unit; the PPG signal must be proportional. */
 typedef struct {
   uint8_t primary, red;
 } sbeat_currents;

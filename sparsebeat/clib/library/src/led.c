@@ -35,7 +35,7 @@ static int move(sbeat_led *led, const sbeat_settings *settings, int step) {
   return step;
 }
 
-/* Keeps the light within its range. Returns whether the light asked for a change. */
+/* Keeps the PPG signal within its range. Returns whether the PPG signal asked for a change. */
 static int regulate(sbeat_led *led, const sbeat_settings *settings, const sbeat_light *light) {
   const int32_t least = settings->low_level
                         << (SERVO_LEVEL_SHIFT + (led->brightness > LIGHT_NOMINAL));
