@@ -1,6 +1,6 @@
 """The files that `make docs` generates."""
 
-from flows.manual import address_map, cycles, registers, start_up, waveforms
+from flows.manual import address_map, cycles, data_sheet, registers, start_up, waveforms
 from sparsebeat.export import bundle
 from sparsebeat.spec.config import FULL
 
@@ -9,7 +9,8 @@ def pages() -> dict[str, str]:
     """By their path in the clone."""
     found = {"registers": registers, "start-up": start_up, "timing": waveforms}
     found["address-map"] = address_map
-    return {f"docs/{name}.md": "\n\n".join(each.parts()) + "\n" for name, each in found.items()} | {
+    paths = {f"reference/{name}": each for name, each in found.items()} | {"data-sheet": data_sheet}
+    return {f"docs/{name}.md": "\n\n".join(each.parts()) + "\n" for name, each in paths.items()} | {
         "constraints/sparsebeat.sdc": bundle.constraints(FULL, asic=True),
     }
 

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 from sparsebeat.bench.section import table
+from sparsebeat.files.front_end_file import load_front_end
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.afe.description import paper
 from sparsebeat.models.scene import NOMINAL_DC_NA, NOMINAL_PULSE_NA, Scene
@@ -14,34 +16,40 @@ from sparsebeat.spec.registers import REGISTERS
 from sparsebeat.spec.settings import Settings
 
 _REASONS = {
-    "mode": "picks the estimator",
-    "source": "leaves the LEDs off",
-    "range_servo": "keeps the signal inside the ADC's range as the wearer moves",
-    "led_servo": "fits the LED's current to the skin",
-    "accel": "lets the estimator tell motion from a pulse",
-    "last_phase": "puts an ambient reading on each side of the two LEDs",
-    "primary_phase": "is the infrared LED's turn",
-    "red_phase": "is the red one's",
-    "red": "asks for SpO2",
-    "chop": "runs the amplifier's chopper",
-    "ambient_servo": "cancels steady daylight before the amplifier",
-    "ecg": "runs the ECG channel",
-    "wake": "gives the bias time before the amplifiers wake",
-    "gain": "are this front end's four gains, each half of the one before",
-    "offset": "cancels the DC; this is the code for the light of the example below",
-    "level": "is the lowest gain, with the most room for an unknown light",
-    "dac_step": "tells the core the weight of one DAC code, so that its steps cancel",
-    "dac_max": "is the DAC's largest code",
-    "coarse": "drops a bit, since this gain is higher",
-    "dark_level": "is 55 nA in this front end's units: less is no contact",
-    "noise": "is this front end's noise in one sample, for the light control",
-    "low_level": "is 1.2 µA likewise: the least light that the LED servo settles for",
+    "mode": "This selects the estimator.",
+    "source": "This leaves the LEDs off.",
+    "range_servo": "The servo keeps the signal within the ADC's range.",
+    "led_servo": "The servo adapts the LED current to the skin.",
+    "accel": "The estimator uses the accelerometer to tell motion from a pulse.",
+    "last_phase": "There is an ambient phase on each side of the two LED phases.",
+    "primary_phase": "This is the phase of the infrared LED.",
+    "red_phase": "This is the phase of the red LED.",
+    "red": "This enables SpO2.",
+    "chop": "This enables the amplifier's chopper.",
+    "ambient_servo": "The servo cancels steady ambient light before the amplifier.",
+    "ecg": "This enables the ECG channel.",
+    "wake": "The bias settles for this many cycles before the amplifiers are enabled.",
+    "settle": "The photocurrent settles for this many cycles before it is sampled.",
+    "gain": "These codes select the front end's gains, each half of the one before.",
+    "feedback_cap": "This selects the feedback capacitor.",
+    "offset": "This cancels the DC photocurrent of the example below.",
+    "level": "The servo starts at the lowest gain, which has the most headroom.",
+    "dac_step": "This is the weight of one DAC code, with which the core removes the DAC's steps.",
+    "dac_max": "This is the DAC's largest code.",
+    "coarse": "The core drops this many low bits, because the gain is high.",
+    "dark_level": "A photocurrent under this level (55 nA) means no contact.",
+    "noise": "This is the front end's noise in one sample, for the automatic LED control.",
+    "low_level": "The LED servo keeps the photocurrent above this level (1.2 µA).",
 }
+_OWN = Path(__file__).parents[2] / "examples/wristband.toml"
 _OFFSET = round(NOMINAL_DC_NA / paper("pamula").dac_step_na)
 
 
-def _writes(title: str, note: str, scene: Scene, mode: str, **fields: int) -> list[str]:
-    settings, rows = prepare(scene, RunOptions(mode=mode, settings=fields)).settings, []
+def _writes(
+    title: str, note: str, scene: Scene, mode: str, afe: Path | None = None, **fields: int
+) -> list[str]:
+    design = load_front_end(afe) if afe else None
+    settings, rows = prepare(scene, RunOptions(mode=mode, afe=design, settings=fields)).settings, []
     for register, word in settings.words():
         stems: dict[str, list[str]] = {}
         for field in register.fields:
@@ -49,16 +57,16 @@ def _writes(title: str, note: str, scene: Scene, mode: str, **fields: int) -> li
                 stem = field.name.rstrip("0123").rstrip("_")
                 stems.setdefault(stem, []).append(f"`{field.name}` = {value}")
         if stems:
-            why = (f"{', '.join(names)} {_REASONS[stem]}." for stem, names in stems.items())
+            why = (f"{', '.join(names)}. {_REASONS[stem]}" for stem, names in stems.items())
             rows.append(
                 (register.name, f"{register.address:#05x}", f"{word:#010x}", "<br>".join(why))
             )
     last = (
-        ("IRQ_ENABLE", 1, "Raises `irq` for each result."),
-        ("CONTROL", 1, "Starts. It comes last, because the settings are latched then."),
+        ("IRQ_ENABLE", 1, "Each result raises `irq`."),
+        ("CONTROL", 1, "This starts the core and latches the settings, so it comes last."),
     )
     rows += [(n, f"{REGISTERS[n].address:#05x}", f"{word:#010x}", why) for n, word, why in last]
-    return [f"## {title}", note, table(("register", "address", "word", "why"), rows)]
+    return [f"## {title}", note, table(("register", "address", "word", "purpose"), rows)]
 
 
 def _example() -> list[str]:
@@ -83,11 +91,12 @@ def _example() -> list[str]:
         f"The core counts in 14-bit codes, and adds the offset back with `dac_step`: ({code:,} − "
         f"{codes // 2:,}) · {scale} + {_OFFSET} · {reset.dac_step:,} = **{wide:,}**. That is the "
         "raw sample in SAMPLE_FIFO.",
-        f"Such a code is {1e3 * unit_na:.1f} pA, so the sample says {wide * unit_na:,.0f} nA.",
+        f"One such code is {1e3 * unit_na:.1f} pA, so the sample represents {wide * unit_na:,.0f} "
+        "nA.",
     )
     return [
         "## From photocurrent to a sample",
-        "For `pamula` at the reset values, without noise or mismatch.",
+        "This example uses `pamula` at the reset values, without noise or mismatch.",
         "\n".join(f"{number}. {step}".replace(" -", " −") for number, step in enumerate(steps, 1)),
     ]
 
@@ -96,18 +105,29 @@ def parts() -> list[str]:
     still = synthetic.pulse(8).scene
     lights = synthetic.pulse(8, spo2_percent=95).scene
     heart = replace(synthetic.pulse(8, arrival_s=0.2).scene, primary=None)
-    calibrated = "For `sharma`, with SpO2. [Calibrate the DAC](programming.md#starting) first."
+    calibrated = (
+        "These writes are for `sharma`, with SpO2. "
+        "[Calibrate the DAC](../guides/host-software.md#starting) first."
+    )
+    moving, pamula = hazards.running(still), "These writes are for the `pamula` front end"
+    own = (
+        "`sparsebeat afe FILE` prints the settings of [your own front end]"
+        "(../guides/own-front-end.md), and `sparsebeat verilog --afe FILE` writes them to "
+        "`sparsebeat.h` as `SPARSEBEAT_FRONT_END`. Write those settings, and then the same mode, "
+        "servo and start bits as above. These are the writes for `examples/wristband.toml` in "
+        "`tracked` mode, with an accelerometer."
+    )
+    ecg = "The field `ecg` also adds the ECG to any of the modes above."
     return [
-        "# Start-up writes",
-        "Generated by `make docs`. These are the writes after a reset, in order. Registers that "
-        "are not listed keep their reset value, so the ratio is CR 10. The [programmer's "
-        "guide](programming.md) has the steps around them.",
-        *_writes("`classic`", "For the `pamula` front end.", still, "classic", offset_0=_OFFSET),
-        *_writes(
-            "`tracked`", "For `pamula`, with an accelerometer.", hazards.running(still), "tracked"
-        ),
+        "# Start-up sequences",
+        "This page lists the register writes that start each mode after a reset, in order. Other "
+        "registers keep their reset values, so the ratio is CR 10. [Programming the core]"
+        "(../guides/host-software.md) has the surrounding steps. `make docs` generates this page.",
+        *_writes("`classic`", f"{pamula}.", still, "classic", offset_0=_OFFSET),
+        *_writes("`tracked`", f"{pamula}, with an accelerometer.", moving, "tracked"),
         *_writes("`continuous`", calibrated, lights, "continuous"),
         *_writes("`sparse`", calibrated, lights, "sparse"),
-        *_writes("The ECG alone", "Setting `ecg` adds it to any mode above.", heart, "classic"),
+        *_writes("The ECG alone", ecg, heart, "classic"),
+        *_writes("Your own front end", own, moving, "tracked", _OWN),
         *_example(),
     ]
