@@ -33,8 +33,8 @@ help: ## list the targets
 	@touch $@
 
 extras: .venv/ready ## install at once all that the checks need
-	@$(BIN)/pip install --quiet --editable ".[lint,test,flows,librelane,mcu,soc,browser,cluster,formats,train]" >&2
-	@for extra in lint test flows librelane mcu soc browser cluster formats train; do touch .venv/has-$$extra; done
+	@$(BIN)/pip install --quiet --editable ".[lint,test,flows,mcu,soc,browser,cluster,formats,train]" >&2
+	@for extra in lint test flows mcu soc browser cluster formats train; do touch .venv/has-$$extra; done
 
 sim: .venv/ready ## run the RTL on a synthetic pulse, or on REC=path; options go in ARGS
 	@$(BIN)/sparsebeat sim $(if $(REC),"$$REC") $(ARGS)

@@ -38,6 +38,7 @@ def simulate(command, tmp_path):
     return compile_for
 
 
+@pytest.mark.slow
 def test_the_servos_settle_on_a_dim_signal_and_the_rate_turns_valid(simulate, tmp_path):
     scene = synthetic.pulse(15, 96).scene
     dim = Waveform(scene.primary.values / 3, scene.primary.rate_hz)
