@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -183,8 +184,8 @@ def headroom(name: str, folder: Path) -> list[budgets.Budget]:
 def _record(name: str, folder: Path) -> None:
     report = json.loads((folder / "report.json").read_bytes())
     entry = {resource: report["utilization"][resource] for resource in _board(name).resources}
-    for key, part in (("core MHz", "core_clk"), ("SPI MHz", "sck")):
-        (speed,) = (each for clock, each in report["fmax"].items() if part in clock)
+    for key, net in (("core MHz", "core_clk|top__clk"), ("SPI MHz", "sck")):
+        (speed,) = (each for clock, each in report["fmax"].items() if re.search(net, clock))
         entry[key] = round(speed["achieved"], 1)
     figures.record(figures.FPGA, "bitstreams", name, entry)
 
