@@ -14,6 +14,7 @@ from sparsebeat.hdl.feu.mac import MacArray
 from sparsebeat.hdl.feu.microcoded import EVENTS, forward_events
 from sparsebeat.hdl.feu.peak import PeakSearch
 from sparsebeat.hdl.feu.progress import Progress
+from sparsebeat.hdl.feu.prominence import Prominence
 from sparsebeat.hdl.feu.spectrum import Spectrum
 from sparsebeat.hdl.feu.tracker import Tracker
 from sparsebeat.hdl.firmware import images, ownership, ports
@@ -41,7 +42,7 @@ WRITTEN = wiring.Signature({**write_port(BINS, widths.POWER).members, "kept": Ou
 
 
 class Feu(wiring.Component):
-    """Divider, MACs, spectrum, spectrum memory, peak search and engine. `Arbiter` shares them.
+    """Divider, MACs, spectrum and its memory, peak search and engine. `Arbiter` shares them.
 
     `abort` stops whatever runs. The host may read the memories only while no unit is working.
     In a loadable build, `image` has the read ports of the weights and of the program.
@@ -103,6 +104,7 @@ class Feu(wiring.Component):
         add_gated(m, platform, "peak_search", peak, peak.bins.valid)
         powers = self._add_powers(m, platform)
         wiring.connect(m, spectrum.bins, peak.bins)
+        checking = self._add_prominence(m, platform, spectrum, peak, progress)
         m.d.comb += [
             halt.eq(self.clear | self.abort),
             arbiter.analysing.eq(spectrum.busy),
@@ -110,13 +112,14 @@ class Feu(wiring.Component):
             progress.handover.eq(self.handover),
             progress.header.eq(header),
             progress.asked.eq(self.start),
-            progress.peak_bpm.eq(peak.hr_bpm),
             progress.spectrum_written.eq(
                 spectrum.bins.valid & spectrum.bins.payload.bin.all() & ~aside
             ),
             self.estimate.eq(progress.estimate),
             self.fresh.eq(progress.fresh),
-            self.waiting.eq(mean.busy & ~arbiter.lent | spectrum.busy | progress.expecting),
+            self.waiting.eq(
+                mean.busy & ~arbiter.lent | spectrum.busy | checking | progress.expecting
+            ),
             # The mean stays in the divider until the next bank.
             mean.start.eq(progress.start[Unit.MEAN]),
             mean.dividend.eq(header.total),
@@ -155,6 +158,28 @@ class Feu(wiring.Component):
         arbiter.share_bank(m, wiring.flipped(self.bank), bank, tracker and tracker.bank)
         arbiter.share_spectrum(m, powers.read, shown, tracker and tracker.spectrum)
         return m
+
+    def _add_prominence(
+        self, m: Module, platform: object, spectrum: Spectrum, peak: PeakSearch, progress: Progress
+    ) -> Value:
+        """Adds the check that completes a `classic` estimate. Returns whether it is busy."""
+        check, estimate = Prominence(self._config.macs, self._config.pattern), progress.from_peak
+        classic = self.header.mode == Mode.CLASSIC
+        add_gated(m, platform, "prominence", check, check.awake, clear=self.clear | self.abort)
+        m.d.comb += [
+            check.header.eq(self.header),
+            check.begin.eq(progress.start[Unit.SPECTRUM]),
+            check.samples.valid.eq(spectrum.macs.accumulate & classic),
+            check.samples.payload.eq(spectrum.sample),
+            check.bins.valid.eq(spectrum.bins.valid & classic),
+            check.bins.payload.eq(spectrum.bins.payload),
+            check.peak.eq(peak.peak),
+            check.decide.eq(progress.start[Unit.PEAK]),
+            estimate.hr.eq(peak.hr_bpm << widths.HR_FRACTION),
+            estimate.reason.eq(check.reason),
+            estimate.confidence.eq(check.confidence),
+        ]
+        return check.busy
 
     def _add_readers(self, m: Module, spectrum: Spectrum, progress: Progress) -> tuple[Any, Any]:
         """The ports on which the host and `classic` mode read the bank, and the host a spectrum."""

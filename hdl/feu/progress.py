@@ -1,11 +1,10 @@
 """What has been done with the current bank."""
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from sparsebeat.hdl.layouts import ESTIMATE, HEADER, strobed
-from sparsebeat.spec import widths
 from sparsebeat.spec.codes import Mode, Reason
 from sparsebeat.spec.program import Unit
 from sparsebeat.spec.rates import SPAN_HOPS
@@ -26,7 +25,7 @@ class Progress(wiring.Component):
                 "asked": In(len(Unit)),
                 "start": Out(len(Unit)),
                 "expecting": Out(1),  # an estimator is still working
-                "peak_bpm": In(8),
+                "from_peak": In(ESTIMATE),  # taken when the unit PEAK starts
                 "spectrum_written": In(1),
                 "has_spectrum": Out(1),
                 "from_estimator": In(strobed(ESTIMATE)),
@@ -43,7 +42,7 @@ class Progress(wiring.Component):
         has_mean = Signal()
         analysed = Signal()
         classic = header.mode == Mode.CLASSIC
-        ready = Cat(classic, has_mean, analysed, ~classic & ~self.fresh)
+        ready = Cat(classic, has_mean, analysed & ~self.fresh, ~classic & ~self.fresh)
 
         m.d.comb += [
             start.eq(Mux(header.sampled, self.asked & ready, 0)),
@@ -58,15 +57,7 @@ class Progress(wiring.Component):
             self.has_spectrum.eq(self.has_spectrum | self.spectrum_written),
         ]
         with m.If(start[Unit.PEAK]):
-            reason = Mux(
-                header.dark, Reason.NO_CONTACT, Mux(header.saturated, Reason.SATURATED, Reason.NONE)
-            )
-            m.d.sync += [
-                estimate.hr.eq(Cat(Const(0, widths.HR_FRACTION), self.peak_bpm)),
-                estimate.reason.eq(reason),
-                estimate.confidence.eq(Mux(reason == Reason.NONE, 100, 0)),
-                self.fresh.eq(1),
-            ]
+            m.d.sync += [estimate.eq(self.from_peak), self.fresh.eq(1)]
         with m.If(self.asked.any() & ~header.sampled):
             m.d.sync += [
                 estimate.eq(0),

@@ -15,6 +15,7 @@ from sparsebeat.models.golden.ecg_sampler import EcgSampler
 from sparsebeat.models.golden.estimate import Estimate
 from sparsebeat.models.golden.light_control import Advice
 from sparsebeat.models.golden.oximetry import Events
+from sparsebeat.models.golden.prominence import Prominence
 from sparsebeat.models.golden.qrs import QrsDetector
 from sparsebeat.models.golden.settings import resolve
 from sparsebeat.models.golden.tracker import Tracker
@@ -59,7 +60,7 @@ class GoldenCore:
         self._sensors = sensors
         self.acquisition = Acquisition(settings, sensors, trims)
         self._weights = weights or shipped()
-        self._spectrum = [0] * rates.BINS
+        self._spectrum, self._prominence = [0] * rates.BINS, Prominence()
         self._ecg, self._qrs = EcgSampler(settings, sensors.electrical), QrsDetector()
         self._ecg_value = self._optical_hr = self._stamp = 0
         self._bank = Bank(settings.fixed_ratio())
@@ -173,15 +174,8 @@ class GoldenCore:
             estimate = Estimate(0, Reason.RESTING if waiting else Reason.NO_CONTACT, 0)
         elif settings.mode == Mode.CLASSIC:
             output.spectrum = spectrum.classic(bank.ratio, bank.codes, bank.own)
-            reason = (
-                Reason.NO_CONTACT
-                if bank.dark
-                else Reason.SATURATED
-                if bank.saturated
-                else Reason.NONE
-            )
             hr = peak.hr_bpm(peak.peak_bin(output.spectrum)) << widths.HR_FRACTION
-            estimate = Estimate(hr, reason, 100 * (reason == Reason.NONE))
+            estimate = Estimate(hr, *self._prominence.decide(output.spectrum, bank))
         elif settings.mode == Mode.TRACKED:
             estimate = self._tracker.update(bank)
             self._advised_lead = self._tracker.lead
