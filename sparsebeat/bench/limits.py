@@ -13,7 +13,7 @@ from sparsebeat.bench.section import Section, Target
 from sparsebeat.files.text_file import parsed
 
 FORMATS = (1, 2)
-"""Format 2 adds `loosened`. A file in which no limit was ever loosened is written in format 1."""
+"""Both are read, and the last is written. Format 2 adds `loosened`."""
 SHIPPED = Path(__file__).with_name("floors.json")
 Entry = dict[str, Any]
 """`records` identifies what was scored, and `floors` has the limit of each case. `loosened` lists
@@ -46,11 +46,8 @@ def load(path: Path) -> Limits:
 
 
 def dumps(known_limits: Limits) -> str:
-    version = FORMATS[any("loosened" in entry for entry in known_limits.values())]
-    return (
-        json.dumps({"format": version, "sections": known_limits}, indent=1, ensure_ascii=False)
-        + "\n"
-    )
+    document = {"format": FORMATS[-1], "sections": known_limits}
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 
 def _limit(target: Target, section: Section) -> float:

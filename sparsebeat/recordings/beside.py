@@ -33,7 +33,7 @@ def files(path: Path, reading: Mapping[str, Any]) -> list[Path]:
     if not path.name:
         return []
     own = [path.with_suffix(end) for end in (".hea", ".dat", ".mat")] + [Path(f"{path}.hea")]
-    others = [*named(path, reading.get("acc")), *named(path, [reading.get("red")])]
+    others = [*named(path, listed(reading.get("acc"))), *named(path, [reading.get("red")])]
     references = [reference(path, ending) for ending in (*REFERENCES, BREATHS)]
     return [path, *own, *references, *candidates(path), *one_for_each_axis(path), *others]
 
@@ -74,6 +74,13 @@ def one_for_each_axis(path: Path) -> list[Path]:
         return []
     others = [path.with_name(f"{found[1]}A{axis}{found[2]}") for axis in "XYZ"]
     return others if all(other.is_file() for other in others) else []
+
+
+def listed(acc: str | Sequence[str | int] | None) -> Sequence[str | int] | None:
+    """Converts the text of `--acc` to a list of columns or files. "none" gives an empty one."""
+    if not isinstance(acc, str):
+        return acc
+    return [] if acc.strip().lower() in ("", "none") else acc.split(",")
 
 
 def named(path: Path, choices: Sequence[str | int | None] | None) -> list[Path]:

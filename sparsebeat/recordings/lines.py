@@ -107,7 +107,9 @@ def _workbook(path: Path, notes: list[str]) -> Lines:
     try:
         tidied = path.suffix.lower() in (".xlsx", ".xlsm") and zipfile.is_zipfile(path)
         book = CalamineWorkbook.from_object(_without_strays(path, notes) if tidied else str(path))
-        sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
+        sheets = [
+            book.get_sheet_by_name(name, load_merged_cells=False) for name in book.sheet_names
+        ]
         sheet = max(sheets, key=lambda sheet: sheet.height * sheet.width)
         check_size(sheet.height * sheet.width)
         rows = ["\t".join(map(_spelled, row)) for row in sheet.to_python()]

@@ -147,20 +147,21 @@ def load(
     ppg: Choice | Sequence[str | int] = None,
     red: Choice = None,
     ambient: Choice = None,
-    acc: Sequence[str | int] | None = None,
+    acc: str | Sequence[str | int] | None = None,
     ecg: Choice | bool = None,
     voltage: Choice = None,
 ) -> Recording:
     """Reads a recording in any format that `docs/reference/file-formats.md` lists.
 
     Channels are found by their usual names, or chosen by name or by number from 1. The ECG is used
-    only if `ecg` names it or is true. An empty `acc` leaves the accelerometer out, and one
-    that names a file, or a file for each axis, takes them from there. `red` may name a file too.
-    `ppg` may name up to four photodiodes, as a list or parted by commas.
+    only if `ecg` names it or is true. `acc` names three columns, a file, or a file for each axis,
+    and "none" leaves the accelerometer out. `red` may name a file too. `ppg` may name up to four
+    photodiodes. Several names are a list, or are separated by commas.
     """
     several = isinstance(ppg, Sequence) and not isinstance(ppg, str)
     pulses = cast(list[str | int], ppg if several else [] if ppg is None else [ppg])
     choices = {"red": red, "ambient": ambient, "ecg": ecg, "voltage": voltage}
+    acc = beside.listed(acc)
     try:
         if rate_hz is not None and not 0 < rate_hz < math.inf:
             raise InputError("the sample rate must be a positive number")

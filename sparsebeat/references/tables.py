@@ -124,12 +124,12 @@ class _Reader:
         known = values_s > 0
         if timed := self.time(column):
             return self._timed(Intervals, timed[0][known], timed[1], values_s[known])
-        if not known.all():
+        if (placed := np.logical_and.accumulate(known)).sum() < known.sum():
             self._notes.append(
-                f"{np.sum(~known):,} RR intervals are missing and the file has no time column, so "
-                "the later ones may be placed too early"
+                f"RR interval {placed.sum() + 1:,} is missing and the file has no time column, so "
+                "the later ones cannot be placed in time and were left out"
             )
-        return Intervals(self._source, np.cumsum(values_s[known]), values_s[known], self._notes)
+        return Intervals(self._source, np.cumsum(values_s[placed]), values_s[placed], self._notes)
 
     def rates(self, column: Column) -> Reference:
         if (timed := self.time(column)) is None:

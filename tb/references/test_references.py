@@ -166,3 +166,13 @@ def test_idle_rows_between_spot_readings_are_not_scored(results):
     spot = sparsebeat.simulate(results.run.recording, engine="model", every=40)
     score = spot.score({"beat_time_s": BEATS})
     assert (spot.hr_bpm == 0).mean() > 0.5 and score.error_bpm < 3 and score.valid_share > 0.3
+
+
+def test_intervals_after_a_missing_one_are_not_placed_too_early(tmp_path):
+    intervals_ms = 1000 * np.diff(BEATS, prepend=0)
+    intervals_ms[100:110] = np.nan
+    path = save(tmp_path / "a.rr.csv", {"beat": np.arange(len(BEATS)), "rr_ms": intervals_ms})
+    reference = sources.opened(path, None)
+    rates = reference.rates_bpm(ENDS, 8)
+    assert rates[BEATS[99] > ENDS] == pytest.approx(TRUE[BEATS[99] > ENDS], abs=0.8)
+    assert np.isnan(rates[BEATS[110] < ENDS]).all() and "interval 101" in reference.notes[0]
