@@ -4,8 +4,8 @@ import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from sparsebeat.spec import external, parts, patterns, schedule, servo, widths
-from sparsebeat.spec.codes import Profile
+from sparsebeat.spec import external, parts, pattern_limits, patterns, schedule, servo, widths
+from sparsebeat.spec.codes import Mode, Profile
 from sparsebeat.spec.parts import SENSORS, light_part
 from sparsebeat.spec.photodiodes import MOST_PHOTODIODES
 from sparsebeat.spec.steps import WARM_UP_CYCLES, Part
@@ -127,9 +127,16 @@ class Config:
         self._check_sensor()
         self._check_macs()
         if self.pattern is not None:
-            object.__setattr__(self, "pattern", patterns.checked(self.pattern))
+            self._check_pattern(patterns.checked(self.pattern))
         if dropped:
             warnings.warn(dropped, DroppedFeatureWarning, stacklevel=3)
+
+    def _check_pattern(self, slots: patterns.Slots) -> None:
+        """A host may select any mode, so each spectral mode of the build must suit the pattern."""
+        for mode in (Mode.TRACKED, Mode.CLASSIC) if self.tracker else (Mode.CLASSIC,):
+            if why := pattern_limits.objection(slots, mode):
+                raise ValueError(why)
+        object.__setattr__(self, "pattern", slots)
 
     def _check_dac(self) -> None:
         if (bits := self.offset_dac_bits) is None:

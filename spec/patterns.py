@@ -13,8 +13,6 @@ from sparsebeat.spec.rates import DECIMATION, HOP_SLOTS, WINDOW_SLOTS
 Slots = tuple[int, ...]
 OWN_SAMPLES = range(8, 2 * widths.ROW + 1)
 """In a window of a build's own pattern, which takes the place of CR 10's."""
-LEAST_SAMPLES = 4
-"""In each hop, for `tracked` mode."""
 
 # fmt: off
 PATTERNS: dict[Ratio, Slots] = {

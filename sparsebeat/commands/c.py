@@ -8,9 +8,8 @@ from sparsebeat.commands import options
 from sparsebeat.commands.options import say
 from sparsebeat.errors import InputError
 from sparsebeat.files import outputs
-from sparsebeat.planning import sampling
+from sparsebeat.planning import pattern_trial
 from sparsebeat.spec import external
-from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.config import FIFOS, HR
 
 _ONLY_IN_HARDWARE = ("loadable", "clock_hz", "outside_tick", *(f"{fifo}_depth" for fifo in FIFOS))
@@ -38,14 +37,11 @@ def run(arguments: argparse.Namespace) -> None:
     config = options.config(
         arguments, HR, weights=options.weights(arguments), pattern=options.pattern(arguments)
     )
-    if config.pattern and (why := sampling.objection(config.pattern, Mode.TRACKED)):
-        raise InputError(f"tracked mode cannot use this pattern: {why}")
+    pattern_trial.check(config.pattern)
     written = files.every_file(config)
     outputs.check_targets([arguments.out / name for name in written], options.files(arguments))
     for name in (name for name in _ONLY_IN_HARDWARE if getattr(arguments, name)):
         say(f"note: --{name.replace('_', '-')} has no effect on the C library")
-    if config.pattern and (note := sampling.mirror_note(config.pattern)):
-        say(f"note: {note}")
     outputs.write_all(arguments.out, written)
     for name in written:
         print(arguments.out / name)

@@ -4,8 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
+from sparsebeat.commands.options import say
 from sparsebeat.errors import CheckError, InputError
 from sparsebeat.files import outputs, pattern_file
+from sparsebeat.planning import pattern_trial
 from sparsebeat.spec import pattern_search
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.patterns import OWN_SAMPLES, PATTERNS
@@ -42,7 +44,10 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"--samples takes the samples in a window of 4 s: {_SAMPLES}")
     outputs.check_targets([out] if out else [])
     comment = f"sparsebeat patterns --samples {samples} --seed {seed}"
-    text = pattern_file.dumps(pattern_search.search(samples, seed), comment)
+    slots = pattern_search.search(samples, seed)
+    if why := pattern_trial.objection(slots):
+        say(f"note: {why}")
+    text = pattern_file.dumps(slots, comment)
     if out:
         outputs.write_all(out.parent, {out.name: text})
     sys.stdout.write(f"{out}\n" if out else text)

@@ -17,7 +17,7 @@ from sparsebeat.planning.options import RunOptions
 from sparsebeat.recordings import beside, formats, recording
 from sparsebeat.references import sources
 from sparsebeat.report import comparison, scoring, tables
-from sparsebeat.simulation import pattern_trial, workers
+from sparsebeat.simulation import workers
 from sparsebeat.simulation.results import Results
 from sparsebeat.simulation.run import ENGINES, run_recording
 from sparsebeat.spec.config import VITALS
@@ -98,7 +98,6 @@ def _row(
     row = {name: tables.cell(figure, ".3f") for name, figure in figures.items()}
     setup = results.run.setup
     row["note"] = "; ".join(compared.notes)
-    row["pattern_note"] = pattern_trial.note(setup) or ""
     row["trained_on"] = str(int(scoring.trained_on(results)))
     return row if setup.sensor else row | {"afe": tables.as_text(setup.front_end)}
 
@@ -114,8 +113,6 @@ def _write(arguments: argparse.Namespace, rows: list[dict[str, str]]) -> None:
         say(f"note: {scoring.flattered(seen[0] + more)}; see the column trained_on")
     for record, note in {row["record"]: row["note"] for row in rows if row.get("note")}.items():
         say(f"note: {record}: {note}")
-    for note in dict.fromkeys(row["pattern_note"] for row in rows if row.get("pattern_note")):
-        say(f"note: {note}")
     if plot := arguments.plot:
         from sparsebeat.report import trade_off  # Matplotlib is slow to import
 

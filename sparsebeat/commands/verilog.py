@@ -10,11 +10,9 @@ from sparsebeat.export import bundle
 from sparsebeat.files import outputs
 from sparsebeat.files.front_end_file import load_front_end
 from sparsebeat.models.afe.front_end import FrontEnd
-from sparsebeat.planning import sampling
+from sparsebeat.planning import pattern_trial
 from sparsebeat.planning.settings import features_for
-from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.config import FULL, Config
-from sparsebeat.spec.patterns import Slots
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,20 +63,6 @@ def _check_front_end(front_end: FrontEnd, config: Config) -> None:
         say(f"note: connect the ADC to adc_data[{port - 1}:{port - bits}], and {rest} to 0")
 
 
-def _check_pattern(slots: Slots, config: Config) -> None:
-    """One of the build's spectral modes must be able to use it."""
-    modes = (Mode.CLASSIC, Mode.TRACKED)[: 1 + config.tracker]
-    faults = [
-        f"{mode.name.lower()} mode cannot use this pattern: {why}"
-        for mode in modes
-        if (why := sampling.objection(slots, mode))
-    ]
-    if len(faults) == len(modes):
-        raise InputError(faults[-1])
-    for note in filter(None, (*faults, sampling.mirror_note(slots))):
-        say(f"note: {note}")
-
-
 def run(arguments: argparse.Namespace) -> None:
     if arguments.test_access and not arguments.asic:
         raise InputError("--test-access needs --asic: an FPGA build has no clock gates")
@@ -97,8 +81,8 @@ def run(arguments: argparse.Namespace) -> None:
         self_start=arguments.self_start,
         pattern=options.pattern(arguments),
     )
-    if config.pattern:
-        _check_pattern(config.pattern, config)
+    if config.tracker:
+        pattern_trial.check(config.pattern)
     if front_end:
         _check_front_end(front_end, config)
     files = bundle.every_file(

@@ -18,7 +18,6 @@ from sparsebeat.models.golden.sequencer import FIRST_CYCLE, sequence
 from sparsebeat.models.parts.external import ExternalSensor
 from sparsebeat.models.parts.frames import Currents, Frame
 from sparsebeat.models.scene import Waveform
-from sparsebeat.planning import sampling
 from sparsebeat.planning.options import RunOptions
 from sparsebeat.planning.settings import settings_for, settings_for_sensor, switches, vitals_of
 from sparsebeat.spec import external, widths
@@ -184,18 +183,13 @@ def _estimating(config: Config, mode: Mode, last: bool) -> Run:
         weaker = (light.values * (1 - n / 8) for n in range(1, config.photodiodes))
         scene = replace(scene, further=tuple(Waveform(each, light.rate_hz) for each in weaker))
     design = paper("sharma" if config.oximetry and all_inputs else "pamula")
-    usable = not (
-        config.pattern and not mode.times_beats and sampling.objection(config.pattern, mode)
-    )
-    settings = settings_for(
-        scene, design, RunOptions(mode=mode.name.lower(), cr=10 if usable else 8)
-    )
+    chosen = RunOptions(mode=mode.name.lower(), cr=10)
+    settings = settings_for(scene, design, chosen)
     settings = settings.replace(**switches(mode, config.features & vitals_of(mode)))
     if not all_inputs:
         settings = settings.replace(source=Source.STREAM, range_servo=0, led_servo=0)
     sensor = None
     if config.external:
-        chosen = RunOptions(mode=mode.name.lower(), cr=10 if usable else 8)
         settings = settings_for_sensor(scene, external.NAME, chosen)
         settings = settings.replace(**switches(mode, config.features & vitals_of(mode)))
         sensor = ExternalSensor(scene, 0, settings, config.photodiodes)

@@ -11,7 +11,7 @@ from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.models.afe.sensors import Sensors
 from sparsebeat.models.parts.external import ExternalSensor
 from sparsebeat.models.scene import Scene
-from sparsebeat.planning import sampling
+from sparsebeat.planning import pattern_trial, sampling
 from sparsebeat.planning.options import RunOptions
 from sparsebeat.planning.settings import (
     MODES,
@@ -24,7 +24,7 @@ from sparsebeat.planning.settings import (
     switches,
     vitals_of,
 )
-from sparsebeat.spec import external, servo
+from sparsebeat.spec import external, pattern_limits, servo
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.config import HR, PRESETS, VITALS, Config, DroppedFeatureWarning
 from sparsebeat.spec.parts import SENSORS
@@ -250,8 +250,10 @@ def prepare(scene: Scene, options: RunOptions = _DEFAULTS) -> Setup:
             f"--dac-bits {bits}"
         )
     slots, used = built.pattern, own or settings.fixed_ratio() == Ratio.CR10
-    if slots and used and (why := sampling.objection(slots, MODES[mode])):
-        raise InputError(f"{mode} mode cannot use this pattern: {why}")
+    if slots and used and (why := pattern_limits.objection(slots, MODES[mode])):
+        raise InputError(why)
+    if used and settings.mode == Mode.TRACKED:
+        pattern_trial.check(slots)
     if lacking := sorted(setup.needs - setup.config.features):
         raise InputError(
             f"this run needs a build with {' and '.join(lacking)}, which {setup.config.name} lacks"

@@ -21,7 +21,6 @@ from sparsebeat.recordings.recording import Recording
 from sparsebeat.recordings.stimulus import scene_for
 from sparsebeat.report import caveats
 from sparsebeat.report.readings import Run
-from sparsebeat.simulation import pattern_trial
 from sparsebeat.simulation.c_runner import c_hops
 from sparsebeat.simulation.check import checked
 from sparsebeat.simulation.collector import Collector
@@ -122,8 +121,6 @@ def execute(
         run = replace(run, sensor_on_share=sensors.parts.light.on_share(setup.hops * HOP_CYCLES))
     results = collector.results(run, lit_slots, list(notes), led_drive)
     results.notes.extend(caveats.of(results))
-    if note := pattern_trial.note(setup):
-        results.notes.append(note)
     return results
 
 

@@ -15,13 +15,12 @@ from sparsebeat.files import outputs
 from sparsebeat.files.front_end_file import GivenFrontEnd, load_front_end
 from sparsebeat.files.pattern_file import GivenPattern, load_pattern
 from sparsebeat.files.weights_file import load_weights
-from sparsebeat.planning import sampling
+from sparsebeat.planning import pattern_trial
 from sparsebeat.recordings import beside, recording
 from sparsebeat.references import sources
 from sparsebeat.report import comparison
 from sparsebeat.simulation import workers
 from sparsebeat.simulation.run import simulate
-from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.weights import Weights, shipped
 from sparsebeat.study import entries, outcomes, scores
 from sparsebeat.study.entries import Entry, Study
@@ -142,8 +141,7 @@ def _check(rated: Sequence[Entry], folds: int | None, only: str | None, how: _Re
         raise InputError(f"--seed must not be negative, and --steps is at least {_LEAST_STEPS}")
     if only not in (None, "tracker", "breathing"):
         raise InputError(f"--only takes tracker or breathing, not {only!r}")
-    if how.rig.pattern and (why := sampling.objection(how.rig.pattern, Mode.TRACKED)):
-        raise InputError(f"tracked mode cannot use this pattern: {why}")
+    pattern_trial.check(how.rig.pattern)
     people = len({entry.person for entry in rated})
     if folds is not None and not 2 <= folds <= people:
         raise InputError(

@@ -22,7 +22,9 @@ from sparsebeat.spec.config import HR, Config
 from sparsebeat.training import examples
 
 WORKED = Path(__file__).parents[2] / "examples/wristband.toml"
-UNEVEN = (0, 1, 2, 90, 255, 256, 300, 390, 511)
+UNEVEN = (0, 1, 2, 90, 255, 256, 300, 390, 511, *range(13, 512, 14))
+"""It has neighbouring slots, both ends of each half, and more slots in one half."""
+GAPPED = [first + 12 * n for first in (0, 256) for n in range(16)]
 
 
 @pytest.fixture
@@ -139,18 +141,18 @@ def test_the_worked_example_runs_and_reaches_the_header_and_the_budget(command, 
 
 
 def test_a_searched_pattern_is_what_its_ratio_runs(command, tmp_path):
-    assert command("patterns", "--samples", 8, "--out", tmp_path / "p.json")[0] == 0
+    assert command("patterns", "--samples", 26, "--out", tmp_path / "p.json")[0] == 0
     by_file, by_ratio = (
         command("sim", "--engine", "model", "--format", "csv", *words)[1]
-        for words in (("--pattern", tmp_path / "p.json"), ("--cr", 64))
+        for words in (("--pattern", tmp_path / "p.json"), ("--cr", 20))
     )
     assert by_file == by_ratio
-    assert {(row["cr"], row["led_pulses"]) for row in rows_of(by_file)[1:]} == {("64", "4")}
+    assert {(row["cr"], row["led_pulses"]) for row in rows_of(by_file)[1:]} == {("20", "13")}
 
 
 @pytest.mark.parametrize("mode", ["classic", "tracked"])
 def test_even_slots_give_the_rate(command, tmp_path, mode):
-    found = rates(command, "--mode", mode, "--pattern", pattern_file(tmp_path, range(3, 512, 16)))
+    found = rates(command, "--mode", mode, "--pattern", pattern_file(tmp_path, range(3, 512, 10)))
     assert np.median(found) == pytest.approx(72, abs=3)
 
 
@@ -163,6 +165,11 @@ def test_even_slots_give_the_rate(command, tmp_path, mode):
         ([*UNEVEN, 90], [], "slot 90 is in the pattern twice"),
         (range(40), [], "slots 0 to 255 have 40"),
         ([*range(8), 300], [], "tracked mode cannot use this pattern"),
+        (range(0, 512, 32), [], "it has 8 samples in 2 s"),
+        (range(3, 512, 16), [], "nearly repeat at 8 Hz"),
+        (range(3, 512, 16), ["--cr", "auto"], "nearly repeat at 8 Hz"),
+        (GAPPED, [], "it reads a clean pulse of 90 bpm as 3"),
+        ([n + d for n in range(0, 512, 32) for d in (0, 8)], ["--mode", "classic"], "at 4 Hz"),
         (range(0, 512, 32), ["--mode", "classic"], "bpm only near its zeros"),
         (UNEVEN, ["--mode", "sparse"], "chooses its own samples"),
         (UNEVEN, ["--cr", 30], "takes the place of CR 10"),
@@ -173,9 +180,21 @@ def test_a_pattern_that_cannot_be_used_says_why(command, tmp_path, slots, words,
     assert status == 2 and cause in err and err.count("\n") == 1
 
 
-def test_slots_that_alias_the_pulse_get_a_note(command, tmp_path):
-    words = ("sim", "--engine", "model", "--pattern", pattern_file(tmp_path, range(0, 512, 32)))
-    assert "over 120 bpm" in command(*words)[2]
+@pytest.mark.parametrize("slots", [range(0, 512, 32), GAPPED], ids=["aliasing", "gapped"])
+@pytest.mark.parametrize("words", [["verilog", "--profile", "hr"], ["c"], ["train", "."]])
+def test_nothing_is_built_for_an_unsound_pattern(command, tmp_path, monkeypatch, words, slots):
+    monkeypatch.chdir(tmp_path)
+    status, _, err = command(*words, "--pattern", pattern_file(tmp_path, slots), "--out", "out")
+    assert status == 2 and "tracked mode cannot use this pattern" in err
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_ratio_too_sparse_for_the_tracker_still_runs_in_classic_mode(command):
+    status, _, err = command("sim", "--cr", 32)
+    assert status == 2 and "26 samples or more" in err
+    assert rates(command, "--cr", 32, "--mode", "classic", "--bpm", 100, "--seconds", 60)
+    with pytest.raises(ValueError, match="tracked mode cannot use this pattern"):
+        Config.preset("hr", pattern=range(0, 512, 32))
 
 
 @pytest.mark.parametrize(

@@ -114,12 +114,3 @@ def test_spo2_and_the_default_front_end_get_their_notes(command, lights, words, 
     err = command("sim", lights, "--engine", "model", *words.split())[2]
     known = ("uncalibrated", "named as green", "the front end is pamula", "the front end is sharma")
     assert {note for note in known if note in err} == notes
-
-
-def test_a_pattern_that_misses_some_rates_says_which(command, tmp_path):
-    (tmp_path / "8.json").write_text(
-        '{"format": 1, "slots": [0, 60, 130, 200, 256, 310, 390, 450]}'
-    )
-    err = command("sim", "--engine", "model", "--pattern", tmp_path / "8.json")[2]
-    assert "no reading at 120, 135, 150" in err and "a wrong valid reading at" in err
-    assert "does not cover" not in command("sim", "--engine", "model", "--cr", 16)[2]

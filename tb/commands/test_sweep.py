@@ -34,7 +34,7 @@ def test_one_bad_record_does_not_stop_the_others(command, words):
 
 def test_every_option_may_vary_and_has_its_column(command, words, tmp_path):
     command("afe", "zhang", "--out", "mine.toml")
-    (tmp_path / "even.json").write_text(json.dumps({"format": 1, "slots": list(range(0, 512, 16))}))
+    (tmp_path / "even.json").write_text(json.dumps({"format": 1, "slots": list(range(0, 512, 8))}))
     (tmp_path / "other.json").write_text(random_weights(0).dumps())
     (tmp_path / "60.hr.csv").write_text("end_s,hr_bpm\n8,60\n10,60\n12,60\n")
     varied = "--afe pamula --afe mine.toml --sensor max86141 --cr 30 --pattern even.json"
@@ -45,8 +45,8 @@ def test_every_option_may_vary_and_has_its_column(command, words, tmp_path):
     names = ("afe", "sensor", "cr", "pattern", "weights", "perfusion_percent", "keep_dc")
     assert len({tuple(row[name] for name in names) for row in rows}) == 24
     assert len({row["error_bpm"] for row in rows if row["weights"] == "shipped"}) > 5
-    assert {(row["cr"], row["pattern"]) for row in rows} == {("30", ""), ("16", "even.json")}
-    assert {row["pulses_hz"] for row in rows if row["pattern"]} == {"8.000"}
+    assert {(row["cr"], row["pattern"]) for row in rows} == {("30", ""), ("8", "even.json")}
+    assert {row["pulses_hz"] for row in rows if row["pattern"]} == {"16.000"}
     assert "LED energy" in (tmp_path / "plot.svg").read_text()
 
 
