@@ -242,10 +242,12 @@ class Datapath:
         events, pins = self._feu.events, self._pins
         m.d.comb += pins.result.eq(self._publisher.result)
         event = register_layout("EVENT_FIFO")(Value.cast(events.payload))
+        spo2 = Signal.like(pins.spo2, name="latest_spo2")
         with m.If(events.valid & (event.kind == Event.SPO2)):
-            m.d.sync += pins.spo2.eq(event.payload)
+            m.d.sync += spo2.eq(event.payload)
         with m.If(self._acquisition.handover | self._clear):
-            m.d.sync += pins.spo2.eq(0)
+            m.d.sync += spo2.eq(0)
+        m.d.comb += pins.spo2.eq(Mux(self._publisher.result.reason == Reason.FAULT, 0, spo2))
 
     def _add_vitals(self, m: Module, platform: object) -> None:
         vitals = VitalsRegister()

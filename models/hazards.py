@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sparsebeat.models.scene import NOMINAL_DC_NA, NOMINAL_PULSE_NA, Floats, Scene, Waveform
+from sparsebeat.spec.curves import BEER_LAMBERT
 
 _RATE_HZ = 128
 _ECG_HZ = 512
@@ -65,7 +66,7 @@ def no_pulse(kind: str, seconds: float, seed: int, *, red: bool = False) -> Scen
             * (np.sin(phase + rng.uniform(0, 6)) + 0.4 * np.sin(2 * phase + rng.uniform(0, 6)))
         )
     light = Waveform(NOMINAL_DC_NA * np.exp(change_na / NOMINAL_DC_NA), _RATE_HZ)
-    return replace(scene, primary=light, red=light if red else None)
+    return replace(scene, primary=light, red=light if red else None, spo2_curve=BEER_LAMBERT)
 
 
 def moved_without_pulse(axes_g: Sequence[Waveform], seed: int | Sequence[int]) -> Scene:

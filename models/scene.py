@@ -67,6 +67,8 @@ class Scene:
     voltage_v: Waveform | None = None
     further: tuple[Waveform, ...] = ()
     """The primary light on photodiodes 2 to 4. They see the same red and ambient light."""
+    spo2_curve: str | None = None
+    """The name of the calibration curve that synthetic red light was made with."""
 
     def on_photodiode(self, index: int) -> "Scene":
         """As that one sees it, counted from 0. A photodiode that the scene lacks is dark."""

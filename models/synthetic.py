@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparsebeat.models.scene import NOMINAL_DC_NA, NOMINAL_PULSE_NA, Floats, Scene, Waveform
+from sparsebeat.spec.curves import BEER_LAMBERT
 
 RATE_HZ = 512
 
@@ -99,6 +100,7 @@ def pulse(
         primary=light(1),
         red=None if spo2_percent is None else light(ratio_of_ratios(spo2_percent)),
         ecg_mv=None if arrival_s is None else ecg_at(time_s, _beat_times_s(beats) - arrival_s),
+        spo2_curve=None if spo2_percent is None else BEER_LAMBERT,
     )
     return Synthetic(scene, beats)
 

@@ -11,7 +11,7 @@ from sparsebeat.engines import compiled_c
 from sparsebeat.errors import InputError
 from sparsebeat.models.parts.frames import Frame
 from sparsebeat.models.scene import Floats
-from sparsebeat.planning.settings import rate_mhz
+from sparsebeat.planning.settings import rate_mhz, with_curve
 from sparsebeat.spec import beats, external, widths
 from sparsebeat.spec.codes import Event, Ratio, Reason, Rhythm
 from sparsebeat.spec.config import HR
@@ -45,6 +45,7 @@ class Reading:
     rhythm: str | None
     breaths_per_min: float | None
     beats_s: tuple[float, ...]
+    ratio: float | None = None
 
 
 def _columns(name: str, values: ArrayLike | None, count: int, wanted: bool = True) -> Floats | None:
@@ -67,7 +68,8 @@ class Stream:
     """Takes raw counts from a sensor that samples at `rate_hz`, in pieces of any length.
 
     With `led_control`, set the sensor's LEDs to `led_currents` after each `push`.
-    `settings` overrides fields of `sbeat_settings` by name.
+    `settings` overrides fields of `sbeat_settings` by name. SpO2 needs a calibration curve, in
+    `settings` or named by `curve`.
     """
 
     def __init__(
@@ -83,6 +85,7 @@ class Stream:
         led_control: bool = False,
         weights: Weights | None = None,
         settings: Mapping[str, int] | None = None,
+        curve: str | None = None,
     ) -> None:
         if count_bits not in range(external.LEAST_COUNT_BITS, external.COUNT_BITS + 1):
             raise InputError(
@@ -105,7 +108,7 @@ class Stream:
                 led_servo=bool(led_control),
                 unused_bits=external.COUNT_BITS - int(count_bits),
                 **vitals,
-                **settings or {},
+                **with_curve(curve, settings or {}),
             )
         except ValueError as error:
             raise InputError(str(error)) from None
@@ -165,7 +168,11 @@ class Stream:
 
     def _reading(self, result: Result) -> Reading:
         end_s = self._hops * HOP_S
-        ages = [event.value for event in self._library.events() if event.kind == Event.PULSE]
+        events = list(self._library.events())
+        ages = [event.value for event in events if event.kind == Event.PULSE]
+        ratio = next((event.value for event in events if event.kind == Event.RATIO), None)
+        if result.reason in (Reason.NO_CONTACT, Reason.SATURATED):
+            ratio = None
         return Reading(
             end_s=end_s,
             hr_bpm=result.hr / (1 << widths.HR_FRACTION),
@@ -177,4 +184,5 @@ class Stream:
             rhythm=Rhythm(result.rhythm).name.lower() if result.rhythm else None,
             breaths_per_min=result.breaths / 16 or None,
             beats_s=tuple(end_s - age / beats.TIME_HZ for age in ages),
+            ratio=None if ratio is None else ratio / (1 << beats.RATIO_FRACTION),
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sparsebeat.spec import servo
+from sparsebeat.spec import curves, servo
 from sparsebeat.spec.codes import Mode, Ratio
 from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS, Register
 from sparsebeat.spec.steps import Part
@@ -78,6 +78,11 @@ class Settings:
     def lowest_gain(self) -> int:
         """The last gain level that the front end has."""
         return servo.LOWEST_GAIN - self.missing_gains
+
+    @property
+    def has_curve(self) -> bool:
+        """Whether they hold an SpO2 calibration curve."""
+        return curves.is_set(self.__dict__)
 
     @property
     def times_beats(self) -> bool:

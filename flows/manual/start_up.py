@@ -24,7 +24,7 @@ _REASONS = {
     "last_phase": "There is an ambient phase on each side of the two LED phases.",
     "primary_phase": "This is the phase of the infrared LED.",
     "red_phase": "This is the phase of the red LED.",
-    "red": "This enables SpO2.",
+    "red": "This enables the red LED, for the ratio of ratios.",
     "chop": "This enables the amplifier's chopper.",
     "ambient_servo": "The servo cancels steady ambient light before the amplifier.",
     "ecg": "This enables the ECG channel.",
@@ -103,11 +103,12 @@ def _example() -> list[str]:
 
 def parts() -> list[str]:
     still = synthetic.pulse(8).scene
-    lights = synthetic.pulse(8, spo2_percent=95).scene
+    lights = replace(synthetic.pulse(8, spo2_percent=95).scene, spo2_curve=None)
     heart = replace(synthetic.pulse(8, arrival_s=0.2).scene, primary=None)
     calibrated = (
-        "These writes are for `sharma`, with SpO2. "
-        "[Calibrate the DAC](../guides/host-software.md#starting) first."
+        "These writes are for `sharma`, with both LEDs. "
+        "[Calibrate the DAC](../guides/host-software.md#starting) first. For SpO2, also write your "
+        "sensor's [calibration curve](oximetry.md#calibration-curves)."
     )
     moving, pamula = hazards.running(still), "These writes are for the `pamula` front end"
     own = (

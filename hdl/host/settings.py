@@ -5,11 +5,14 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
 from sparsebeat.hdl.layouts import SETTINGS, times_beats
-from sparsebeat.spec import external
+from sparsebeat.spec import curves, external
 from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS
 from sparsebeat.spec.settings import UNUSED_IN_CLASSIC, UNUSED_WITH_SENSOR
+
+_EMPTY_RANGE = {"ratio_min": 1, "ratio_max": 0}
+"""No ratio lies within it, so no firmware marks SpO2 valid."""
 
 
 class SettingsLatch(wiring.Component):
@@ -21,6 +24,16 @@ class SettingsLatch(wiring.Component):
     def __init__(self, stored: wiring.PureInterface, config: Config) -> None:
         self._stored, self._config = stored, config
         super().__init__({"settings": Out(SETTINGS)})
+
+    def _calibration(self, asked: dict[str, Value]) -> dict[str, Value]:
+        """Until the host sets a curve, the sensor's own curve applies, or else an empty range."""
+        a, b, c = (asked[term].any() for term in curves.TERMS)
+        light = self._config.light
+        default = curves.CURVES.get(light.chip) if light else None
+        return {
+            name: Mux(a & (b | c), asked[name], value)
+            for name, value in (default or _EMPTY_RANGE).items()
+        }
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -60,6 +73,7 @@ class SettingsLatch(wiring.Component):
                 "red": red,
                 "led_servo": asked["led_servo"] & wired,
             }
+        resolved |= self._calibration(asked)
         for name, value in resolved.items():
             if self._config.has(SETTING_FIELDS[name].needs):
                 m.d.sync += getattr(self.settings, name).eq(value)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise, product, takewhile
 from typing import TYPE_CHECKING, Any
 
-from sparsebeat.spec import servo, widths
+from sparsebeat.spec import curves, servo, widths
 from sparsebeat.spec.rates import CLOCK_HZ
 from sparsebeat.spec.registers import REGISTERS, SETTING_FIELDS
 from sparsebeat.spec.settings import Settings
@@ -19,7 +19,7 @@ _OWN_FIELDS = (
     *_TIMING,
     *("last_phase", "primary_phase", "red_phase", "chop", "power_down", "ambient_servo"),
     *("feedback_cap", "own_caps", "cap_0", "cap_1", "cap_2", "cap_3", "led_0", "led_1", "n_gain"),
-    *("curve_a", "curve_b", "curve_c", "ratio_min", "ratio_max"),
+    *(*curves.TERMS, "ratio_min", "ratio_max"),
 )
 """The fields that a front end may set."""
 _TWO_LEDS = {"last_phase": 3, "primary_phase": 1, "red_phase": 2}
@@ -50,7 +50,8 @@ def worked_out(front_end: "FrontEnd", *, lamp: bool) -> Settings:
     _check_names("settings", front_end.settings, _OWN_FIELDS)
     _check_names("under_a_lamp", changes, (*_TIMING, "top_gain_ohm"))
     given: dict[str, Any] = {"ambient_servo": int(front_end.ambient_step_na > 0)}
-    given |= (_TWO_LEDS if front_end.leds > 1 else {}) | {**front_end.settings, **changes}
+    given |= _TWO_LEDS if front_end.leds > 1 else {}
+    given |= curves.completed(front_end.settings) | changes
     settings = Settings(**given)
     _check_phases(front_end, settings)
 

@@ -35,5 +35,5 @@ def saturation(
     a, b, c = (signed(term, 16) for term in (settings.curve_a, settings.curve_b, settings.curve_c))
     slope = saturate(b + (c * ratio >> beats.RATIO_FRACTION), 16)
     percent = clamp(a + (slope * ratio >> beats.RATIO_FRACTION), 0, beats.FULL_SATURATION)
-    valid = steady and settings.ratio_min <= ratio <= settings.ratio_max
+    valid = steady and settings.has_curve and settings.ratio_min <= ratio <= settings.ratio_max
     return [(Event.RATIO, ratio), (Event.SPO2, percent | beats.VALID * valid)]

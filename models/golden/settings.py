@@ -1,7 +1,7 @@
 """The settings in force, given what the host asked for."""
 
 from sparsebeat.models.afe.sensors import Sensors
-from sparsebeat.spec import external
+from sparsebeat.spec import curves, external
 from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.settings import UNUSED_IN_CLASSIC, UNUSED_WITH_SENSOR, Settings
 
@@ -10,6 +10,8 @@ def resolve(asked: Settings, sensors: Sensors | None = None) -> Settings:
     """By default for an analog front end."""
     if asked.mode == Mode.CLASSIC or asked.calibrate:
         asked = asked.replace(**dict.fromkeys(UNUSED_IN_CLASSIC, 0))
+    if sensors and sensors.parts and not asked.has_curve:
+        asked = asked.replace(**curves.CURVES.get(sensors.parts.table.chip, {}))
     if sensors and (sensors.parts or sensors.external):
         channels = sensors.parts.table.channels if sensors.parts else external.CHANNELS
         wired = asked.source == Source.ADC if sensors.parts else asked.source != Source.NONE

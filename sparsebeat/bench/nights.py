@@ -9,6 +9,7 @@ import numpy as np
 from sparsebeat.bench.section import Section, table
 from sparsebeat.bench.speed import timed_sim
 from sparsebeat.models import night
+from sparsebeat.spec.curves import BEER_LAMBERT
 
 _HOURS = (8, 80)
 
@@ -27,7 +28,9 @@ def measure(data: Path) -> Section:
     for hours in _HOURS:
         with tempfile.TemporaryDirectory() as name:
             out = Path(name)
-            seconds, megabytes = timed_sim(save(out / "night.csv", hours), out)
+            seconds, megabytes = timed_sim(
+                save(out / "night.csv", hours), out, "--curve", BEER_LAMBERT
+            )
             summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
             page_mb = (out / "report.html").stat().st_size / 1e6
         dips, found = 3600 * hours // night.DIP_EVERY_S, summary["desaturations"]
@@ -45,7 +48,8 @@ def measure(data: Path) -> Section:
     titles = ("hours", "dips", "desaturations found", "resting rate (bpm)", "time (s)")
     section.paragraphs += [
         f"A CSV file of red and infrared counts at {night.RATE_HZ} Hz runs through `sparsebeat sim "
-        f"--engine model --out DIR`. The true resting rate is {night.RESTING_BPM} bpm. SpO2 dips "
+        f"--engine model --curve {BEER_LAMBERT} --out DIR`. "
+        f"The true resting rate is {night.RESTING_BPM} bpm. SpO2 dips "
         "by 5 to 12 points, for 30 to 60 s each time. The signal is clean and has no motion, so "
         "this checks [the summary](../guides/recordings.md#summarising-a-night), and says nothing "
         "of accuracy on sleepers.",

@@ -114,9 +114,9 @@ def measure(data: Path, weights: Weights | None) -> Section:
         for (afe, mode), two, runs in zip(cases, two_leds, made, strict=True)
     ]
     section.paragraphs += [
-        "Synthetic signals have 70 to 100 % SpO2 and 1 % perfusion, and use the reset curve; "
-        "`tracked` runs at CR 10. A recorded ratio is the median of the record's windows, valid "
-        "or not, through the `sharma` front end.",
+        "Synthetic signals have 70 to 100 % SpO2 and 1 % perfusion, and use the curve "
+        "`beer-lambert`; `tracked` runs at CR 10. A recorded ratio is the median of the record's "
+        "windows, valid or not, through the `sharma` front end.",
         table(
             (
                 "front end",

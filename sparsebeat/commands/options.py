@@ -13,6 +13,7 @@ from sparsebeat.files.weights_file import load_weights
 from sparsebeat.models.afe.description import PAPERS
 from sparsebeat.report.comparison import Lag, checked_lag
 from sparsebeat.spec.config import FEATURES, FIFOS, HOSTS, PRESETS, Config, DroppedFeatureWarning
+from sparsebeat.spec.curves import CURVES
 from sparsebeat.spec.parts import sensor_names
 from sparsebeat.spec.patterns import Slots
 from sparsebeat.spec.schedule import MACS
@@ -53,9 +54,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 def reading(arguments: argparse.Namespace) -> dict[str, Any]:
     """The keywords of `load`."""
-    acc = arguments.acc and ([] if arguments.acc.lower() == "none" else arguments.acc.split(","))
     named = {name: getattr(arguments, name) for name in ("ppg", "red", "ambient", "ecg", "voltage")}
-    return named | {"rate_hz": arguments.rate, "acc": acc}
+    return named | {"rate_hz": arguments.rate, "acc": arguments.acc}
 
 
 def add_reference(parser: argparse.ArgumentParser, *, several: bool) -> None:
@@ -236,6 +236,14 @@ def add_duty(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sleep", action="store_true", help="enable off-body standby")
     parser.add_argument(
         "--every", type=float, metavar="SECONDS", help="take spot readings with this period"
+    )
+
+
+def add_curve(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--curve",
+        choices=CURVES,
+        help="the SpO2 curve of the sensor that made the recording (default: none, so no SpO2)",
     )
 
 

@@ -54,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser, engine: str) -> None:
     options.add_front_end(parser)
     options.add_pattern(parser)
     options.add_duty(parser)
+    options.add_curve(parser)
     options.add_core(parser)
     options.add_build(parser, "the smallest that will do")
     options.add_reading(parser)
@@ -113,6 +114,7 @@ def of(arguments: argparse.Namespace, engine: str, **fields: int) -> Plan:
         pattern=options.pattern(arguments),
         sleep=arguments.sleep,
         every=arguments.every,
+        curve=arguments.curve,
         settings=options.fields(arguments) | fields,
         afe=arguments.afe and load_front_end(arguments.afe),
         sensor=arguments.sensor,

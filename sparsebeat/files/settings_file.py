@@ -1,10 +1,11 @@
-"""Register fields in a JSON file: `{"format": 1, "fields": {"curve_a": 7080}}`."""
+"""Register fields in a JSON file: `{"format": 1, "fields": {"led_0": 24}}`."""
 
 import json
 import os
 from collections.abc import Mapping
 
 from sparsebeat.files.text_file import parsed
+from sparsebeat.spec import curves
 from sparsebeat.spec.settings import Settings
 
 FORMAT = 1
@@ -23,7 +24,7 @@ def _loads(text: str) -> dict[str, int]:
     if (found := document.get("format")) != FORMAT:
         raise ValueError(f"its format is {found!r:.20}, and this version reads {FORMAT}")
     Settings(**fields)
-    return fields
+    return curves.completed(fields)
 
 
 def load_settings(path: str | os.PathLike[str]) -> dict[str, int]:

@@ -60,7 +60,8 @@ typedef struct {
 /* A bit of FLAGS and IRQ_ENABLE, as in SPARSEBEAT_FLAG(DONE). */
 #define SPARSEBEAT_FLAG(name) ((uint32_t)SPARSEBEAT__FLAGS__##name##_bm)
 
-/* The channels beside the pulse. */
+/* The channels beside the pulse. SPARSEBEAT_RED gives the ratio of ratios. SpO2 also needs a
+ * calibration curve in the settings SPO2_CURVE and SPO2_SQUARE. */
 enum { SPARSEBEAT_AXES = 1, SPARSEBEAT_RED = 2, SPARSEBEAT_ECG = 4, SPARSEBEAT_VOLTAGE = 8 };
 /* The other vital signs of the latest result. Each is 0 unless it is valid. */
 typedef struct {

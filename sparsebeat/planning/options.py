@@ -22,6 +22,8 @@ class RunOptions:
     """Seconds between spot readings."""
     vitals: Collection[str] | None = None
     """Which of rhythm and breathing are on. By default, those of `config` that the mode gives."""
+    curve: str | None = None
+    """The name of an SpO2 calibration curve."""
     settings: Mapping[str, int] = field(default_factory=dict)
     """Register fields, which override all of the above."""
 

@@ -1,7 +1,7 @@
 """From a user's choices to register settings."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from sparsebeat.errors import InputError
 from sparsebeat.files.front_end_file import load_front_end
@@ -9,7 +9,7 @@ from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.models.scene import Scene
 from sparsebeat.planning.options import RunOptions
 from sparsebeat.planning.sampling import RATIOS
-from sparsebeat.spec import external, servo, widths
+from sparsebeat.spec import curves, external, servo, widths
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.config import VITALS
 from sparsebeat.spec.parts import light_part, sensor_names
@@ -99,6 +99,21 @@ def switches(mode: Mode, vitals: Collection[str]) -> dict[str, int]:
     return dict.fromkeys(vitals, 1)
 
 
+def with_curve(name: str | None, fields: Mapping[str, int]) -> dict[str, int]:
+    """Adds the named SpO2 curve to a user's fields.
+
+    A curve is always replaced whole, so a term that the fields lack is 0.
+    """
+    terms = {term: fields[term] for term in curves.TERMS if term in fields}
+    if name is not None:
+        if terms:
+            raise InputError("--curve and the settings each give an SpO2 curve: give only one")
+        return curves.CURVES[_choose("the SpO2 curve", name, dict(curves.CURVES))] | dict(fields)
+    if any(terms.values()) and not curves.is_set(terms):
+        raise InputError("an SpO2 curve needs curve_a, and also curve_b or curve_c")
+    return (dict.fromkeys(curves.TERMS, 0) if terms else {}) | dict(fields)
+
+
 def rate_mhz(rate_hz: float) -> int:
     """Checks the sample rate of an external sensor."""
     least, largest = external.LEAST_RATE_MHZ / 1000, external.LARGEST_RATE_MHZ / 1000
@@ -133,6 +148,7 @@ def settings_for_sensor(scene: Scene, sensor: str, options: RunOptions) -> Setti
         accel=tracked and bool(scene.acceleration_g),
         axes_optional=0,
         sleep=0,
+        **with_curve(scene.spo2_curve if red else None, {}),
     )
 
 
@@ -161,5 +177,6 @@ def settings_for(scene: Scene, design: FrontEnd, options: RunOptions) -> Setting
         led_servo=1,
         accel=bool(scene.acceleration_g),
         red=red,
+        **with_curve(scene.spo2_curve if red else None, {}),
         **{f"level_{phase}": servo.LOWEST_GAIN for phase in phases},
     )

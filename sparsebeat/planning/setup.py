@@ -23,8 +23,9 @@ from sparsebeat.planning.settings import (
     settings_for_sensor,
     switches,
     vitals_of,
+    with_curve,
 )
-from sparsebeat.spec import external, pattern_limits, servo
+from sparsebeat.spec import curves, external, pattern_limits, servo
 from sparsebeat.spec.codes import Mode, Ratio, Source
 from sparsebeat.spec.config import HR, PRESETS, VITALS, Config, DroppedFeatureWarning
 from sparsebeat.spec.parts import SENSORS
@@ -107,6 +108,12 @@ class Setup:
         return has_range and self.config.oximetry and bool(self.needs & {"oximetry", "beats"})
 
     @property
+    def has_curve(self) -> bool:
+        """Whether the core has an SpO2 curve: that of the settings, or that of its sensor."""
+        light = self.config.light
+        return self.settings.has_curve or bool(light and light.chip in curves.CURVES)
+
+    @property
     def hops(self) -> int:
         """As many as end in a whole estimate."""
         whole = int(self.scene.duration_s / HOP_S + 1e-6)
@@ -144,9 +151,9 @@ def _front_end_settings(scene: Scene, options: RunOptions) -> tuple[FrontEnd, Se
         return design, settings_for(scene, design, options)
     if options.afe:
         raise InputError("--afe and --sensor each choose the front end: give only one")
-    settings = settings_for_sensor(scene, options.sensor, options)
-    lacks_red = options.config and not options.config.oximetry
-    return paper("pamula"), settings.replace(red=0) if lacks_red else settings
+    if options.config and not options.config.oximetry:
+        scene = replace(scene, red=None)
+    return paper("pamula"), settings_for_sensor(scene, options.sensor, options)
 
 
 def _overridden(settings: Settings, scene: Scene, options: RunOptions) -> Settings:
@@ -156,7 +163,7 @@ def _overridden(settings: Settings, scene: Scene, options: RunOptions) -> Settin
         vitals = vitals_of(mode) & config.features if config and scene.primary else ()
     switched = switches(mode, vitals) | duty(options)
     try:
-        chosen = settings.replace(**switched | dict(options.settings))
+        chosen = settings.replace(**switched | with_curve(options.curve, options.settings))
     except ValueError as error:
         raise InputError(str(error)) from None
     if chosen.mode != mode or chosen.calibrate:

@@ -4,7 +4,9 @@ Every choice rests on the first 4 s or on hops that have already ended, so no es
 anything after its own window.
 """
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,12 +19,13 @@ from sparsebeat.models.scene import (
     Scene,
     Waveform,
 )
-from sparsebeat.recordings import counts
+from sparsebeat.recordings import channels, counts
 from sparsebeat.recordings.heights import in_pulse_heights, settled
 from sparsebeat.recordings.recording import Recording
 from sparsebeat.spec import widths
 
 _PERFUSIONS = (0.01, 20)
+_GREEN = re.compile(r".*green.*|grn|g|pg")
 
 
 def normalised(light: Waveform, axes: Sequence[Waveform], perfusion_percent: float) -> Waveform:
@@ -82,6 +85,15 @@ def checked_perfusion(percent: float | None) -> float:
     return percent
 
 
+def _without_green_ratio(recording: Recording, notes: list[str]) -> Recording:
+    """Leaves the red channel out if either channel of the ratio is named as green light."""
+    for source in (recording.sources.get(role, "") for role in ("ppg", "red") if recording.red):
+        if any(map(_GREEN.fullmatch, channels.words(source))):
+            notes.append(f"there is no SpO2: it needs red and infrared, and {source} is green")
+            return replace(recording, red=None)
+    return recording
+
+
 def scene_for(
     recording: Recording, *, keep_dc: bool = False, perfusion_percent: float | None = None
 ) -> tuple[Scene, list[str]]:
@@ -90,6 +102,7 @@ def scene_for(
     further: tuple[Waveform, ...] = ()
     notes: list[str] = []
     perfusion = checked_perfusion(perfusion_percent)
+    recording = _without_green_ratio(recording, notes)
     if recording.ppg:
         wanted = keep_dc or recording.red or recording.ambient
         level = counts.level(recording.ppg) if wanted else None

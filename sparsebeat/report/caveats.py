@@ -1,24 +1,20 @@
 """Notes on what a run did not do, and on figures of it that could mislead."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from sparsebeat.planning.setup import Setup
-from sparsebeat.recordings import channels
 from sparsebeat.report.readings import Readings
 from sparsebeat.spec.codes import Mode, Ratio, Source
+from sparsebeat.spec.curves import CURVES
 from sparsebeat.spec.patterns import slots_of
 from sparsebeat.spec.rhythm import LEAST_SAMPLES
-from sparsebeat.spec.settings import Settings
 
-_CURVE = ("curve_a", "curve_b", "curve_c")
-_GREEN = re.compile(r".*green.*|grn|g|pg")
 _DENSE_SHARE = 0.2
 _VERDICT_S = 44
 _SWAPPED_RATIO = 1.4
-"""A ratio above this means under 65 % on the reset curve, and more often two swapped channels."""
+"""A higher ratio is seldom a true saturation, and more often two swapped channels."""
 
 
 def _why_no_vitals(setup: Setup, results: Readings) -> str | None:
@@ -82,28 +78,20 @@ def on_spo2(results: Readings) -> Iterator[str]:
             f"the ratio of ratios is {np.median(ratios):.2f}, so red and infrared may be swapped; "
             "if so, name them with --ppg (infrared) and --red"
         )
-    settings, recording = results.run.setup.settings, results.run.recording
-    reset = all(getattr(settings, name) == getattr(Settings(), name) for name in _CURVE)
-    if reset and not np.isnan(results.spo2_percent).all():
+    if results.run.setup.settings.red and not results.run.setup.has_curve:
         yield (
-            "SpO2 is uncalibrated: it comes from the reset curve, which read 4 points low at "
-            "normal saturation on the one sensor that was tested; see sparsebeat calibrate"
+            "there is no SpO2, because the sensor has no calibration curve; only the ratio is "
+            "reported. Fit a curve with `sparsebeat calibrate` and pass it with --settings FILE, "
+            f"or choose one with --curve NAME: {', '.join(CURVES)}"
         )
-    for role in ("ppg", "red") if recording and settings.red else ():
-        source = recording.sources.get(role, "") if recording else ""
-        if any(map(_GREEN.fullmatch, channels.words(source))):
-            yield (
-                f"SpO2 was computed from {source}, which is named as green light. The ratio needs "
-                "red and infrared, so these values are not a saturation"
-            )
 
 
 def of(results: Readings) -> Iterator[str]:
     setup = results.run.setup
     if setup.settings.mode == Mode.CLASSIC and setup.scene.primary:
         yield (
-            "classic mode marks the strongest peak valid, even if it is noise, motion or a "
-            "harmonic; --mode tracked checks that there is a pulse"
+            "classic mode reports the strongest peak, and cannot tell a pulse from rhythmic motion "
+            "or from its harmonic; --mode tracked can"
         )
     yield from _left_out(setup, results)
     yield from _on_energy(setup, results)

@@ -171,7 +171,7 @@ def in_words(results: Readings) -> dict[str, str]:
     shown |= {"HRV (RMSSD)": cell("hrv_ms", "{:.1f} ms")} if settings.rhythm else {}
     if settings.breathing:
         shown["Breathing rate"] = cell("breaths_per_min", "{:.1f} breaths/min")
-    if settings.red:
+    if settings.red and results.run.setup.has_curve:
         count = f"{{:.1f}} per hour, {figures['desaturations']} in all"
         shown["SpO2 desaturations of 3 points or more"] = cell("desaturations_per_hour", count)
         shown["Lowest SpO2"] = cell("lowest_spo2_percent", "{:.1f} %")

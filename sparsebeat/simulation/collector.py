@@ -71,8 +71,9 @@ class Collector:
         result = REGISTERS["RESULT"].unpack(output.result)
         if result["reason"] in (Reason.NO_CONTACT, Reason.SATURATED):
             row["ratio"] = math.nan
-        if result["reason"] == Reason.FAULT:  # as in the register VITALS
-            row |= {"hrv_ms": math.nan, "breaths_per_min": math.nan, "rhythm": ""}
+        if result["reason"] == Reason.FAULT:  # as in VITALS, and on the port `spo2`
+            row |= dict.fromkeys(("spo2_percent", "hrv_ms", "breaths_per_min"), math.nan)
+            row["rhythm"] = ""
         if self._hops - self._arrival_hop < self._span_hops:
             row["pat_ms"] = self._arrivals[-1]
         row |= {

@@ -157,6 +157,7 @@ def simulate(
     rhythm: bool = False,
     breathing: bool = False,
     sensor_rate_hz: float | None = None,
+    curve: str | None = None,
 ) -> Results:
     """Does what `sparsebeat sim` does. `settings` overrides register fields by name."""
     options = RunOptions(
@@ -166,6 +167,7 @@ def simulate(
         sleep=sleep,
         every=every,
         vitals=["rhythm"] * rhythm + ["breathing"] * breathing or None,
+        curve=curve,
         settings=settings or {},
         afe=afe,
         sensor=sensor,

@@ -26,12 +26,19 @@ def test_the_pieces_in_which_samples_come_make_no_difference():
 def test_every_vital_sign():
     options = {"red": True, "rhythm": True, "breathing": True, "acceleration": True}
     ppg, red = counts(MADE.scene.primary, 25), counts(MADE.scene.red, 25)
-    stream = Stream(25, count_bits=18, photodiodes=2, **options)
+    stream = Stream(25, count_bits=18, photodiodes=2, curve="beer-lambert", **options)
     readings = stream.push(np.c_[ppg, ppg], red=red, acceleration_g=np.zeros((len(ppg), 3)))
     assert readings[-1].spo2_percent == pytest.approx(94, abs=1.5)
     assert readings[-1].rhythm == "regular"
     beats_s = [beat for reading in readings for beat in reading.beats_s]
     assert np.diff(beats_s).mean() == pytest.approx(60 / 66, rel=0.03)
+
+
+def test_without_a_curve_it_gives_the_ratio_and_no_spo2():
+    ppg, red = counts(MADE.scene.primary), counts(MADE.scene.red)
+    readings = Stream(50, count_bits=18, red=True).push(ppg, red=red)
+    assert readings[-1].valid and {reading.spo2_percent for reading in readings} == {None}
+    assert readings[-1].ratio == pytest.approx(synthetic.ratio_of_ratios(94), abs=0.02)
 
 
 def test_with_led_control_it_dims_an_led_that_is_not_quite_linear():
@@ -55,6 +62,7 @@ def test_lost_samples_make_their_windows_invalid():
     [
         ({"rate_hz": 10}, "from 24 to"),
         ({"count_bits": 32}, "from 9 to 24"),
+        ({"curve": "nellcor"}, "one of max30102"),
         ({"photodiodes": 5}, "1 to 4"),
         ({"settings": {"gain_0": 1}}, "gain_0"),
         ({"settings": {"noise": 300}}, "noise must be"),

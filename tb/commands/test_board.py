@@ -26,6 +26,7 @@ from sparsebeat.spec.registers import REGISTERS
 OXIMETER = Config.preset("hr", sensor="max30102", self_start=True, oximetry=True)
 COUNTER = Config.preset("hr", sensor="max86141", self_start=True)
 SCENE = synthetic.pulse(60, 105, spo2_percent=93).scene
+ON_MAXIMS_CURVE = np.polyval((1.596, -34.66, 112.69), synthetic.ratio_of_ratios(93))
 pytestmark = pytest.mark.usefixtures("compiler")
 
 
@@ -73,7 +74,7 @@ def test_a_board_starts_by_itself_and_is_read_until_its_cable_is_pulled(command,
     kept = rows(tmp_path)
     assert [int(row["end_s"]) for row in kept] == [8, 10, 12, 14, 16, 20, 22]
     assert float(kept[-1]["hr_bpm"]) == pytest.approx(105, abs=2) and kept[-1]["valid"] == "1"
-    assert float(kept[-1]["spo2_percent"]) == pytest.approx(93, abs=1.5)
+    assert float(kept[-1]["spo2_percent"]) == pytest.approx(ON_MAXIMS_CURVE, abs=1.5)
     assert float(kept[-1]["spo2_percent"]) == pytest.approx(float(found[2]), abs=0.17)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "on a board" in page and "Simulated" not in page and "data:image/png" in page

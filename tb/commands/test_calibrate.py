@@ -11,7 +11,7 @@ TRUE = (75, 82, 90, 98)
 
 @pytest.fixture
 def table(tmp_path):
-    """A sensor whose reference reads 3 % under the reset curve."""
+    """A sensor whose reference reads 3 % under the Beer-Lambert curve."""
     for percent in TRUE:
         scene = synthetic.pulse(14, spo2_percent=percent, seed=percent).scene
         lights = {"IR": 50 * scene.primary.values[::8], "Red": 31 * scene.red.values[::8]}

@@ -15,7 +15,8 @@ from sparsebeat.report import summary
 
 def test_an_hour_of_a_night_is_summarised_and_shown_by_the_five_minutes(command, tmp_path):
     path = nights.save(tmp_path / "night.csv", 1)
-    status, out, err = command("sim", path, "--engine", "model", "--out", tmp_path)
+    words = ("sim", path, "--engine", "model", "--out", tmp_path)
+    status, out, _ = command(*words, "--curve", "beer-lambert")
     figures = json.loads((tmp_path / "summary.json").read_text())
     assert status == 0 and figures["format"] == 1 and len(out.splitlines()) < 35
     assert figures["desaturations"] == 7 and figures["desaturations_per_hour"] == pytest.approx(
@@ -27,8 +28,15 @@ def test_an_hour_of_a_night_is_summarised_and_shown_by_the_five_minutes(command,
     assert figures["time_under_90_s"] == pytest.approx(true_s, rel=0.3)
     assert figures["worn_s"] == 3600 and figures["hrv_ms"] is None
     assert "7 in all" in out and len(rows_of((tmp_path / "results.csv").read_text())) == 1797
+
+    _, out, err = command(*words)
+    figures = json.loads((tmp_path / "summary.json").read_text())
+    assert {figures[n] for n in ("desaturations", "lowest_spo2_percent", "time_under_90_s")} == {
+        None
+    }
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert all("SpO2 is uncalibrated" in text for text in (err, page, str(figures["notes"])))
+    assert all("no calibration curve" in text for text in (err, page, str(figures["notes"])))
+    assert "SpO2" not in out
 
 
 @pytest.fixture(scope="module")
@@ -104,13 +112,18 @@ def lights(tmp_path):
 @pytest.mark.parametrize(
     ("words", "notes"),
     [
-        ("", {"uncalibrated", "the front end is sharma"}),
-        ("--afe sharma --set curve_a=7300", set()),
+        ("", {"no calibration curve", "the front end is sharma"}),
+        ("--afe sharma --set curve_a=7300 --set curve_b=-2500", set()),
         ("--ppg green", {"the front end is pamula"}),
-        ("--ppg green --red red --afe sharma", {"uncalibrated", "named as green"}),
+        ("--ppg green --red red --afe sharma", {"is green"}),
     ],
 )
 def test_spo2_and_the_default_front_end_get_their_notes(command, lights, words, notes):
     err = command("sim", lights, "--engine", "model", *words.split())[2]
-    known = ("uncalibrated", "named as green", "the front end is pamula", "the front end is sharma")
+    known = (
+        "no calibration curve",
+        "is green",
+        "the front end is pamula",
+        "the front end is sharma",
+    )
     assert {note for note in known if note in err} == notes

@@ -1,6 +1,7 @@
 """The C driver, called through ctypes, with a simulated board behind its SPI port."""
 
 from ctypes import byref, c_size_t, c_uint32
+from dataclasses import replace
 
 import pytest
 from c_driver import (
@@ -65,7 +66,7 @@ def test_it_switches_rhythm_and_breathing_on_and_reads_them(library, new_board):
 @pytest.mark.parametrize("afe", PAPERS)
 @pytest.mark.parametrize("mode", Mode)
 def test_it_chooses_the_settings_that_sim_does(library, afe, mode):
-    design, scene = paper(afe), running(everything(8))
+    design, scene = paper(afe), replace(running(everything(8)), spo2_curve=None)
     expected = settings_for(scene, design, RunOptions(mode=mode.name.lower(), cr=30))
     size = len(words(expected))
     chosen = (c_uint32 * size)(*(c_uint32 * size).in_dll(library, afe))

@@ -70,7 +70,7 @@ def test_a_sleeper_with_apnoea_is_read_without_an_accelerometer():
 def test_auto_does_not_trade_the_spo2_of_a_sleeper_with_apnoea_for_cr_30(seed):
     scene = apnoea(240)
     red_na = NOMINAL_DC_NA * (scene.primary.values / NOMINAL_DC_NA) ** 0.6
-    scene = replace(scene, red=replace(scene.primary, values=red_na))
+    scene = replace(scene, red=replace(scene.primary, values=red_na), spo2_curve="beer-lambert")
     results = modelled(scene, cr="auto", seed=seed)
     assert (results.cr == 10).all()
     assert np.isfinite(results.spo2_percent).mean() >= 0.5

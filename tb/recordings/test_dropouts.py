@@ -15,10 +15,10 @@ def test_single_zeros_change_neither_rate_nor_spo2_and_get_a_note(tmp_path, chan
     scene = synthetic.pulse(20, 75, spo2_percent=92).scene
     red = np.round(3 * scene.red.values[: -1 : 512 // RATE_HZ])
     columns = {"t": TIME, "red": red, "ir": LIGHT, "ambient": 300 + TIME % 0.1}
-    clean = simulate(load(save(tmp_path / "a.csv", columns)), engine="model")
+    clean = simulate(load(save(tmp_path / "a.csv", columns)), engine="model", curve="beer-lambert")
     columns[channel] = np.where(np.arange(len(TIME)) % 83 == 17, 0, columns[channel])
     loaded = load(save(tmp_path / "b.csv", columns))
-    results = simulate(loaded, engine="model")
+    results = simulate(loaded, engine="model", curve="beer-lambert")
     assert results.valid.all() and results.hr_bpm == pytest.approx(clean.hr_bpm, abs=0.5)
     assert results.spo2_percent == pytest.approx(clean.spo2_percent, abs=1)
     assert f"'{channel}' drops to zero (16 times, first in data row 18)" in " ".join(loaded.notes)

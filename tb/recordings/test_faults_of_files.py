@@ -22,7 +22,7 @@ SWING = (LIGHT - LIGHT.mean()) / np.ptp(LIGHT)
 
 
 def read(path, **options):
-    results = simulate(load(path, **options), engine="model")
+    results = simulate(load(path, **options), engine="model", curve="beer-lambert")
     assert results.valid.mean() >= 0.5 and np.abs(results.hr_bpm - 75)[results.valid].max() < 5
     return results
 
@@ -206,3 +206,21 @@ def test_a_stream_gets_the_counts_as_they_are_and_claims_no_front_end(command, t
     assert np.mean(values) / 4 == pytest.approx(40_000, abs=50)  # a fed count is four units
     page = (tmp_path / "report.html").read_text()
     assert "pamula" not in page and "Energy budget" not in page
+
+
+def test_acc_takes_the_same_text_in_python_as_on_the_command_line(tmp_path):
+    axes = {"ax": 0 * TIME, "ay": 0.1 * SWING, "az": 1 + 0 * TIME}
+    path = save(tmp_path / "a.csv", {"time": TIME, "ppg": LIGHT} | axes)
+    save(tmp_path / "moves.csv", {"time": TIME} | axes)
+    counts = [len(load(path, acc=acc).acceleration_g) for acc in ("none", "ax,ay,az", "moves.csv")]
+    assert counts == [0, 3, 3]
+
+
+@pytest.mark.filterwarnings("error::DeprecationWarning")
+def test_a_workbook_with_a_merged_title_is_read_without_a_warning(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["A title"], ["time", "ppg"], *zip(TIME.tolist(), LIGHT.tolist(), strict=True)):
+        book.active.append(row)
+    book.active.merge_cells("A1:B1")
+    book.save(tmp_path / "a.xlsx")
+    assert load(tmp_path / "a.xlsx").ppg.values == pytest.approx(LIGHT)

@@ -27,6 +27,7 @@ def test_equals_the_model_on_extreme_waves(new_board, seed):
         SECONDS,
         primary=wave(0, top_na),
         red=afe and wave(0, top_na),
+        spo2_curve="beer-lambert",
         ambient=wave(0, 8000) if afe and rng.random() < 0.3 else None,
         acceleration_g=tuple(wave(-5, 5) for _ in range(rng.choice([0, 3]))),
         ecg_mv=wave(-top_mv, top_mv),

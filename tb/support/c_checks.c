@@ -178,6 +178,8 @@ static void randomise_weights(void) {
 
 static sbeat_settings random_settings(void) {
   sbeat_settings s = defaults();
+  s.curve_a = 110 * 64;
+  s.curve_b = -25 * 64;
   s.cr = (uint8_t)below(5);
   s.accel = (uint8_t)below(2);
   s.led_servo = (uint8_t)below(2);

@@ -50,6 +50,7 @@ def extreme(seed, config=WHOLE, **settings):
         ambient=wave(0, 36_000) if rng.random() < 0.3 else None,
         acceleration_g=tuple(wave(-5, 5) for _ in range(rng.choice([0, 3]))),
         further=tuple(wave(0, top_na) for _ in range(config.photodiodes - 1)),
+        spo2_curve="beer-lambert",
     )
     settings |= {"led_servo": rng.randrange(2), "unused_bits": rng.choice([0, 5, 6, 10, 15])}
     settings |= rng.choice([{}, {"dark_level": 0}, {"led_limit": 20, "led_0": 200}])

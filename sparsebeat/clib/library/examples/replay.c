@@ -1,7 +1,9 @@
 /* Replays a CSV file through the library, as a sensor that samples at its own rate.
  *
  *   cmake -B build && cmake --build build
- *   build/replay finger.csv [RATE_HZ]
+ *   build/replay finger.csv [RATE_HZ] [A B C]
+ *
+ * SpO2 needs the sensor's calibration curve, which is A + B R + C R^2 in percent for the ratio R.
  *
  * The header names the columns: `ppg` (or `ir`, `green`), `pd2` to `pd4`, `red`, `acc_x` to `acc_z`
  * in g, and `time_s`, which gives the rate. Without a header, the first column is the PPG signal.
@@ -112,8 +114,19 @@ static void print_results(sbeat_state *state, long *end_s) {
     if (r.hrv) printf("%.1f", r.hrv / 4.096);
     putchar(',');
     if (r.breaths) printf("%.1f", r.breaths / 16.0);
+    putchar(',');
+    for (sbeat_event event; sbeat_take_event(state, &event) == SBEAT_OK;)
+      if (event.kind == SBEAT_EVENT_RATIO) printf("%.3f", event.value / 4096.0);
     putchar('\n');
   }
+}
+
+static int16_t curve_term(const char *text) {
+  char *end;
+  const double term = 64 * strtod(text, &end);
+  if (end == text || *end || !(term > INT16_MIN && term < INT16_MAX))
+    fail("each term of the curve must be a number from -511 to 511", 0);
+  return (int16_t)(term + (term < 0 ? -0.5 : 0.5));
 }
 
 int main(int argc, char **argv) {
@@ -121,7 +134,8 @@ int main(int argc, char **argv) {
   table t;
   double row[ROLES], level = 0, first_s = 0, last_s = 0;
   long rows = 0, end_s = 0;
-  if (argc < 2 || argc > 3) fail("usage: replay FILE [RATE_HZ]", 0);
+  const int has_rate = argc == 3 || argc == 6, has_curve = argc == 5 || argc == 6;
+  if (argc != 2 && !has_rate && !has_curve) fail("usage: replay FILE [RATE_HZ] [A B C]", 0);
   if (!(t.file = fopen(argv[1], "rb"))) fail("the file cannot be opened", 0);
 
   /* A real driver knows its sensor's rate and range. Here they come from the file. */
@@ -132,8 +146,8 @@ int main(int argc, char **argv) {
     last_s = row[TIME];
   }
   if (rows < LEVEL_ROWS || level <= 0) fail("the file is too short, or its light is 0", 0);
-  if (argc < 3 && last_s <= first_s) fail("the file has no time column: give RATE_HZ", 0);
-  const double rate_hz = argc == 3 ? atof(argv[2]) : (double)(rows - 1) / (last_s - first_s);
+  if (!has_rate && last_s <= first_s) fail("the file has no time column: give RATE_HZ", 0);
+  const double rate_hz = has_rate ? atof(argv[2]) : (double)(rows - 1) / (last_s - first_s);
   const double largest = 0xFFFFFF, gain = largest / 16 / level;
 
   sbeat_settings settings;
@@ -144,10 +158,17 @@ int main(int argc, char **argv) {
   settings.red = SBEAT_HAS_OXIMETRY && t.columns[RED] >= 0;
   settings.rhythm = SBEAT_HAS_RHYTHM;
   settings.breathing = SBEAT_HAS_BREATHING;
+  if (has_curve) {
+    settings.curve_a = curve_term(argv[argc - 3]);
+    settings.curve_b = curve_term(argv[argc - 2]);
+    settings.curve_c = curve_term(argv[argc - 1]);
+  } else if (settings.red) {
+    fputs("replay: there is no SpO2 without the sensor's calibration curve: give A B C\n", stderr);
+  }
   if (sbeat_init(&state, &settings) != SBEAT_OK)
     fail("the rate must be 24 to 4,096 Hz, and a time column must count seconds", 0);
 
-  puts("end_s,hr_bpm,valid,confidence,spo2_percent,hrv_ms,breaths_per_min");
+  puts("end_s,hr_bpm,valid,confidence,spo2_percent,hrv_ms,breaths_per_min,ratio");
   read_header(&t);
   for (uint32_t count = BURST; count == BURST;) {
     sbeat_sample burst[BURST];

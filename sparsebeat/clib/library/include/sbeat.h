@@ -55,11 +55,12 @@ typedef struct {
   uint16_t low_level; /* the LED servo keeps the PPG signal at 256 to 1,024 times this; up to 511 */
   uint16_t every;     /* starts a spot reading every so many times 2 s, up to 2,047; or 0 */
   uint16_t ratio_min, ratio_max;     /* the calibrated range of the ratio R, in 1/4096 */
-  int16_t curve_a, curve_b, curve_c; /* SpO2 = a + b R + c R^2, in 1/64 percent */
+  int16_t curve_a, curve_b, curve_c; /* SpO2 = a + b R + c R^2, in 1/64 percent. SpO2 is invalid
+                                      * until a, and b or c, are set for your sensor. */
   uint8_t count_bits;                /* the resolution of the sensor's counts, 9 to 24 */
   uint8_t cr;                        /* with rate_mhz, this must be SBEAT_CR1 or SBEAT_CR_AUTO */
   uint8_t accel;                     /* the samples have acceleration */
-  uint8_t red;                       /* they have red and ambient light, which gives SpO2 */
+  uint8_t red;                       /* they have red and ambient light, for the ratio R */
   uint8_t rhythm;                    /* report beats, heart-rate variability and rhythm */
   uint8_t breathing;                 /* report the breathing rate */
   uint8_t led_servo;                 /* clear this if the driver cannot change the LED currents */
@@ -144,8 +145,8 @@ typedef struct {
 
 #include "sbeat_state.h" /* defines sbeat_state, whose members are private */
 
-/* The defaults: 24 bits, sampling on request, SBEAT_CR_AUTO, and every other switch off except
- * led_servo. */
+/* The defaults: 24 bits, sampling on request, SBEAT_CR_AUTO, no SpO2 curve, and every other switch
+ * off except led_servo. */
 sbeat_status sbeat_default_settings(sbeat_settings *settings);
 
 /* Starts or restarts an instance at slot 0, with the weights that the library was generated with.

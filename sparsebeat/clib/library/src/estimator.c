@@ -15,6 +15,7 @@ void sbeat_emit(sbeat_state *s, int kind, int32_t payload) {
 }
 
 static void set_inputs(sbeat_ports *ports, const sbeat_settings *settings, const sbeat_bank *bank) {
+  const int has_curve = settings->curve_a && (settings->curve_b || settings->curve_c);
   ports->accel = settings->accel;
   ports->noise = settings->noise;
   ports->automatic = settings->cr == SBEAT_CR_AUTO;
@@ -26,7 +27,7 @@ static void set_inputs(sbeat_ports *ports, const sbeat_settings *settings, const
   ports->curve_b = settings->curve_b;
   ports->curve_c = settings->curve_c;
   ports->ratio_min = settings->ratio_min;
-  ports->ratio_max = settings->ratio_max;
+  ports->ratio_max = has_curve ? settings->ratio_max : -1; /* no ratio lies in an empty range */
   ports->dark = bank->dark;
   ports->saturated = bank->clipped >= SERVO_SATURATED_SAMPLES;
   ports->count = bank->count;
