@@ -60,15 +60,15 @@ lint: .venv/has-lint .venv/has-train ## ruff on everything, mypy on the source
 	$(BIN)/mypy
 
 bench: .venv/has-baselines .venv/has-mcu .venv/has-train ## score the recordings in DATA, and rewrite docs/results
-	$(BIN)/sparsebeat bench "$$DATA" --out docs/results $(ARGS)
+	$(BIN)/sparsebeat bench "$$DATA" --out docs/results --overwrite $(ARGS)
 
 versus: .venv/ready ## how much faster does REC=path simulate than at the commit ARGS?
 	$(BIN)/python -m flows versus $(ARGS) "$$REC"
 
 weights: .venv/has-train ## train on DATA again, and rewrite the shipped and the open weights
-	$(BIN)/sparsebeat train "$$DATA" --out spec/weights.json $(ARGS) \
+	$(BIN)/sparsebeat train "$$DATA" --out spec/weights.json --overwrite $(ARGS) \
 	  --sets daily gym motion paced rest rhythm theatre
-	$(BIN)/sparsebeat train "$$DATA" --out spec/open_weights.json $(ARGS) \
+	$(BIN)/sparsebeat train "$$DATA" --out spec/open_weights.json --overwrite $(ARGS) \
 	  --sets alarms colours gym rest
 
 fpga: .venv/has-flows ## bitstreams for the iCEBreaker and the ULX3S; ARGS=icebreaker-max30102 makes one

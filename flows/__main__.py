@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from flows import budgets, families, fpga, manual, process, soc, versus
 from sparsebeat.commands import options
 from sparsebeat.errors import guarded
 from sparsebeat.export import sg13g2
-from sparsebeat.files.outputs import write_all
+from sparsebeat.files.atomic import write_all
+from sparsebeat.files.outputs import Folder
 from sparsebeat.hdl.firmware import images
 from sparsebeat.hdl.firmware.language.listing import listing
 from sparsebeat.spec import silicon
@@ -32,6 +34,8 @@ def _arguments() -> argparse.Namespace:
     )
     names += ("families", "librelane")
     each = {name: flows.add_parser(name) for name in names}
+    for name in set(names) - {"docs"}:
+        options.add_overwrite(each[name])
     for name in ("asic", "listing"):
         options.add_build(each[name], "full")
     for name in ("asic", "fpga", "families"):
@@ -90,9 +94,7 @@ def _run_librelane(arguments: argparse.Namespace, out: Path) -> None:
         librelane.run(config, target, arguments.pdk_root, out / config.host)
 
 
-def _run() -> None:
-    arguments = _arguments()
-    out = Path("build") / arguments.flow
+def _run_flow(arguments: argparse.Namespace, out: Path) -> None:
     if arguments.flow == "fpga":
         fpga.build(
             arguments.targets,
@@ -121,9 +123,6 @@ def _run() -> None:
         _list(options.config(arguments, FULL), out)
     elif arguments.flow == "versus":
         versus.compare(arguments.commit, arguments.recording, out)
-    elif arguments.flow == "docs":
-        for path, text in manual.files().items():
-            write_all(Path(path).parent, {Path(path).name: text})
     elif arguments.flow == "coverage":
         from flows import coverage  # pytest is in an extra
 
@@ -132,6 +131,21 @@ def _run() -> None:
         from flows import mutate  # pytest is in an extra
 
         mutate.score(arguments.count, arguments.seed, out)
+
+
+def _run() -> None:
+    arguments = _arguments()
+    if arguments.flow == "docs":
+        write_all(Path(), manual.files())
+        return
+    out = Path("build") / arguments.flow
+    folders = [out]
+    if arguments.flow == "fpga":  # each bitstream has its own, so that several runs can overlap
+        folders = [out / name for name in fpga.TARGETS if name in (arguments.targets or [name])]
+    with ExitStack() as stack:
+        for folder in folders:
+            stack.enter_context(Folder(folder, arguments.overwrite).workspace())
+        _run_flow(arguments, out)
 
 
 if __name__ == "__main__":

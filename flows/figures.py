@@ -7,7 +7,7 @@ from typing import Any
 
 import filelock
 
-from sparsebeat.files.outputs import write_all
+from sparsebeat.files.atomic import write_all
 from sparsebeat.spec import silicon
 
 _ROOT = Path(__file__).parents[1]

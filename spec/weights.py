@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from importlib import resources
 
+from sparsebeat.spec import terms
 from sparsebeat.spec.breathing import BREATHING
 from sparsebeat.spec.network import TRACKER, WEIGHT_BITS, Layer
 
@@ -32,6 +33,8 @@ class Weights:
     """Without these, a core takes the shipped ones."""
     fingerprints: tuple[str, ...] = ()
     """Of the recordings in `trained_on`, in the same order. An unknown one is empty."""
+    terms: tuple[str, ...] = ()
+    """The notices that must go with these layers, one for each source of training data."""
 
     @property
     def seen(self) -> list[tuple[str, str]]:
@@ -58,6 +61,11 @@ class Weights:
         return self.breathing or shipped().breathing
 
     @property
+    def all_terms(self) -> tuple[str, ...]:
+        """The notices of the tracker's layers together with `for_breathing`."""
+        return tuple(dict.fromkeys(self.terms + (() if self.breathing else shipped().terms)))
+
+    @property
     def are_own(self) -> bool:
         return (self.layers, self.for_breathing) != (shipped().layers, shipped().breathing)
 
@@ -78,6 +86,7 @@ class Weights:
         """With one row on each line."""
         head = {"format": self._format, "comment": self.comment, "trained_on": self.trained_on}
         head |= {"fingerprints": self.fingerprints} if self.fingerprints else {}
+        head |= {"terms": self.terms}
         layers = (
             f'  "{layer.name}": [\n   ' + ",\n   ".join(map(json.dumps, rows)) + "\n  ]"
             for layer, rows in self._rows
@@ -103,17 +112,28 @@ def loads(text: bytes | str) -> Weights:
     layers, names = document["layers"], [layer.name for layer in FORMATS[document["format"]]]
     if not isinstance(layers, dict) or set(layers) != set(names):
         raise ValueError(f"its layers must be {', '.join(names)}")
+    notices = document.get("terms", [])
+    if not isinstance(notices, list) or not all(isinstance(each, str) for each in notices):
+        raise ValueError('its "terms" must be a list of texts')
     try:
         rows = tuple(tuple(map(tuple, layers[name])) for name in names)
-        return Weights(
+        weights = Weights(
             rows[: len(TRACKER.layers)],
             str(document.get("comment", "")),
             tuple(map(str, document.get("trained_on", ()))),
             rows[len(TRACKER.layers) :],
             tuple(map(str, document.get("fingerprints", ()))),
+            tuple(notices),
         )
     except TypeError:
         raise ValueError('each layer must be a list of rows, and "trained_on" a list') from None
+    return weights if "terms" in document else _with_inferred_terms(weights)
+
+
+def _with_inferred_terms(weights: Weights) -> Weights:
+    """A file without the key "terms" gets those of the public recordings that it lists."""
+    copies = [name for name, known in public_recordings() if known in weights.fingerprints]
+    return replace(weights, terms=terms.notices_for([*weights.trained_on, *copies]))
 
 
 @cache
@@ -132,3 +152,8 @@ def openly_licensed() -> Weights:
 
 
 PACKAGED = {"shipped": shipped, "open": openly_licensed}
+
+
+def public_recordings() -> list[tuple[str, str]]:
+    """Returns the name and the fingerprint of each recording behind the included weights."""
+    return [pair for included in PACKAGED.values() for pair in included().seen]

@@ -18,6 +18,7 @@ from sparsebeat.study import peers as packages
 Sets = Mapping[str, Sequence[Path]]
 Chosen = Mapping[Path, Weights | None]
 
+IMAGES = ("error-against-light.png", "bland-altman.png")
 _LIMITS = {
     "rest": (1.0, 92, 1),
     "theatre": (0.3, 98, 0.1),
@@ -101,7 +102,6 @@ def _other_runs(
         f"CR 10, {WRIST_PERCENT} % perfusion": wrist,
         "CR 10, no accelerometer": blind,
         "CR 10, with breaths added at 30 to 45 breaths/min": panting,
-        "`classic`, CR 10": scored(mode="classic"),
     }
 
     def cells(cell: Callable[[Figures], object]) -> str:
@@ -170,8 +170,6 @@ def measure(data: Path, given: Weights | None) -> Section:
     by_ratio = _other_runs(section, sets, weights, plain)
     _confidence(section, sets, weights, plain)
     if sets.keys() & set(plots.PLOTTED):
-        section.images = {
-            "error-against-light.png": plots.error_against_light(by_ratio, peers),
-            "bland-altman.png": plots.bland_altman(plain),
-        }
+        drawn = (plots.error_against_light(by_ratio, peers), plots.bland_altman(plain))
+        section.images = dict(zip(IMAGES, drawn, strict=True))
     return section

@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from sparsebeat.commands import options
 from sparsebeat.commands.options import say
 from sparsebeat.files import outputs
 from sparsebeat.files.front_end_file import load_front_end
@@ -18,6 +19,7 @@ _SHOWN = ("settle", "dac_step", "dac_max", "coarse", "dark_level", "low_level")
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("afe", metavar="NAME", help=f"{', '.join(description.PAPERS)}, or a file")
     parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
+    options.add_overwrite(parser)
 
 
 def _worked_out(front_end: FrontEnd) -> list[str]:
@@ -49,8 +51,9 @@ def _worked_out(front_end: FrontEnd) -> list[str]:
 def run(arguments: argparse.Namespace) -> None:
     front_end = load_front_end(arguments.afe)
     if arguments.out:
-        outputs.check_targets([arguments.out], [Path(arguments.afe)])
-        outputs.write_all(arguments.out.parent, {arguments.out.name: description.dumps(front_end)})
+        out = outputs.File(arguments.out, arguments.overwrite)
+        out.check([Path(arguments.afe)])
+        out.write(description.dumps(front_end))
         print(arguments.out)
     elif arguments.afe in description.PAPERS:
         sys.stdout.write(description.dumps(front_end))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sparsebeat.commands import options
 from sparsebeat.errors import CheckError, InputError
-from sparsebeat.files import outputs
+from sparsebeat.files import atomic, outputs
 from sparsebeat.simulation import workers
 
 SECTIONS = (
@@ -46,6 +46,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_weights(parser)
     options.add_workers(parser)
+    options.add_overwrite(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -63,7 +64,10 @@ def run(arguments: argparse.Namespace) -> None:
     if reason is not None and not reason.strip():
         raise InputError("--loosen-floors needs a reason, which the file will keep")
     path = arguments.floors or limits.SHIPPED
-    outputs.check_targets([arguments.out / "speed.md", *[path] * writes])
+    out = outputs.Folder(arguments.out, arguments.overwrite)
+    out.check(file for name in arguments.only for file in suite.files(name))
+    if writes:  # the user has named this file to have it updated, and it is read first
+        outputs.File(path, overwrite=True).check()
     known = {} if writes and not path.exists() else limits.load(path)
     weights, broken, foreign = options.weights(arguments), [], []
     with workers.workers(arguments.jobs, arguments.cluster):
@@ -71,7 +75,7 @@ def run(arguments: argparse.Namespace) -> None:
             section = suite.measure(name, arguments.data.absolute(), weights)
             if section.published:
                 page: dict[str, str | bytes] = {f"{name}.md": section.markdown(), **section.images}
-                outputs.write_all(arguments.out, page)
+                out.write(page)
             if writes:
                 known = limits.load(path) if path.exists() else {}  # another run may share the file
                 known[name] = (
@@ -79,7 +83,7 @@ def run(arguments: argparse.Namespace) -> None:
                     if reason
                     else limits.tightened(section, known.get(name))
                 )
-                outputs.write_all(path.parent, {path.name: limits.dumps(known)})
+                atomic.write_all(path.parent, {path.name: limits.dumps(known)})
             own = limits.of(section, known)
             print(section.markdown(), section.verdicts(own or {}), sep="\n", flush=True)
             if own is None and writes:

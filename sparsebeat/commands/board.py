@@ -51,6 +51,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     options.add_reference(parser, several=False)
     options.add_weights(parser)
     options.add_reading(parser)
+    options.add_overwrite(parser)
 
 
 def _note(message: str) -> None:
@@ -118,7 +119,13 @@ def _finish(
     compared = comparison.compared(results, given.reference, arguments.lag)
     lines = [*scoring.rates_in_words(results, compared.rates), *compared.in_words(), *last]
     if arguments.out:
-        write_files(arguments.out, given, results, lines, compared.rates)
+        write_files(
+            outputs.Folder(arguments.out, arguments.overwrite),
+            given,
+            results,
+            lines,
+            compared.rates,
+        )
     with suppress(OSError):
         print(*lines, "Not a medical device.", sep="\n", flush=True)
 
@@ -157,8 +164,9 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.replay
         else None
     )
-    if out:
-        outputs.check_targets([out / name for name in FILES], given.files if given else ())
+    folder = out and outputs.Folder(out, arguments.overwrite)
+    if folder:
+        folder.check(FILES, [*(given.files if given else ()), *options.files(arguments)])
 
     with closing(Link(arguments.port, _note)) as link, ExitStack() as stack:
         verdict = ["The board equals the golden model bit for bit."] * bool(given)
@@ -172,11 +180,11 @@ def run(arguments: argparse.Namespace) -> None:
             say(f"{summary}; Ctrl-C stops")
             source = listen.outputs(link, first, _show, _note)
             if arguments.raw:
-                write = stack.enter_context(outputs.growing(out / _RECORDING))
+                write = stack.enter_context(folder.growing(_RECORDING))
                 rows = log.Rows(setup, not first.fields["no_axes"], write)
                 source = _shown(log.logged(Driver(SpiBus(link.transfer)), setup, rows))
         collector = Collector(setup)
-        write = stack.enter_context(outputs.growing(out / "results.csv" if out else None))
+        write = stack.enter_context(folder.growing("results.csv")) if folder else lambda _: None
         error = _collect(source, collector, seconds, write)
 
     if collector.rows:

@@ -22,6 +22,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, default=Path("build/c"), metavar="DIR", help="default: build/c"
     )
+    options.add_overwrite(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -39,9 +40,10 @@ def run(arguments: argparse.Namespace) -> None:
     )
     pattern_trial.check(config.pattern)
     written = files.every_file(config)
-    outputs.check_targets([arguments.out / name for name in written], options.files(arguments))
+    out = outputs.Folder(arguments.out, arguments.overwrite)
+    out.check(written, options.files(arguments))
     for name in (name for name in _ONLY_IN_HARDWARE if getattr(arguments, name)):
         say(f"note: --{name.replace('_', '-')} has no effect on the C library")
-    outputs.write_all(arguments.out, written)
+    out.write(written)
     for name in written:
         print(arguments.out / name)

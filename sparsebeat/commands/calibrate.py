@@ -46,6 +46,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     options.add_core(parser)
     options.add_workers(parser)
     options.add_reading(parser)
+    options.add_overwrite(parser)
 
 
 def _ratio(path: Path, reading: Mapping[str, Any], chosen: RunOptions) -> tuple[float, str]:
@@ -72,8 +73,8 @@ def run(arguments: argparse.Namespace) -> None:
                 "30 to 100"
             )
     paths = [(arguments.table.parent / name).absolute() for name, _ in pairs]
-    outputs.check_targets(
-        [arguments.out],
+    out = outputs.File(arguments.out, arguments.overwrite)
+    out.check(
         [
             arguments.table,
             *options.files(argparse.Namespace(afe=arguments.afe, weights=arguments.weights)),
@@ -104,10 +105,7 @@ def run(arguments: argparse.Namespace) -> None:
         if math.isnan(ratio):
             say(f"note: left out {reason}")
     curve = fit(ratios[usable], percents[usable], arguments.degree)
-    outputs.write_all(
-        arguments.out.parent,
-        {arguments.out.name: settings_file.dumps(fields | curve.fields, curve.description)},
-    )
+    out.write(settings_file.dumps(fields | curve.fields, curve.description))
     print(
         f"{curve.description}\nWrote {arguments.out}; use it with --settings. Not a medical "
         "calibration."

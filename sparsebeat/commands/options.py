@@ -273,6 +273,14 @@ def fields(arguments: argparse.Namespace) -> dict[str, int]:
     return values
 
 
+def add_overwrite(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="let the output replace files that sparsebeat did not write, or that were edited",
+    )
+
+
 def add_workers(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--jobs",

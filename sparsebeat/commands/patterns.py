@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from sparsebeat.commands import options
 from sparsebeat.commands.options import say
 from sparsebeat.errors import CheckError, InputError
 from sparsebeat.files import outputs, pattern_file
@@ -24,6 +25,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         default=pattern_search.SEED,
         help="default: that of the built-in patterns",
     )
+    options.add_overwrite(parser)
 
 
 def _built_in(seed: int) -> None:
@@ -42,12 +44,13 @@ def run(arguments: argparse.Namespace) -> None:
         return _built_in(seed)
     if samples not in OWN_SAMPLES:
         raise InputError(f"--samples takes the samples in a window of 4 s: {_SAMPLES}")
-    outputs.check_targets([out] if out else [])
+    if out:
+        outputs.File(out, arguments.overwrite).check()
     comment = f"sparsebeat patterns --samples {samples} --seed {seed}"
     slots = pattern_search.search(samples, seed)
     if why := pattern_trial.objection(slots):
         say(f"note: {why}")
     text = pattern_file.dumps(slots, comment)
     if out:
-        outputs.write_all(out.parent, {out.name: text})
+        outputs.File(out, arguments.overwrite).write(text)
     sys.stdout.write(f"{out}\n" if out else text)

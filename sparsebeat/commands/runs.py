@@ -3,7 +3,6 @@
 import argparse
 import shlex
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -69,7 +68,7 @@ def recorded(
 
 
 def write_files(
-    folder: Path,
+    folder: outputs.Folder,
     given: Input,
     results: Results,
     lines: Sequence[str],
@@ -81,7 +80,4 @@ def write_files(
     files |= {"samples.csv": tables.samples_csv(results)} if results.samples else {}
     files["summary.json"] = summary.dumps(results)
     files["report.html"] = page.render(results, lines, reference, battery_mah)
-    outputs.write_all(folder, files)
-    for name in set(FILES) - set(files):  # of an earlier run, and would be taken for this one's
-        with suppress(OSError):
-            (folder / name).unlink()
+    folder.write(files, stale=[name for name in FILES if name not in files])

@@ -6,6 +6,7 @@ from pathlib import Path
 from sparsebeat.commands import options, plan
 from sparsebeat.commands.options import say
 from sparsebeat.errors import CheckError
+from sparsebeat.files import outputs
 from sparsebeat.study.scores import scored
 
 
@@ -22,6 +23,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     options.add_reference(parser, several=True)
     options.add_workers(parser)
     plan.add_arguments(parser, "model")
+    options.add_overwrite(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -29,10 +31,8 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.study,
         plan.of(arguments, arguments.engine or "model").simulate,
         options.reading(arguments),
-        **{
-            name: getattr(arguments, name)
-            for name in ("out", "reference", "lag", "jobs", "cluster")
-        },
+        out=arguments.out and outputs.Folder(arguments.out, arguments.overwrite),
+        **{name: getattr(arguments, name) for name in ("reference", "lag", "jobs", "cluster")},
         other_inputs=options.files(arguments),
     )
     print(f"{scores}Simulated; not a medical device.")

@@ -61,6 +61,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--spo2", type=float, metavar="PERCENT", help="add a red channel for this saturation"
     )
+    options.add_overwrite(parser)
 
 
 def _synthetic(arguments: argparse.Namespace) -> Input:
@@ -140,9 +141,13 @@ def run(arguments: argparse.Namespace) -> None:
             "which takes a minute or two; --engine model runs all of it"
         )
     setup = plan.of(arguments, engine, raw=arguments.raw).setup(scene, given.recording, given.notes)
-    targets = [arguments.out / name for name in FILES if arguments.out]
-    targets += [arguments.waveform] if arguments.waveform else []
-    outputs.check_targets(targets, [*given.files, *options.files(arguments)])
+    out = arguments.out and outputs.Folder(arguments.out, arguments.overwrite)
+    vcd = arguments.waveform and outputs.File(arguments.waveform, arguments.overwrite)
+    inputs = [*given.files, *options.files(arguments)]
+    if out:
+        out.check(FILES, inputs)
+    if vcd:
+        vcd.check(inputs)
 
     for line in (given.summary, *(f"note: {note}" for note in given.notes)):
         say(line)
@@ -154,7 +159,7 @@ def run(arguments: argparse.Namespace) -> None:
         )
     pause_s = 0.5 if sys.stderr.isatty() else 10
     with (
-        outputs.replacing(arguments.waveform) if arguments.waveform else nullcontext() as waveform,
+        vcd.folder.replacing(vcd.path.name) if vcd else nullcontext() as waveform,
         tqdm(
             total=2 * setup.hops, unit="s", leave=False, delay=pause_s, mininterval=pause_s
         ) as bar,
@@ -171,8 +176,8 @@ def run(arguments: argparse.Namespace) -> None:
     checked = _RAN.get(engine, f"The RTL ran on {engine} and equals the golden model bit for bit.")
     compared = comparison.compared(results, given.reference, arguments.lag)
     lines = [*scoring.overview(results, compared.rates), *compared.in_words(), checked]
-    if arguments.out:
-        write_files(arguments.out, given, results, lines, compared.rates, arguments.battery_mah)
+    if out:
+        write_files(out, given, results, lines, compared.rates, arguments.battery_mah)
     if arguments.format == "csv":
         sys.stdout.write(tables.results_csv(results))
     else:

@@ -53,6 +53,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     options.add_core(parser)
     options.add_workers(parser)
     options.add_reading(parser)
+    options.add_overwrite(parser)
 
 
 def _vitals(results: Results, path: Path) -> dict[str, float]:
@@ -105,7 +106,7 @@ def _row(
 def _write(arguments: argparse.Namespace, rows: list[dict[str, str]]) -> None:
     text = tables.to_csv(_HEADER, ([row.get(name, "") for name in _HEADER] for row in rows))
     if arguments.out:
-        outputs.write_all(arguments.out.parent, {arguments.out.name: text})
+        outputs.File(arguments.out, arguments.overwrite).write(text)
     else:
         sys.stdout.write(text)
     if seen := sorted({row["record"] for row in rows if row.get("trained_on") == "1"}):
@@ -116,7 +117,9 @@ def _write(arguments: argparse.Namespace, rows: list[dict[str, str]]) -> None:
     if plot := arguments.plot:
         from sparsebeat.report import trade_off  # Matplotlib is slow to import
 
-        outputs.write_all(plot.parent, {plot.name: trade_off.drawn(rows, plot.suffix[1:].lower())})
+        outputs.File(plot, arguments.overwrite).write(
+            trade_off.drawn(rows, plot.suffix[1:].lower())
+        )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -127,10 +130,9 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--plot and --out name the same file")
     read = [file for path in records for file in beside.files(path, options.reading(arguments))]
     references = [sources.located(arguments.reference, path) for path in records]
-    outputs.check_targets(
-        filter(None, (arguments.out, arguments.plot)),
-        [*read, *references, *options.files(arguments)],
-    )
+    inputs = [*read, *references, *options.files(arguments)]
+    for target in filter(None, (arguments.out, arguments.plot)):
+        outputs.File(target, arguments.overwrite).check(inputs)
     if others := [*beside.companions(records), *(p for p in records if p in references)]:
         others = list(dict.fromkeys(others))
         names = ", ".join(map(str, others[:3])) + " and more" * (len(others) > 3)

@@ -38,18 +38,25 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sets", nargs="+", default=(), metavar="NAME", help="use only these subfolders of STUDY"
     )
+    parser.add_argument(
+        "--terms",
+        type=Path,
+        metavar="FILE",
+        help="a text file with the licence notice of your recordings, for the weights to carry",
+    )
     options.add_reference(parser, several=True)
     options.add_front_end(parser, "pamula")
     options.add_pattern(parser)
     options.add_workers(parser)
     options.add_reading(parser)
+    options.add_overwrite(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from sparsebeat.study.learning import train  # SciPy is slow to import
 
     passed = ["out", "folds", "start", "seed", "steps", "only", "sets", "afe", "pattern"]
-    passed += ["reference", "lag", "jobs", "cluster"]
+    passed += ["reference", "lag", "jobs", "cluster", "terms", "overwrite"]
     _, scores = train(
         arguments.study,
         scores_out=arguments.scores,

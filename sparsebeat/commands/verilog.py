@@ -44,6 +44,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="default: build/verilog",
     )
+    options.add_overwrite(parser)
 
 
 def _check_front_end(front_end: FrontEnd, config: Config) -> None:
@@ -68,7 +69,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--test-access needs --asic: an FPGA build has no clock gates")
     if arguments.name is not None:
         bundle.check_name(arguments.name)
-    outputs.check_targets([arguments.out / "registers.rdl"])
+    out = outputs.Folder(arguments.out, arguments.overwrite)
+    out.check(bundle.COMMON_FILES)  # the other names are known only once the core is generated
     if arguments.afe and arguments.sensor:
         raise InputError("--afe and --sensor each choose the front end: give only one")
     front_end = load_front_end(arguments.afe) if arguments.afe else None
@@ -92,6 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
         front_end=front_end,
         name=arguments.name,
     )
-    outputs.write_all(arguments.out, files)
+    out.check(files, options.files(arguments))
+    out.write(files)
     for name in files:
         print(arguments.out / name)

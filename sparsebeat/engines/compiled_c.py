@@ -10,7 +10,7 @@ from sparsebeat.clib import files, weights_file
 from sparsebeat.clib.binding import Instance, ThisProcessor
 from sparsebeat.engines import toolchain
 from sparsebeat.errors import InputError
-from sparsebeat.files.outputs import write_all
+from sparsebeat.files.atomic import write_all
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.settings import Settings
 

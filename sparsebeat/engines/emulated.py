@@ -12,7 +12,7 @@ from sparsebeat.clib import files
 from sparsebeat.clib.binding import MEMORY_BYTES
 from sparsebeat.engines import toolchain
 from sparsebeat.errors import InputError
-from sparsebeat.files.outputs import write_all
+from sparsebeat.files.atomic import write_all
 from sparsebeat.spec.config import Config
 
 OPTIMISATION = "-Os"

@@ -3,7 +3,7 @@
 import re
 
 from sparsebeat.errors import CheckError, InputError
-from sparsebeat.export import reports, sg13g2
+from sparsebeat.export import licence, reports, sg13g2
 from sparsebeat.export.filling import filled, packaged
 from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.spec.config import FEATURES, Config
@@ -12,9 +12,13 @@ from sparsebeat.spec.weights import openly_licensed
 
 DRIVER = ("sparsebeat_driver.h", "sparsebeat_driver.c")
 PREFIX = "sparsebeat"
+COMMON_FILES = ("registers.rdl", "sparsebeat.h", *DRIVER)
+"""Some of the files that every build has."""
 _OWN_CLOCK_PINS = ("spi_", "pclk", "psel", "penable", "pw", "paddr", "pr", "pslverr")
 """How the names begin of a host port that has its own clock."""
 _LONGEST_NAME = 64
+_LICENCE = "_LICENSE.txt"
+"""Each build in a folder has its own, because their weights may differ."""
 _KEYWORDS = re.compile(
     r"always|and|assign|automatic|begin|bit|buf(if[01])?|byte|case[xz]?|cell|class|[cnp]mos|config|"
     r"deassign|default|defparam|design|disable|do|edge|else|end(case|config|function|generate|"
@@ -64,6 +68,9 @@ def verilog_files(
         open_weights=config.weights == openly_licensed(),
         asic=asic,
         test_access=test_access,
+        licence=licence.summary(
+            top + _LICENCE, [] if config.loadable else licence.notices_of(config)
+        ),
     )
     text, blocks = verilog.with_blocks(
         Top(Core(config), test_access=test_access),
@@ -140,6 +147,7 @@ def every_file(
         f"{top}_bench.cpp": filled(
             "bench.cpp", config=config, top=top, hurried_clocks=HURRIED_CLOCKS, image=image
         ),
+        top + _LICENCE: licence.text(licence.notices_of(config), has_weights=config.tracker),
         "registers.rdl": packaged("spec", "registers.rdl"),
         **driver_files(front_end),
     }

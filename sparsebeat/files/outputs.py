@@ -1,71 +1,131 @@
-"""Files that appear whole or not at all, and never in place of an input."""
+"""Where commands write. Nothing here replaces an input, or a file that sparsebeat did not write."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 from sparsebeat.errors import InputError
+from sparsebeat.files import atomic, manifest
+
+_NAMED = 5
+"""A refusal names this many files, and counts the rest."""
 
 
-def check_targets(targets: Iterable[Path], inputs: Iterable[Path | None] = ()) -> None:
-    """Fails now, rather than after a long run."""
-    existing = [path for path in inputs if path and path.exists()]
-    for target in targets:
-        if target.exists() and any(target.samefile(source) for source in existing):
+def _check_place(target: Path, inputs: Iterable[Path]) -> None:
+    if target.exists() and any(map(target.samefile, inputs)):
+        raise InputError(
+            f"{target} is an input and would be overwritten; choose another place for the output"
+        )
+    if target.exists() and not target.is_file():
+        kind = "a folder" if target.is_dir() else "not a regular file"
+        raise InputError(f"cannot write {target}: it is {kind}")
+    folder = next(parent for parent in target.absolute().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"cannot write {target}: {folder} is not a folder that may be written to")
+
+
+@dataclass(frozen=True)
+class Folder:
+    """An output folder, whose manifest tells sparsebeat's own files from the user's."""
+
+    path: Path
+    overwrite: bool = False
+    """Whether the user's files may be replaced too."""
+
+    def _refuse_foreign(self, names: Iterable[str]) -> None:
+        present = [name for name in names if os.path.lexists(self.path / name)]
+        if self.overwrite or not present:
+            return
+        own = manifest.read(self.path)
+        foreign = [name for name in present if (name, manifest.digest(self.path / name)) not in own]
+        if foreign:
+            listed = ", ".join(str(self.path / name) for name in foreign[:_NAMED])
+            more = f" and {len(foreign) - _NAMED:,} more" if len(foreign) > _NAMED else ""
+            them, they = ("them", "they were") if len(foreign) > 1 else ("it", "it was")
             raise InputError(
-                f"{target} is an input and would be overwritten; choose another place for the "
-                "output"
-            )
-        if target.is_dir():
-            raise InputError(f"cannot write {target}: it is a folder")
-        folder = next(parent for parent in target.absolute().parents if parent.exists())
-        if not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise InputError(
-                f"cannot write {target}: {folder} is not a folder that may be written to"
+                f"{listed}{more} would be lost: sparsebeat has no record of writing {them}, or "
+                f"{they} edited since. Move {them} away, or add --overwrite to discard {them}"
             )
 
+    def _record(self, names: Iterable[str]) -> None:
+        manifest.add(self.path, {name: manifest.digest(self.path / name) for name in names})
 
-@contextmanager
-def replacing(target: Path) -> Iterator[Path]:
-    """A scratch file beside the target, which takes its place if the block succeeds."""
-    scratch = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield scratch
-        scratch.replace(target)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror}") from None
-    finally:
-        if scratch.exists():
-            scratch.unlink()
+    def check(self, names: Iterable[str], inputs: Iterable[Path | None] = ()) -> None:
+        """Raises an `InputError` unless these files may be written. Call it before a long run."""
+        names, existing = list(names), [path for path in inputs if path and path.exists()]
+        for name in names:
+            _check_place(self.path / name, existing)
+        self._refuse_foreign(names)
+
+    def write(self, files: Mapping[str, str | bytes], stale: Iterable[str] = ()) -> None:
+        """Writes all files or none. Then deletes the `stale` outputs of an earlier run."""
+        stale = list(stale)
+        self.check([*files, *stale])
+        atomic.write_all(self.path, files)
+        self._record(files)
+        for name in stale:
+            with suppress(OSError):
+                (self.path / name).unlink()
+
+    @contextmanager
+    def replacing(self, name: str) -> Iterator[Path]:
+        """Yields a scratch file for another writer. It gets the name if the block succeeds."""
+        with atomic.replacing(self.path / name) as scratch:
+            yield scratch
+            self.check([name])
+        self._record([name])
+
+    @contextmanager
+    def growing(self, name: str) -> Iterator[Callable[[str], None]]:
+        """Yields a writer for lines that cannot be made again, so each is in the file at once.
+
+        The first line creates the file.
+        """
+        target = self.path / name
+        with ExitStack() as stack:
+            opened: list[BinaryIO] = []
+
+            def write(text: str) -> None:
+                with atomic.writing(target):
+                    if not opened:
+                        self.write({name: b""})
+                        stack.callback(self._record, [name])
+                        opened.append(stack.enter_context(target.open("wb", buffering=0)))
+                    opened[0].write(text.encode())
+
+            yield write
+
+    @contextmanager
+    def workspace(self) -> Iterator[None]:
+        """Lends the whole folder to other programs, which may empty it and write anything."""
+
+        def names() -> list[str]:
+            found = (path for path in self.path.rglob("*") if path.is_file() or path.is_symlink())
+            return [p.relative_to(self.path).as_posix() for p in found if p.name != manifest.NAME]
+
+        self._refuse_foreign(sorted(names()))
+        try:
+            yield
+        finally:
+            self._record(names())
 
 
-@contextmanager
-def growing(target: Path | None) -> Iterator[Callable[[str], None]]:
-    """For lines that cannot be made again: each is in the file at once. The first creates it."""
-    with ExitStack() as stack:
-        opened: list[BinaryIO] = []
+@dataclass(frozen=True)
+class File:
+    """A single output file. The manifest of the folder that holds it records it."""
 
-        def write(text: str) -> None:
-            try:
-                if target and not opened:
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                    opened.append(stack.enter_context(target.open("wb", buffering=0)))
-                for file in opened:
-                    file.write(text.encode())
-            except OSError as error:
-                raise InputError(f"cannot write {target}: {error.strerror}") from None
+    path: Path
+    overwrite: bool = False
 
-        yield write
+    @property
+    def folder(self) -> Folder:
+        return Folder(self.path.parent, self.overwrite)
 
+    def check(self, inputs: Iterable[Path | None] = ()) -> None:
+        self.folder.check([self.path.name], inputs)
 
-def write_all(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    """No file is replaced until all have been written."""
-    with ExitStack() as stack:
-        for name, content in files.items():
-            data = content if isinstance(content, bytes) else content.encode(errors="replace")
-            stack.enter_context(replacing(folder / name)).write_bytes(data)
+    def write(self, content: str | bytes) -> None:
+        self.folder.write({self.path.name: content})

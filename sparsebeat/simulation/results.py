@@ -59,11 +59,12 @@ class Results(Readings):
         reference: "Given | None" = None,
         *,
         lag: comparison.Lag = None,
+        overwrite: bool = False,
     ) -> str:
         """The page that `sparsebeat sim --out` writes, as text, and with a path also as a file."""
         compared = self._compared(reference, lag)
         lines = [*scoring.overview(self, compared.rates), *compared.in_words()]
         text = page.render(self, lines, compared.rates)
         if path is not None:
-            outputs.write_all(Path(path).parent, {Path(path).name: text})
+            outputs.File(Path(path), overwrite).write(text)
         return text

@@ -14,6 +14,7 @@ from sparsebeat.errors import InputError
 from sparsebeat.files import outputs
 from sparsebeat.files.front_end_file import GivenFrontEnd, load_front_end
 from sparsebeat.files.pattern_file import GivenPattern, load_pattern
+from sparsebeat.files.text_file import parsed
 from sparsebeat.files.weights_file import load_weights
 from sparsebeat.planning import pattern_trial
 from sparsebeat.recordings import beside, recording
@@ -22,7 +23,7 @@ from sparsebeat.report import comparison
 from sparsebeat.simulation import workers
 from sparsebeat.simulation.run import simulate
 from sparsebeat.spec.weights import Weights, shipped
-from sparsebeat.study import entries, outcomes, scores
+from sparsebeat.study import entries, outcomes, provenance, scores
 from sparsebeat.study.entries import Entry, Study
 from sparsebeat.study.folds import by_person, trained_without
 from sparsebeat.training import corpus, examples, recipe
@@ -64,6 +65,12 @@ class _Recipe:
     def simulation(self, weights: Weights | None) -> outcomes.Simulate:
         afe, pattern = self.rig
         return partial(simulate, engine="model", weights=weights, afe=afe, pattern=pattern)
+
+
+def _notice(text: str) -> str:
+    if not text.strip():
+        raise ValueError("it is empty, and --terms takes a text file with a notice")
+    return "\n".join(text.strip().splitlines())
 
 
 def _say(message: str) -> None:
@@ -167,12 +174,17 @@ def train(
     scores_out: _Path | None = None,
     jobs: int = -1,
     cluster: str | None = None,
+    terms: _Path | None = None,
+    overwrite: bool = False,
     **reading: Any,
 ) -> Training:
     """Does what `sparsebeat train` does. `start` is `--from`, and `reading` is as for `load`."""
-    read = [Path(each) for each in (start, afe, pattern) if isinstance(each, str | os.PathLike)]
+    read = [
+        Path(each) for each in (start, afe, pattern, terms) if isinstance(each, str | os.PathLike)
+    ]
     rig = examples.Rig(load_front_end(afe or "pamula"), load_pattern(pattern) if pattern else None)
     first = load_weights(start) if isinstance(start, str | os.PathLike) else start
+    notices = [parsed(terms, _notice)] if terms else []
     how = _Recipe(seed, recipe.usual_steps(first) if steps is None else steps, rig, first)
     rated, breathed = _chosen(study, reference, comparison.checked_lag(lag), sets)
     rated, breathed = rated * (only != "breathing"), breathed * (only != "tracker")
@@ -185,9 +197,11 @@ def train(
             "needs a heart rate such as NAME.hr.csv, and breathing needs NAME.br.csv with end_s "
             "and breaths_per_min"
         )
-    targets = [Path(scores_out) / name for name in scores.FILES] if scores_out else []
     read += filter(None, scores.inputs(study, rated + breathed, reading))
-    outputs.check_targets([*targets, *([Path(out)] if out else [])], read)
+    if scores_out:
+        outputs.Folder(Path(scores_out), overwrite).check(scores.FILES, read)
+    if out:
+        outputs.File(Path(out), overwrite).check(read)
     if not recipe.available():
         raise InputError('training needs the extra "train": pip install ".[train]" in a clone')
 
@@ -202,11 +216,13 @@ def train(
         if breaths:
             _say(f"{len(breaths)} recordings with a breathing rate")
             weights = how.with_breathing(weights, breaths)
+            notices += first.all_terms if first else ()  # it may start from the shipped layers
+        weights = provenance.recorded(weights, notices)
         if sets:
             weights = replace(weights, comment=f"{weights.comment} --sets {shlex.join(sets)}")
         if out:
-            outputs.write_all(Path(out).parent, {Path(out).name: weights.dumps()})
+            outputs.File(Path(out), overwrite).write(weights.dumps())
         left_out = _left_out(scores.name_of(study), found, folds, how, reading) if folds else None
     if left_out and scores_out:
-        left_out.write(scores_out)
+        left_out.write(scores_out, overwrite=overwrite)
     return Training(weights, left_out)

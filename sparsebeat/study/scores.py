@@ -52,14 +52,14 @@ class Scores:
 
         return pandas.DataFrame(self._records, columns=tables.RECORD_COLUMNS)
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
+    def write(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Writes both tables and `report.html`."""
         contents = (
             tables.to_csv(tables.GROUP_COLUMNS, self._groups),
             tables.to_csv(tables.RECORD_COLUMNS, self._records),
             page.render(self._name, self._outcomes, self.notes),
         )
-        outputs.write_all(Path(folder), dict(zip(FILES, contents, strict=True)))
+        outputs.Folder(Path(folder), overwrite).write(dict(zip(FILES, contents, strict=True)))
 
     def __str__(self) -> str:
         names = [" ".join(dict.fromkeys((row["kind"], row["group"]))) for row in self._groups]
@@ -80,7 +80,7 @@ def scored(
     run: outcomes.Simulate,
     reading: Mapping[str, Any],
     *,
-    out: Path | None,
+    out: outputs.Folder | None,
     reference: str | os.PathLike[str] | None,
     lag: Lag,
     jobs: int,
@@ -88,15 +88,16 @@ def scored(
     other_inputs: Iterable[Path | None] = (),
 ) -> Scores:
     notes: list[str] = []
-    targets = [out / name for name in FILES] if out else []
+    targets = [out.path / name for name in FILES] if out else []
     found = entries.read(study, reference, lag, notes, ignored=targets)
-    outputs.check_targets(targets, [*inputs(study, found, reading), *other_inputs])
+    if out:
+        out.check(FILES, [*inputs(study, found, reading), *other_inputs])
     with workers.workers(jobs, cluster):
         with_peers = bool(out) and peers.available()
         ran = outcomes.of([(entry, run) for entry in found], reading, with_peers=with_peers)
     scores = Scores(name_of(study), ran, notes)
     if out:
-        scores.write(out)
+        scores.write(out.path, overwrite=out.overwrite)
     return scores
 
 
@@ -108,6 +109,7 @@ def score(
     lag: Lag = None,
     jobs: int = -1,
     cluster: str | None = None,
+    overwrite: bool = False,
     **options: Any,
 ) -> Scores:
     """Does what `sparsebeat score` does. `options` are the keywords of `load` and `simulate`."""
@@ -115,7 +117,7 @@ def score(
     reading = {name: options.pop(name) for name in list(options) if name in names}
     inspect.signature(simulate).bind(None, **options)
     run = partial(simulate, **{"engine": "model", **options})
-    folder = None if out is None else Path(out)
+    folder = None if out is None else outputs.Folder(Path(out), overwrite)
     return scored(
         study, run, reading, out=folder, reference=reference, lag=lag, jobs=jobs, cluster=cluster
     )

@@ -13,7 +13,7 @@ from sparsebeat.bench.library import cost_of
 from sparsebeat.clib import files, weights_file
 from sparsebeat.engines import emulated
 from sparsebeat.export.bundle import driver_files
-from sparsebeat.files.outputs import write_all
+from sparsebeat.files.atomic import write_all
 from sparsebeat.models import synthetic
 from sparsebeat.spec.codes import Event
 from sparsebeat.spec.weights import shipped
@@ -146,6 +146,36 @@ def test_cmake_builds_the_library_and_its_example(tmp_path):
     np.savetxt(tmp_path / "finger.csv", counts_at(100), "%d")
     last = run(tmp_path, "build/replay", "finger.csv", "100").splitlines()[-1].split(",")
     assert float(last[1]) == pytest.approx(84, abs=2)
+
+
+@pytest.mark.extras
+def test_cmake_adds_the_library_to_a_project_that_enables_only_cpp(tmp_path):
+    need("cmake", "g++")
+    library(tmp_path / "sbeat", PLAIN)
+    project = """cmake_minimum_required(VERSION 3.13)
+        project(watch CXX)
+        add_subdirectory(sbeat)
+        add_executable(watch main.cpp)
+        target_link_libraries(watch PRIVATE sbeat)"""
+    main = '#include "sbeat.h"\nint main() { sbeat_settings s; return sbeat_default_settings(&s); }'
+    write_all(tmp_path, {"CMakeLists.txt": project, "main.cpp": main})
+    run(tmp_path, "cmake", "-B", "build")
+    run(tmp_path, "cmake", "--build", "build")
+    run(tmp_path, "build/watch")
+
+
+def test_the_desktop_example_gives_spo2_only_with_a_curve(tmp_path):
+    need("gcc")
+    sources = library(tmp_path, PLAIN.changed(oximetry=True))
+    run(tmp_path, "gcc", "-std=c99", *STRICT, *sources, "examples/replay.c", "-o", "replay")
+    infrared = np.array(counts_at(25))
+    red = infrared.mean() + 0.6 * (infrared - infrared.mean())
+    np.savetxt(tmp_path / "a.csv", np.c_[infrared, red], "%.0f", ",", header="ir,red", comments="")
+    *_, last, note = run(tmp_path, "./replay", "a.csv", "25").splitlines()
+    assert last.split(",")[4] == "" and float(last.split(",")[7]) == pytest.approx(0.6, abs=0.02)
+    assert "calibration curve" in note
+    last = run(tmp_path, "./replay", "a.csv", "25", "110", "-25", "0").splitlines()[-1]
+    assert float(last.split(",")[4]) == pytest.approx(110 - 25 * 0.6, abs=0.5)
 
 
 @pytest.mark.extras

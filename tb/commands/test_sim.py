@@ -62,7 +62,7 @@ def test_without_a_compiler_a_short_run_on_amaranth_equals_the_other_engines(
     status, out, err = command(*words)
     assert status == 0 and tables == {out} and len(rows_of(out)) == 1
     assert "no C++ compiler" in err and "ran on amaranth" in err
-    assert "classic mode marks the strongest peak valid" in err
+    assert "classic mode reports the strongest peak" in err
 
 
 BAD_FILES = {
@@ -164,7 +164,7 @@ def test_an_interrupted_run_leaves_the_old_outputs(command, recording, tmp_path,
     (out := tmp_path / "out").mkdir()
     (out / "results.csv").write_text("old")
     monkeypatch.setattr(page, "render", interrupt)
-    assert command("sim", recording, "--engine", "model", "--out", out)[0] == 130
+    assert command("sim", recording, "--engine", "model", "--out", out, "--overwrite")[0] == 130
     assert {path.name: path.read_text() for path in out.iterdir()} == {"results.csv": "old"}
 
 

@@ -19,3 +19,6 @@
 //   host port: {{ config.host }}
 //   clock:     {{ config.clock_hz or 32768 }} Hz{{ (", with an " + ("outside" if config.outside_tick else "inner") + " tick") if config.clock_hz }}
 //   for:       {{ "an ASIC" if asic else "an FPGA" }}{{ ", with test access" if test_access }}
+{% for line in licence %}
+// {{ line }}
+{% endfor %}
