@@ -3,6 +3,7 @@
 import math
 from array import array
 from bisect import bisect
+from collections import Counter
 from collections.abc import Sequence
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 
 from sparsebeat.errors import InputError
 from sparsebeat.models.scene import Floats
-from sparsebeat.recordings import cells, lines, preamble
+from sparsebeat.recordings import cells, dates, lines, preamble
 from sparsebeat.recordings.dialect import Dialect, Row, sniff, split
 from sparsebeat.recordings.table import EPOCHS_S, HIGHEST_RATE_HZ, Column, Table, check_size
 
@@ -61,6 +62,7 @@ def read(path: Path) -> Table:
     stores = [array("d") for _ in indices]  # these grow in place, which NumPy's arrays do not
     wordy, count = set[int](), 0
     last_rows: list[Row] = []
+    days = Counter[str]()
     filled = (
         line
         for line in islice(source.read(), dialect.first_line, None)
@@ -68,6 +70,8 @@ def read(path: Path) -> Table:
     )
     while rows := list(islice(split(filled, dialect.separator), _CHUNK_ROWS)):
         values, with_words = _chunk(rows, dialect)
+        for index in dialect.clocks[:1]:
+            days += dates.before_times(row[index] for row in rows if index < len(row))
         prose = [row for row in with_words if np.isnan(values[:, row]).all()]
         wordy |= {count + row - bisect(prose, row) for row in with_words if row not in prose}
         for store, part in zip(stores, np.delete(values, prose, axis=1), strict=True):
@@ -88,6 +92,8 @@ def read(path: Path) -> Table:
         notes.append(f"{rows_have} text in place of a number; those samples count as missing")
     if count == 0:
         raise InputError("it has no rows of numbers")
+    if dialect.clocks:
+        dates.check(days, np.frombuffer(stores[len(dialect.numeric)])[:count])
 
     facts = preamble.read(head[: dialect.first_line])
     stated = len(facts.names) > max(indices) and not any(dialect.names)

@@ -8,6 +8,7 @@ import sys
 import h5py
 import numpy as np
 import openpyxl
+import pandas
 import pytest
 from files import pulse, rows_of, save
 from scipy import io
@@ -224,3 +225,16 @@ def test_a_workbook_with_a_merged_title_is_read_without_a_warning(tmp_path):
     book.active.merge_cells("A1:B1")
     book.save(tmp_path / "a.xlsx")
     assert load(tmp_path / "a.xlsx").ppg.values == pytest.approx(LIGHT)
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%dT", "%d/%m/%Y ", "%m/%d/%Y ", "%y/%m/%d "])
+@pytest.mark.parametrize(("first", "days"), [("23:59:50", 0), ("23:59:50", 1), ("22:00:00", 3)])
+def test_whole_days_between_two_rows_are_not_dropped_in_silence(tmp_path, form, first, days):
+    later = pandas.to_timedelta(TIME + days * 86_400 * (TIME > 16), "s")
+    stamps = (pandas.Timestamp(f"2026-03-01 {first}") + later).strftime(f"{form}%H:%M:%S.%f")
+    path = save(tmp_path / "a.csv", {"time": list(stamps), "ppg": LIGHT})
+    if days:
+        with pytest.raises(InputError, match="a gap of 12 hours or more"):
+            load(path)
+    else:
+        assert load(path).duration_s == 24
