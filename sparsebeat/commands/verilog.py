@@ -1,6 +1,7 @@
 """Write the core as Verilog, with its testbench, constraints, reports, registers and C driver."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from sparsebeat.commands import options
@@ -70,7 +71,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.name is not None:
         bundle.check_name(arguments.name)
     out = outputs.Folder(arguments.out, arguments.overwrite)
-    out.check(bundle.COMMON_FILES)  # the other names are known only once the core is generated
+    # Only the place is checked now, so that a later refusal names every file that is in the way.
+    replace(out, overwrite=True).check(["registers.rdl"])
     if arguments.afe and arguments.sensor:
         raise InputError("--afe and --sensor each choose the front end: give only one")
     front_end = load_front_end(arguments.afe) if arguments.afe else None

@@ -12,8 +12,6 @@ from sparsebeat.spec.weights import openly_licensed
 
 DRIVER = ("sparsebeat_driver.h", "sparsebeat_driver.c")
 PREFIX = "sparsebeat"
-COMMON_FILES = ("registers.rdl", "sparsebeat.h", *DRIVER)
-"""Some of the files that every build has."""
 _OWN_CLOCK_PINS = ("spi_", "pclk", "psel", "penable", "pw", "paddr", "pr", "pslverr")
 """How the names begin of a host port that has its own clock."""
 _LONGEST_NAME = 64

@@ -10,8 +10,8 @@ from typing import BinaryIO
 from sparsebeat.errors import InputError
 from sparsebeat.files import atomic, manifest
 
-_NAMED = 5
-"""A refusal names this many files, and counts the rest."""
+_NAMED = 40
+"""A refusal names this many files, which covers any command's outputs, and counts the rest."""
 
 
 def _check_place(target: Path, inputs: Iterable[Path]) -> None:
