@@ -1,16 +1,29 @@
-"""The 2017 chip's own tests, and the fixed-point spectrum against a float one."""
+"""The 2017 chip's own tests, the fixed-point spectrum against a float one, and the valid flag."""
 
 from pathlib import Path
 
 import numpy as np
 
-from sparsebeat.bench.section import Section, modelled, replayed
-from sparsebeat.models import reference, synthetic
+from sparsebeat.bench.scores import Case, full_table, score_sets
+from sparsebeat.bench.section import (
+    HEART_RATE_SETS,
+    SEEDS,
+    Section,
+    modelled,
+    percent,
+    replayed,
+    table,
+)
+from sparsebeat.models import hazards, reference, synthetic
 from sparsebeat.simulation.workers import each
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.patterns import PATTERNS
 
 _PHASES = 12
+_RATIOS = (1, 8, 10, 30)
+_NOISES = ("white noise", "drifting noise", "a flat line", "100 Hz flicker", "120 Hz flicker")
+_NOISE_SEEDS, _NOISE_S = range(1000, 1060), 120
+_SETTLED_S = 16
 
 
 def _worst_sine_error(cr: int, frequency_hz: float) -> float:
@@ -31,25 +44,83 @@ def _agreement(record: Path, cr: int) -> list[bool]:
     return list(np.abs(results.spectra.argmax(axis=1) - peaks) <= 1)
 
 
+def _valid_without_pulse(kind: str, cr: int) -> float:
+    runs = (
+        modelled(hazards.no_pulse(kind, _NOISE_S, seed), mode="classic", cr=cr, seed=seed).valid
+        for seed in _NOISE_SEEDS
+    )
+    return percent(np.concatenate(list(runs)))
+
+
+def _valid_with_pulse(cr: int) -> float:
+    runs = (
+        modelled(synthetic.pulse(40, bpm, seed=bpm).scene, mode="classic", cr=cr, seed=bpm)
+        for bpm in range(35, 205, 2)
+    )
+    return percent([results.valid[results.end_s >= _SETTLED_S] for results in runs])
+
+
+def _validity(section: Section) -> None:
+    rows: list[list[object]] = []
+    for kind in _NOISES:
+        shares = each(_valid_without_pulse, [(kind, cr) for cr in _RATIOS], kind)
+        for cr, share in zip(_RATIOS, shares, strict=True):
+            section.at_most(f"no pulse, {kind}, CR {cr}: valid windows (%)", share, 1)
+        rows.append([kind, *shares])
+    shares = each(_valid_with_pulse, [(cr,) for cr in _RATIOS], "pulses")
+    for cr, share in zip(_RATIOS, shares, strict=True):
+        section.at_least(f"clean pulses, CR {cr}: valid (%)", share, 80 if cr == 30 else 95)
+    rows.append([f"clean pulses of 35 to 203 bpm, from {_SETTLED_S} s", *shares])
+    section.paragraphs += [
+        "## The valid flag",
+        f"The table gives the valid windows in %. Each signal without a pulse has "
+        f"{len(_NOISE_SEEDS) * _NOISE_S // 4:,} windows, from seeds that were not used to choose "
+        "the thresholds.",
+        table(("signal", *(f"CR {cr}" for cr in _RATIOS)), rows),
+    ]
+
+
+def _recordings(section: Section, data: Path) -> None:
+    sets = {name: paths for name in HEART_RATE_SETS if (paths := section.found(data, name))}
+    no_weights = dict.fromkeys(record for paths in sets.values() for record in paths)
+    found = score_sets(sets, Case(mode="classic", seeds=SEEDS[:1]), no_weights)
+    for name, figures in found.items():
+        section.at_most(f"set {name}: valid and wrong (%)", figures.wrong_of_all_percent, 5)
+    section.paragraphs += [
+        "## Recordings",
+        "The ratio is CR 10, and the measures are those of [the accuracy page](accuracy.md). The "
+        "thresholds were chosen with `rest`, `theatre` and `spc01-12` in view. This mode has no "
+        "accelerometer, so it takes the cadence for a pulse.",
+        full_table(found),
+    ]
+
+
 def measure(data: Path) -> Section:
-    section = Section("classic", "Classic mode", heading="Sines, and fixed point against float")
+    section = Section(
+        "classic",
+        "Classic mode",
+        heading="Sines, and fixed point against float",
+        shown=("no pulse", "clean pulses", "set "),
+    )
     frequencies = np.linspace(0.5, 3.4, 146)
     section.paragraphs.append(
-        f"Sines: {len(frequencies)} frequencies from 0.5 to 3.4 Hz at {_PHASES} phases each, 20 "
-        "nA peak to peak, through the front end. Pamula et al. publish a worst error of 10 bpm at "
-        "CR 30."
+        f"The sines have {len(frequencies)} frequencies from 0.5 to 3.4 Hz at {_PHASES} phases "
+        "each, 20 nA peak to peak, through the front end. Pamula et al. publish a worst error of "
+        "10 bpm at CR 30."
     )
-    for cr in (1, 8, 10, 30):
+    for cr in _RATIOS:
         worst = max(
             each(_worst_sine_error, [(cr, frequency) for frequency in frequencies], "sines")
         )
         section.at_most(f"sines, CR {cr}: worst error (bpm)", worst, 8 if cr == 30 else 6)
     if rest := section.found(data, "rest"):
-        for cr in (1, 8, 10, 30):
+        for cr in _RATIOS:
             agreed = np.concatenate(
                 each(_agreement, [(record, cr) for record in rest], "float peaks")
             )
             section.at_least(
                 f"rest, CR {cr}: peak within a bin of the float peak (%)", 100 * agreed.mean(), 99
             )
+    _validity(section)
+    _recordings(section, data)
     return section
