@@ -8,7 +8,10 @@ import pytest
 from flows.manual import data_sheet
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [
+    *(ROOT / f"{n}.md" for n in ("README", "CONTRIBUTING", "CHANGELOG")),
+    *sorted((ROOT / "docs").rglob("*.md")),
+]
 NONSTANDARD = re.compile(
     r"\b(the light\b(?! output)|the axes|loud|quiet|vouch|withh[eo]ld|witness|toll|lookout|opinion"
     r"|vigour|swell|shake|made[ -]up|floors?\b|\d a (minute|second))",
