@@ -119,13 +119,8 @@ def _finish(
     compared = comparison.compared(results, given.reference, arguments.lag)
     lines = [*scoring.rates_in_words(results, compared.rates), *compared.in_words(), *last]
     if arguments.out:
-        write_files(
-            outputs.Folder(arguments.out, arguments.overwrite),
-            given,
-            results,
-            lines,
-            compared.rates,
-        )
+        folder = outputs.Folder(arguments.out, arguments.overwrite)
+        write_files(folder, given, results, lines, compared.rates)
     with suppress(OSError):
         print(*lines, "Not a medical device.", sep="\n", flush=True)
 

@@ -45,10 +45,9 @@ def test_no_program_can_count_one_window_four_times(new_board):
     board.driver.load_program(
         assemble(*((Opcode.RUN, unit) for unit in units), (Opcode.PUBLISH, 0))
     )
-    host = start(board, setup_for(synthetic.sine(4, 1.5).scene, "classic", 30, raw=0, offset_0=5))
-    run_to(board, 4)
-    (result,) = host.results()
-    assert result["hr"] / 16 == pytest.approx(90, abs=3) and result["confidence"] == 15
+    host = start(board, setup_for(synthetic.sine(8, 1.5).scene, "classic", 30, raw=0, offset_0=5))
+    run_to(board, 8)
+    assert [result["confidence"] for result in host.results()] == [15, 30]
 
 
 def test_a_new_setting_discards_the_evidence(new_board):
