@@ -7,7 +7,7 @@ _LIMITS = {
     HR.changed(macs=4, sample_depth=64): {"mm²": 0.75, "µW": 4.9},
     HR.changed(macs=4): {"mm²": 0.78, "µW": 5.1},
 }
-"""On SG13G2, about 3 % above the published figures. CI runs the second build."""
+"""On SG13G2, 1 to 2 % above the published figures. CI runs the second build."""
 
 
 def check(config: Config, figure: float, unit: str) -> None:

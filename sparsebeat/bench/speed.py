@@ -136,7 +136,7 @@ def measure(data: Path) -> Section:
             ("engine", "mode", "times real time"),
             ((*case, speed) for case, speed in speeds.items()),
         ),
-        f"A CSV file at {_RATE_HZ} Hz through `sparsebeat sim --engine model --out DIR`:",
+        f"A CSV file at {_RATE_HZ} Hz runs through `sparsebeat sim --engine model --out DIR`:",
         table(
             ("hours", "seconds", "peak memory (MB)"),
             ((hours, round(s), round(mb)) for hours, (s, mb) in costs.items()),
