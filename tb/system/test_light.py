@@ -109,7 +109,7 @@ def test_dense_sampling_is_tried_under_a_hum_and_dropped_where_it_brings_nothing
 @pytest.mark.slow
 @pytest.mark.own_build
 def test_a_sparse_pattern_does_not_take_bigeminy_for_a_hum(new_board):
-    scene = synthetic.from_beats(np.cumsum(np.tile([0.5, 1.1], 24)), seed=1)
+    scene = synthetic.from_beats(np.cumsum(np.tile([0.55, 1.0], 24)), seed=1)
     setup = prepare(scene, RunOptions(cr="auto", pattern=pattern_search.search(26)))
     outputs = run_checked(new_board(setup.config), setup)
     ratios = [fields(output.result)["used_cr"] for output in outputs]
