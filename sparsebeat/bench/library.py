@@ -93,8 +93,7 @@ def _on_microcontrollers(section: Section) -> None:
         f"{_CYCLES_PER_INSTRUCTION} cycles for each "
         "instruction are assumed. The microcontroller's sleep current, its wake-ups and the "
         "sensor's driver come on top. The RTL's figure is [that of a 130 nm "
-        "process](../data-sheet.md#asic) with a still wearer. It is mostly leakage, so motion adds "
-        "little.",
+        "process](../data-sheet.md#asic) in motion. It is mostly leakage.",
         table(
             ("runs as", "energy for each update (µJ)", "mean power (µW)"),
             [
