@@ -124,10 +124,16 @@ class _Reader:
         known = values_s > 0
         if timed := self.time(column):
             return self._timed(Intervals, timed[0][known], timed[1], values_s[known])
-        if (placed := np.logical_and.accumulate(known)).sum() < known.sum():
+        unbroken = np.logical_and.accumulate(np.r_[True, known[1:]])  # a first beat has no interval
+        if not (placed := known & unbroken).any():
+            raise InputError(
+                "its first RR intervals are missing, so the others cannot be placed in time; add a "
+                "time column"
+            )
+        if placed.sum() < known.sum():
             self._notes.append(
-                f"RR interval {placed.sum() + 1:,} is missing and the file has no time column, so "
-                "the later ones cannot be placed in time and were left out"
+                f"RR interval {unbroken.sum() + 1:,} is missing and the file has no time column, "
+                "so the later ones cannot be placed in time and were left out"
             )
         return Intervals(self._source, np.cumsum(values_s[placed]), values_s[placed], self._notes)
 

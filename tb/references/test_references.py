@@ -176,3 +176,14 @@ def test_intervals_after_a_missing_one_are_not_placed_too_early(tmp_path):
     rates = reference.rates_bpm(ENDS, 8)
     assert rates[BEATS[99] > ENDS] == pytest.approx(TRUE[BEATS[99] > ENDS], abs=0.8)
     assert np.isnan(rates[BEATS[110] < ENDS]).all() and "interval 101" in reference.notes[0]
+
+
+def test_only_the_first_beat_may_lack_an_interval_at_the_start(tmp_path):
+    def opened(missing):
+        intervals_ms = np.r_[[np.nan] * missing, 1000 * np.diff(BEATS, prepend=0)]
+        columns = {"beat": np.arange(len(intervals_ms)), "rr_ms": intervals_ms}
+        return sources.opened(save(tmp_path / "a.rr.csv", columns), None)
+
+    assert_true(opened(1))
+    with pytest.raises(sparsebeat.InputError, match="add a time column"):
+        opened(3)
