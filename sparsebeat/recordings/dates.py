@@ -10,8 +10,10 @@ from sparsebeat.errors import InputError
 from sparsebeat.models.scene import Floats
 from sparsebeat.recordings.start import DAY_S
 
-_LEAST_ROWS = 64
-"""A date in fewer rows may be a stray stamp."""
+ROW_STEP = 16
+"""Only one row in so many is looked at, because a date seldom changes."""
+_LEAST_ROWS = 64 // ROW_STEP
+"""A date in fewer of those rows may be a stray stamp."""
 
 
 def before_times(cells: Iterable[str]) -> Counter[str]:

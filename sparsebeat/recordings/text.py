@@ -71,7 +71,8 @@ def read(path: Path) -> Table:
     while rows := list(islice(split(filled, dialect.separator), _CHUNK_ROWS)):
         values, with_words = _chunk(rows, dialect)
         for index in dialect.clocks[:1]:
-            days += dates.before_times(row[index] for row in rows if index < len(row))
+            some = rows[:: dates.ROW_STEP]
+            days += dates.before_times(row[index] for row in some if index < len(row))
         prose = [row for row in with_words if np.isnan(values[:, row]).all()]
         wordy |= {count + row - bisect(prose, row) for row in with_words if row not in prose}
         for store, part in zip(stores, np.delete(values, prose, axis=1), strict=True):
