@@ -16,6 +16,7 @@ def test_it_writes_the_build_that_the_options_name(command, tmp_path):
     build = (tmp_path / "include" / "sbeat_build.h").read_text()
     assert status == 0 and err == "note: --loadable has no effect on the C library\n"
     assert f"{tmp_path}/src/firmware.c" in out and "research only" not in build
+    assert "Keep LICENSE.txt" in build and "Alkhoury" in (tmp_path / "LICENSE.txt").read_text()
     for macro in ("PHOTODIODES 2", "HAS_OXIMETRY 1", "HAS_RHYTHM 1", "HAS_BREATHING 1"):
         assert f"#define SBEAT_{macro}" in build
     assert (tmp_path / "sbeat_weights.bin").read_bytes() == weights_file.dumps(openly_licensed())

@@ -192,6 +192,7 @@ def test_nothing_is_built_for_an_unsound_pattern(command, tmp_path, monkeypatch,
 def test_a_ratio_too_sparse_for_the_tracker_still_runs_in_classic_mode(command):
     status, _, err = command("sim", "--cr", 32)
     assert status == 2 and "26 samples or more" in err
+    assert rates(command, "--cr", 16) == pytest.approx([72] * 13, abs=3)
     assert rates(command, "--cr", 32, "--mode", "classic", "--bpm", 100, "--seconds", 60)
     with pytest.raises(ValueError, match="tracked mode cannot use this pattern"):
         Config.preset("hr", pattern=range(0, 512, 32))

@@ -201,6 +201,7 @@ def test_train_writes_weights_that_have_learned_and_that_sim_uses(command, study
     status, printed, _ = command("train", study, "--out", out, "--steps", 200)
     assert (status, printed) == (0, f"{out}\n")
     assert load_weights(out).trained_on == ("unnamed", "unnamed")
+    assert sparsebeat.score(study, weights=load_weights(out), jobs=1).records.trained_on.all()
 
     def rates(*options):
         table = command("sim", "--bpm", 88, "--engine", "model", "--format", "csv", *options)[1]
@@ -244,7 +245,8 @@ def test_folds_score_each_person_with_weights_that_never_saw_them(command, study
 def test_a_few_steps_of_fine_tuning_change_the_weights_and_keep_their_accuracy(study):
     weights, _ = sparsebeat.train(study, start="open", steps=10)
     assert weights.layers != load_weights("open").layers and weights.trained_on[-1] == "unnamed"
-    assert sparsebeat.score(study, weights=weights, jobs=1).groups.error_bpm.max() < 2
+    scored = sparsebeat.score(study, weights=weights, jobs=1)
+    assert scored.records.trained_on.all() and scored.groups.error_bpm.max() < 2
 
 
 @pytest.mark.parametrize(
