@@ -37,10 +37,12 @@ class Waveform:
         return 1 / self.rate_hz
 
     def at(self, time_s: float) -> float:
-        position = time_s * self.rate_hz
-        index, last = int(position), len(self.values) - 1
-        before = self.values.item(min(max(index - 1, 0), last))
-        return before + (self.values.item(min(index, last)) - before) * (position - index)
+        values, position = self.values, time_s * self.rate_hz
+        index = int(position)
+        if not 0 < index < len(values):
+            return float(values.item(-1 if index > 0 else 0))
+        before: float = values.item(index - 1)
+        return before + (values.item(index) - before) * (position - index)
 
     def at_each(self, times_s: Floats) -> Floats:
         index, part = np.divmod(times_s * self.rate_hz, 1)

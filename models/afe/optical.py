@@ -3,11 +3,12 @@
 import math
 from array import array
 from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.models.afe.exposure import expose
+from sparsebeat.models.afe.exposure import Exposure, expose
 from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.models.noise import gaussian
 from sparsebeat.models.scene import NOMINAL_LED_CODE, Scene, Waveform
@@ -26,6 +27,23 @@ class Analog(NamedTuple):
     ambient_dac: int = 0
     dac_test: int = 0
     offset_dac_n: int = 0
+
+
+class _Path(NamedTuple):
+    """What the timing pins and the gain pins make of a conversion."""
+
+    exposure: Exposure
+    cycles: int
+    noise_gain: float
+    gain_ohm: float
+
+
+def _charge(lights: tuple[Waveform | None, ...], shares: tuple[float, ...], time_s: float) -> float:
+    total = 0.0
+    for number, light in enumerate(lights):
+        if light and shares[number]:
+            total += shares[number] * light.at(time_s)
+    return total
 
 
 def _high_pass(light: Waveform | None, corner_hz: float) -> Waveform | None:
@@ -82,6 +100,7 @@ class OpticalFrontEnd:
         self.energies: dict[int, float] = defaultdict(float)
         """By hop: the LEDs' current times time, in nominal pulses."""
         self._pulse_charge = design.pulse_charge
+        self._path = lru_cache(4096)(self._path_of)
 
     @property
     def dac_weights_na(self) -> list[tuple[float, float]]:
@@ -93,46 +112,43 @@ class OpticalFrontEnd:
         """The mean pulse's current times its length, over that of the design's nominal pulse."""
         return sum(self.energies.values()) / self._led_pulses if self._led_pulses else 1.0
 
+    def _path_of(self, history: bytes, tia_rf: int, tia_cf: int, int_cap: int) -> _Path:
+        design = self._design
+        rise_s = design.rise_s(tia_rf, tia_cf)
+        exposure = expose(history, rise_s, design.wake_us / 1e6, design.cold_wake_us / 1e6)
+        cycles = max(exposure.cycles, 1)
+        gain_ohm = design.gain_ohm(tia_rf << 3 | int_cap, cycles)
+        return _Path(exposure, cycles, math.sqrt(exposure.cycles), gain_ohm)
+
     def convert(self, cycle: int, history: bytes, pins: Analog) -> tuple[int, int]:
         """The 14-bit code and the second ADC's code, for an `adc_start` in this cycle."""
         design = self._design
-        rise_s = design.rise_s(pins.tia_rf, pins.tia_cf)
-        exposure = expose(history, rise_s, design.wake_us / 1e6, design.cold_wake_us / 1e6)
-        slot = cycle // SLOT_CYCLES
-        if (exposure.primary or exposure.red) and self.lit_slots[-1:] != array("I", [slot]):
-            self.lit_slots.append(slot)
+        current, offset, tia_rf, tia_cf, int_cap, ambient_dac, dac_test, offset_n = pins
+        exposure, cycles, noise_gain, gain_ohm = self._path(history, tia_rf, tia_cf, int_cap)
+        _, amplifier, photodiode, primary, red, lit_cycles = exposure
+        slot, lit_slots = cycle // SLOT_CYCLES, self.lit_slots
+        if (primary or red) and not (lit_slots and lit_slots[-1] == slot):
+            lit_slots.append(slot)
+        self.energies[cycle // HOP_CYCLES] += current * lit_cycles / self._pulse_charge
+        self._led_pulses += lit_cycles > 0
 
-        charge_share = pins.led_current * exposure.lit_cycles / self._pulse_charge
-        self.energies[cycle // HOP_CYCLES] += charge_share
-        self._led_pulses += bool(exposure.lit_cycles)
-
-        time_s = cycle / CLOCK_HZ
-        drive = pins.led_current / NOMINAL_LED_CODE
-        shares = (exposure.primary * drive, exposure.red * drive, exposure.photodiode)
-        flicker = self._scene.flicker_at(time_s) * exposure.photodiode
-
-        def charge(lights: tuple[Waveform | None, ...]) -> float:
-            return sum(
-                s * light.at(time_s) for s, light in zip(shares, lights, strict=True) if s and light
-            )
-
-        cycles = max(exposure.cycles, 1)
-        dc_code, total = 0, charge(self._lights) + flicker
+        time_s, drive = cycle / CLOCK_HZ, current / NOMINAL_LED_CODE
+        shares = (primary * drive, red * drive, photodiode)
+        flicker = self._scene.flicker_at(time_s) * photodiode
+        dc_code, total = 0, _charge(self._lights, shares, time_s) + flicker
         level_na = total / cycles
         if design.dc_step_na:
             dc_code = min(max(round(level_na / design.dc_step_na), 0), (1 << widths.ADC) - 1)
-            flicker -= self._scene.flicker_na / 2 * exposure.photodiode
-            total = charge(self._pulses) + flicker
-        if pins.dac_test:
-            total = ((1 << pins.dac_test - 1) - 0.4) * design.dac_step_na * exposure.amplifier
-        p_na = self._p_na[pins.offset_dac % len(self._p_na)]
-        self.imbalance_na = p_na - self._n_na[pins.offset_dac_n] if design.differential else 0
-        cancelled_na = p_na - self.imbalance_na / 2 + pins.ambient_dac * design.ambient_step_na
-        total -= cancelled_na * exposure.amplifier
-        noise_na = design.noise_na(level_na) * math.sqrt(exposure.cycles)
-        total += noise_na * gaussian(self._seed, cycle)
+            flicker -= self._scene.flicker_na / 2 * photodiode
+            total = _charge(self._pulses, shares, time_s) + flicker
+        if dac_test:
+            total = ((1 << dac_test - 1) - 0.4) * design.dac_step_na * amplifier
+        p_na = self._p_na[offset % len(self._p_na)]
+        self.imbalance_na = p_na - self._n_na[offset_n] if design.differential else 0
+        total -= (p_na - self.imbalance_na / 2 + ambient_dac * design.ambient_step_na) * amplifier
+        total += design.noise_na(level_na) * noise_gain * gaussian(self._seed, cycle)
 
-        volts = total / cycles * 1e-9 * design.gain_ohm(pins.tia_rf << 3 | pins.int_cap, cycles)
-        codes = 1 << design.adc_bits
-        code = min(max(math.floor((volts / design.adc_span_v + 0.5) * codes), 0), codes - 1)
+        volts, codes = total / cycles * 1e-9 * gain_ohm, 1 << design.adc_bits
+        code = math.floor((volts / design.adc_span_v + 0.5) * codes)
+        code = 0 if code < 0 else code if code < codes else codes - 1
         return wired(code, design.adc_bits), dc_code

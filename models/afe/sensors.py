@@ -65,6 +65,8 @@ class Sensors:
 
     def acceleration(self, cycle: int) -> list[int]:
         """Three signed codes; an axis that the scene lacks reads 0."""
-        limit = 1 << widths.ACCEL - 1
-        codes = [round(axis.at(cycle / CLOCK_HZ) * widths.ACCEL_PER_G) for axis in self._axes]
-        return [min(max(code, -limit), limit - 1) for code in codes] + [0] * (3 - len(codes))
+        codes, limit = [0, 0, 0], 1 << widths.ACCEL - 1
+        for number, axis in enumerate(self._axes):
+            code = round(axis.at(cycle / CLOCK_HZ) * widths.ACCEL_PER_G)
+            codes[number] = -limit if code < -limit else code if code < limit else limit - 1
+        return codes

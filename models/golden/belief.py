@@ -7,9 +7,9 @@ from sparsebeat.spec import tracking
 from sparsebeat.spec.rates import BINS
 
 
-def _either(first: Integers, second: Integers | int) -> Integers:
-    """Close to the logarithm of the sum of two beliefs."""
-    return np.maximum(np.maximum(first, second), (first + second >> 1) + tracking.SOFT_MAXIMUM)
+def _add_path(scores: Integers, path: Integers | int) -> None:
+    """Sets each score close to the logarithm of the sum of both beliefs."""
+    np.maximum(np.maximum(scores, path), (scores + path >> 1) + tracking.SOFT_MAXIMUM, out=scores)
 
 
 class Belief:
@@ -20,12 +20,13 @@ class Belief:
 
     def spread(self, rises: Integers, falls: Integers) -> None:
         """Lets the rate move, at the prices that the network gives."""
-        before = self._scores
-        carried = _either(before, -tracking.JUMP_COST - int(rises[-1]))
-        for move in range(1, len(falls) + 1):
+        before, ups, downs = self._scores, rises.tolist(), falls.tolist()
+        carried = before.copy()
+        _add_path(carried, -tracking.JUMP_COST - ups[-1])
+        for move in range(1, len(downs) + 1):
             cost = tracking.MOVE_COST * move**2
-            carried[move:] = _either(carried[move:], before[:-move] - cost - rises[move - 1])
-            carried[:-move] = _either(carried[:-move], before[move:] - cost - falls[move - 1])
+            _add_path(carried[move:], before[:-move] - (cost + ups[move - 1]))
+            _add_path(carried[:-move], before[move:] - (cost + downs[move - 1]))
         self._scores = carried
 
     def weigh(self, evidence: Integers) -> None:

@@ -64,19 +64,18 @@ class Combiner:
             elif level < 0:
                 self.ambient_dac = max(self.ambient_dac - 1, 0)
 
-        saturated = any(reading.saturated for reading in readings)
+        saturated = any_dark = False
+        for reading in readings:
+            saturated |= reading.saturated
         lights = []
-        for phase, darkness in zip(self._lit, dark_below[: len(self._lit)], strict=True):
-            reading = readings[phase]
-            net_level = saturate(reading.level - level * self._subtracts, widths.WIDE)
+        for number, phase in enumerate(self._lit):
+            reading, darkness = readings[phase], dark_below[number]
+            net_value, net_level = reading.value, reading.level
+            if self._subtracts and self._unlit:
+                ambient = value + bend + (tilt if phase >= 2 else -tilt)
+                net_value = saturate(net_value - ambient, widths.WIDE)
+                net_level = saturate(net_level - level, widths.WIDE)
             dark = not saturated and darkness is not None and net_level < darkness
-            ambient = value + bend + (tilt if phase >= 2 else -tilt)
-            net_value = saturate(reading.value - ambient * self._subtracts, widths.WIDE)
+            any_dark |= dark
             lights.append(Light(net_value, net_level, reading.bright, dark, reading.shifting))
-        return Sample(
-            lights,
-            value,
-            readings[self._lit[0]].code,
-            saturated,
-            any(light.dark for light in lights),
-        )
+        return Sample(lights, value, readings[self._lit[0]].code, saturated, any_dark)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.models.golden.arithmetic import Integers
+from sparsebeat.models.golden.arithmetic import Integers, clipped
 from sparsebeat.models.golden.dma import Bank
 from sparsebeat.models.golden.lane import Lane, high_pass, scaled
 from sparsebeat.models.golden.mixer import Mixer
@@ -88,7 +88,7 @@ class Conditioner:
         """This hop's, and its step. A bank tells the brightness of the hop after it."""
         before, now = self._brightnesses or [np.asarray(bank.brightness)] * 2
         self._brightnesses = [now, np.asarray(bank.brightness)]
-        return now, np.clip(now - before, -tracking.LARGEST_STEP, tracking.LARGEST_STEP)
+        return now, clipped(now - before, -tracking.LARGEST_STEP, tracking.LARGEST_STEP)
 
     def _remove_gravity(self, bank: Bank, axis: int) -> Integers:
         self._baselines = self._baselines or [16 * value for value in bank.acceleration[0]]

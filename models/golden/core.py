@@ -2,8 +2,9 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 from sparsebeat.models.afe.sensors import Sensors
 from sparsebeat.models.golden import peak, spectrum
@@ -19,6 +20,7 @@ from sparsebeat.models.golden.prominence import Prominence
 from sparsebeat.models.golden.qrs import QrsDetector
 from sparsebeat.models.golden.settings import resolve
 from sparsebeat.models.golden.tracker import Tracker
+from sparsebeat.models.golden.window import Window
 from sparsebeat.spec import beats, light, rates, servo, widths
 from sparsebeat.spec.codes import Channel, Mode, Ratio, Reason, Source
 from sparsebeat.spec.patterns import PATTERNS, Slots, slots_of
@@ -28,6 +30,12 @@ from sparsebeat.spec.weights import Weights, shipped
 
 _JOINTS = frozenset((0, *range(rates.HOP_SLOTS)[-light.WALK_SLOTS :]))
 """The slots of a hop in which the LEDs may change without a sample."""
+
+
+@cache
+def _sampled_or_joints(pattern: frozenset[int], half: int) -> list[int]:
+    sampled = {slot % rates.HOP_SLOTS for slot in pattern if slot // rates.HOP_SLOTS == half}
+    return sorted(sampled | _JOINTS)
 
 
 @dataclass
@@ -41,6 +49,8 @@ class Output:
     led_pulses: int = 0
     led_energy: float = math.nan
     """In nominal pulses. The front end's model counts it."""
+    window: Window | None = field(default=None, compare=False, repr=False)
+    """What the model's tracker saw. The host cannot read it."""
 
 
 class GoldenCore:
@@ -91,8 +101,8 @@ class GoldenCore:
         self._adopted = self._tracker.advice
         self.acquisition.lead, self._next_lead = self._next_lead, self._advised_lead
 
-        for slot in range(first, first + slots):
-            self._slot(slot, output)
+        for slot in self._busy_slots(slots):
+            self._slot(first + slot, output)
         if slots == rates.HOP_SLOTS:
             valid = self._optical_hr > 0
             self._finish(output)
@@ -103,6 +113,14 @@ class GoldenCore:
                 output.led_pulses = external.pulses[self._stamp]
         self._stamp += 1
         return output
+
+    def _busy_slots(self, count: int) -> Iterable[int]:
+        """Returns those of the hop's first slots in which anything happens."""
+        settings = self._settings
+        each_counts = settings.ecg or settings.voltage or settings.log or self._times_beats
+        if each_counts or self.acquisition.duty.resting or count < rates.HOP_SLOTS:
+            return range(count)
+        return _sampled_or_joints(self._patterns[self._bank.ratio], self._stamp % 2)
 
     def _ratio(self) -> Ratio:
         settings, advice = self._settings, self._adopted
@@ -126,8 +144,8 @@ class GoldenCore:
         if wanted and settings.source != Source.NONE:
             sample, stepped = self.acquisition.take(slot, self._bank)
             output.led_pulses += 1 + settings.red
-            for phase, reading in enumerate(self.acquisition.readings):
-                if logged or not settings.log:
+            if settings.raw and (logged or not settings.log):
+                for phase, reading in enumerate(self.acquisition.readings):
                     self._raw(output, phase, slot, reading.value)
         if sample or resting or slot % rates.HOP_SLOTS in _JOINTS:
             acquisition.steer(slot, self._bank, sample, self._adopted.brightness)
@@ -178,7 +196,7 @@ class GoldenCore:
             estimate = Estimate(hr, *self._prominence.decide(output.spectrum, bank))
         elif settings.mode == Mode.TRACKED:
             estimate = self._tracker.update(bank)
-            self._advised_lead = self._tracker.lead
+            self._advised_lead, output.window = self._tracker.lead, self._tracker.window
             self._spectrum = (
                 self._spectrum if estimate.reason == Reason.STARTING else self._tracker.spectrum
             )

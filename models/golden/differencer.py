@@ -8,7 +8,7 @@ from sparsebeat.spec import widths
 class Differencer:
     def __init__(self, coarse: int) -> None:
         self._shift = widths.CODE - widths.ADC + coarse
-        self._group: list[Sample] = []
+        self._count, self._sums = 0, [0, 0]
         self._spoiled = False
         self._before: list[int] | None = None
 
@@ -17,17 +17,18 @@ class Differencer:
 
     def push(self, sample: Sample, stepped: bool, group_size: int) -> list[int] | None:
         """Returns each light's change once `group_size` samples have come."""
-        self._group.append(sample)
+        self._count += 1
+        for number, light in enumerate(sample.lights):
+            self._sums[number] += light.value
         if stepped:
             self.forget()
         self._spoiled |= (stepped and group_size > 1) or sample.saturated or sample.dark
-        if len(self._group) < group_size:
+        if self._count < group_size:
             return None
-        means = [
-            sum(member.lights[index].value for member in self._group) // group_size >> self._shift
-            for index in range(len(sample.lights))
-        ]
-        before = means if self._spoiled or self._before is None else self._before
+        means, changes, before = [], [], None if self._spoiled else self._before
+        for number in range(len(sample.lights)):
+            means.append(mean := self._sums[number] // group_size >> self._shift)
+            changes.append(saturate(mean - before[number], widths.BANK) if before else 0)
         self._before = None if self._spoiled else means
-        self._group, self._spoiled = [], False
-        return [saturate(now - then, widths.BANK) for now, then in zip(means, before, strict=True)]
+        self._count, self._sums, self._spoiled = 0, [0, 0], False
+        return changes

@@ -12,6 +12,7 @@ from sparsebeat.models.golden import spectrum
 from sparsebeat.models.golden.arithmetic import Integers, log16, logs16
 from sparsebeat.models.golden.conditioning import Conditioner, Hop
 from sparsebeat.models.golden.dma import Bank
+from sparsebeat.models.golden.window import Window
 from sparsebeat.spec import tracking
 from sparsebeat.spec.patterns import instants
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
@@ -49,9 +50,19 @@ class Features:
         self._describe_pulse()
         return True
 
-    @property
-    def skewed(self) -> bool:
-        return bool(abs(self.hops[-1].skew) > self.sample_count * tracking.SKEWED >> 8)
+    def window(self) -> Window:
+        """Returns the newest window of a single recording."""
+        banks = [hop.bank for hop in self.hops]
+        return Window(
+            full=len(banks) == SPAN_HOPS,
+            values={name: v if v.ndim else int(v) for name, v in self.values.items()},
+            spectrum=self.spectrum,
+            sample_count=self.sample_count,
+            skewed=bool(abs(self.hops[-1].skew) > self.sample_count * tracking.SKEWED >> 8),
+            votes=sum(bank.votes for bank in banks),
+            dark=any(bank.dark for bank in banks),
+            saturated=any(bank.saturated for bank in banks),
+        )
 
     def powers(self, hops: Sequence[Integers]) -> Integers:
         """The spectrum of one channel of the window."""
@@ -69,14 +80,6 @@ class Features:
         )
         values = np.concatenate([np.zeros(absent, int), *(hop.lanes[lane] for hop in self.hops)])
         return spectrum.tracked_terms(ratios, first, values, newest.own)
-
-    def centroid(self, centre: int) -> int:
-        """Of the power around a bin, in 1/256 bin. Unlike a peak, it weighs the window evenly."""
-        first = max(centre - tracking.CENTROID_REACH, 0)
-        near = self.values["power"][first : centre + tracking.CENTROID_REACH + 1]
-        end = first + len(near)
-        moment = int(np.cumsum(near).sum()) + end - centre
-        return (end - centre << 8) - (moment << 8) // (int(near.sum()) + 1)
 
     def _describe_hop(self, hop: Hop) -> None:
         amplitude, motion_amplitude = logs16(hop.magnitude), logs16(hop.motion_amplitude)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsebeat.models.golden.arithmetic import Integers, clamp
+from sparsebeat.models.golden.arithmetic import Integers, clamp, clipped
 from sparsebeat.models.golden.canceller import Canceller
 from sparsebeat.spec import tracking, widths
 
@@ -30,19 +30,20 @@ class Conditioned(NamedTuple):
 
 
 def _magnitude(samples: Integers) -> Integers:
-    mean = np.abs(samples).sum(axis=0) // len(samples)
-    return np.asarray(np.maximum(mean, tracking.MAGNITUDE_FLOOR))
+    mean: Integers = np.abs(samples).sum(axis=0) // len(samples)
+    return np.maximum(mean, tracking.MAGNITUDE_FLOOR)
 
 
 def scaled(samples: Integers, magnitude: Integers, shift: int, limit: int) -> Integers:
     gain = (1 << tracking.MAGNITUDE_SHIFT) // magnitude
-    return np.asarray(np.clip(samples * gain >> 12 + shift, -limit, limit))
+    return clipped(samples * gain >> 12 + shift, -limit, limit)
 
 
 def high_pass(changes: Sequence[int], leak: int, output: Any) -> Integers:
     """Sums sample differences with a leak. `output` is the last one of the hop before."""
-    outputs = []
-    held: Any = np.clip if np.ndim(changes[0]) else clamp
+    outputs, single = [], np.ndim(changes[0]) == 0
+    held: Any = clamp if single else clipped
+    output = int(output) if single else output
     for change in changes:
         total = held(output + 16 * change, -_FACTOR_LIMIT, _FACTOR_LIMIT - 1)
         outputs.append(output := total * leak >> 8)

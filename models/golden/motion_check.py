@@ -1,6 +1,6 @@
 """The motion check without an accelerometer, where motion shows only as a larger PPG signal."""
 
-from sparsebeat.models.golden.features import Features
+from sparsebeat.models.golden.window import Window
 from sparsebeat.spec import tracking
 
 
@@ -14,10 +14,9 @@ class MotionCheck:
         self._excess = self._trusted_hr = 0
         self._grown = self._jumped = False
 
-    def follow(self, features: Features) -> None:
-        if len(features.hops) > 1:
-            self._excess += int(features.values["fast_change"]) << 3
-        self._grown = self._excess > tracking.GROWTH_LIMIT and not features.values["axes"]
+    def follow(self, window: Window) -> None:
+        self._excess += window.values["fast_change"] << 3
+        self._grown = self._excess > tracking.GROWTH_LIMIT and not window.values["axes"]
         self._excess -= 1 if self._grown else self._excess >> 4
 
     def doubts(self, hr: int, odds: int, jumped: bool, skewed: bool) -> bool:

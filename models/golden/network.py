@@ -3,18 +3,30 @@
 from collections.abc import Sequence
 from functools import cache
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsebeat.models.golden.arithmetic import Integers
+from sparsebeat.models.scene import Floats
 from sparsebeat.spec import network
-from sparsebeat.spec.network import Layer, Net, Scope, Tap
+from sparsebeat.spec.network import Net, Scope, Tap
 from sparsebeat.spec.rates import BINS
 from sparsebeat.spec.weights import Rows
 
 _LIMIT = 1 << network.ACTIVATION_BITS - 1
+_HIGHEST = np.asarray(_LIMIT - 1.0)
 _ZERO, _BIAS = range(2)
+
+
+class _Step(NamedTuple):
+    """One layer, ready to run."""
+
+    factors: Floats
+    inputs: Integers
+    lowest: Floats
+    outputs: Floats
 
 
 @cache
@@ -42,29 +54,31 @@ def _inputs(net: Net, number: int) -> Integers:
 
 
 class Network:
-    """`network[name]` is a group's channels, one after the other."""
+    """`network[name]` is a group's channels, one after the other.
+
+    The values lie in floats, which hold every sum exactly and multiply much faster.
+    """
 
     def __init__(self, net: Net, weights: Sequence[Rows]) -> None:
-        self._net, self._spans = net, _spans(net)
-        self._weights = [np.array(rows) for rows in weights]
-        self._values = np.zeros(max(span.stop for span in self._spans.values()), dtype=np.int64)
+        self._spans = _spans(net)
+        self._values = np.zeros(max(span.stop for span in self._spans.values()))
         self._values[_BIAS] = network.BIAS_INPUT
+        self._steps: dict[Scope, list[_Step]] = {scope: [] for scope in Scope}
+        for number, (layer, rows) in enumerate(zip(net.layers, weights, strict=True)):
+            factors = np.array(rows) / (1 << network.WEIGHT_SHIFT)
+            lowest = np.asarray(0.0 if layer.rectified else -_LIMIT, float)
+            outputs = self._values[self._spans[layer.name]]
+            self._steps[layer.scope].append(_Step(factors, _inputs(net, number), lowest, outputs))
 
     def __getitem__(self, group: str) -> Integers:
-        return self._values[self._spans[group]]
+        return self._values[self._spans[group]].astype(np.int64)
 
     def __setitem__(self, group: str, values: ArrayLike) -> None:
-        self[group][:] = values
+        self._values[self._spans[group]] = values
 
     def run(self, scope: Scope, tracked_bin: int = 0) -> None:
         """Computes the layers of one scope, in order."""
         bins = slice(None) if scope == Scope.EVERY_BIN else tracked_bin
-        for number, layer in enumerate(self._net.layers):
-            if layer.scope == scope:
-                sums = self._weights[number] @ self._values[_inputs(self._net, number)[:, bins]]
-                self[layer.name] = _activated(layer, sums.ravel())
-
-
-def _activated(layer: Layer, sums: Integers) -> Integers:
-    lowest = 0 if layer.rectified else -_LIMIT
-    return np.asarray(np.minimum(np.maximum(sums >> network.WEIGHT_SHIFT, lowest), _LIMIT - 1))
+        for factors, inputs, lowest, outputs in self._steps[scope]:
+            sums = np.floor(factors.dot(self._values[inputs[:, bins]])).ravel()
+            np.minimum(np.maximum(sums, lowest), _HIGHEST, out=outputs)

@@ -1,7 +1,7 @@
 """The signal-quality check: has the PPG signal itself shown a pulse at this rate?"""
 
 from sparsebeat.models.golden.arithmetic import Integers, clamp
-from sparsebeat.models.golden.features import Features
+from sparsebeat.models.golden.window import Window
 from sparsebeat.spec import tracking
 from sparsebeat.spec.network import source_bin
 from sparsebeat.spec.rates import BINS
@@ -37,12 +37,12 @@ class QualityCheck:
         self.evidence = self.turns = 0
         self._explained = False
 
-    def examine(self, features: Features, hr: int, jumped: bool, moving: bool) -> None:
-        accel_spectrum, motion = features.values["accel_spectrum"], int(features.values["motion"])
+    def examine(self, window: Window, hr: int, jumped: bool, moving: bool) -> None:
+        accel_spectrum, motion = window.values["accel_spectrum"], window.values["motion"]
         cover = max(motion - tracking.COVER_DEPTH, tracking.LEAST_COVER)
         teeth = map(nearest_bin, range(hr, tracking.CEILING_HR + 1, hr))
-        comb = sum(_prominence(features.spectrum, k) for k in teeth if accel_spectrum[k] <= cover)
-        strength = max(comb, 0) // (features.sample_count << 3)
+        comb = sum(_prominence(window.spectrum, k) for k in teeth if accel_spectrum[k] <= cover)
+        strength = max(comb, 0) // (window.sample_count << 3)
 
         self.turns = min(self.turns + 1, 3)
         self.evidence, index = self.evidence * (not jumped), nearest_bin(hr)
@@ -53,12 +53,12 @@ class QualityCheck:
         else:
             threshold = max(
                 tracking.THRESHOLD,
-                0 if moving else features.sample_count * tracking.STILL_THRESHOLD >> 8,
+                0 if moving else window.sample_count * tracking.STILL_THRESHOLD >> 8,
             )
             gain = min(strength, tracking.LARGEST_STRENGTH) - threshold
         self.evidence = clamp(self.evidence + gain, 0, tracking.LARGEST_EVIDENCE)
-        if hr < tracking.SLOW_HR and features.skewed:
-            self.evidence *= not _is_no_slow_pulse(features.spectrum, index)
+        if hr < tracking.SLOW_HR and window.skewed:
+            self.evidence *= not _is_no_slow_pulse(window.spectrum, index)
 
     def _is_explained(self, accel_spectrum: Integers, motion: int, index: int, cover: int) -> bool:
         """By an axis at this rate or at a relative of it, or by one whose turn is yet to come."""

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from sparsebeat.models.golden.arithmetic import Integers
+from sparsebeat.models.golden.arithmetic import Integers, clipped
 from sparsebeat.models.golden.coefficients import coefficients
 from sparsebeat.models.scene import Floats
 from sparsebeat.spec import breathing, tables, widths
@@ -17,7 +17,7 @@ _TERM_LIMIT = 1 << widths.TERM - 1
 
 
 def _terms(sums: Integers, shift: int) -> Integers:
-    return np.asarray(np.clip(sums >> shift, -_TERM_LIMIT, _TERM_LIMIT - 1))
+    return clipped(sums >> shift, -_TERM_LIMIT, _TERM_LIMIT - 1)
 
 
 def _powers(parts: Integers) -> Integers:

@@ -105,14 +105,14 @@ def test_a_slow_cadence_that_drops_out_of_the_accelerometer_for_a_hop_gives_no_e
 def decisions(odds):
     """For these odds, on a clean signal of 90 bpm."""
     features, found = Features(), []
-    validity, given = Validity(features), iter(odds)
+    validity, given = Validity(), iter(odds)
     for stamp in range(len(odds) + 3):
         time_s = 2 * stamp + np.array(instants(Ratio.CR10, stamp % 2)) / 128
         changes = [[round(30 * np.sin(3 * np.pi * each))] for each in time_s]
         full = features.update(Bank(Ratio.CR10, stamp, changes=changes))
-        validity.follow()
+        validity.follow(window := features.window())
         if full:
-            found.append(validity.decide(90 * 16, next(given))[0])
+            found.append(validity.decide(window, 90 * 16, next(given))[0])
     return found
 
 

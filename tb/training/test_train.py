@@ -86,7 +86,7 @@ def test_the_network_that_is_trained_equals_the_golden_one(weights, monkeypatch)
     from sparsebeat.training import network
 
     decided = []
-    monkeypatch.setattr(Validity, "decide", lambda _, *both: decided.append(both) or (0, 0))
+    monkeypatch.setattr(Validity, "decide", lambda *words: decided.append(words[2:]) or (0, 0))
     features, hops = Features(), []
     trackers = [Tracker(Settings(), weights) for _ in range(8)]
     for bank in banks(len(trackers)):
