@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import resources
 
 from systemrdl.compiler import RDLCompiler
@@ -35,14 +36,21 @@ class Register:
     """Only the host changes it, and it reads back."""
     needs: frozenset[str]
 
+    @cached_property
+    def _places(self) -> list[tuple[str, int, int, int]]:
+        return [(field.name, field.lsb, field.mask, field.reset) for field in self.fields]
+
     def pack(self, **values: int) -> int:
         """The word with these fields, and the reset value in the others."""
-        if unknown := values.keys() - {field.name for field in self.fields}:
-            raise KeyError(f"{self.name} has no field {min(unknown)}")
-        return sum((values.get(f.name, f.reset) & f.mask) << f.lsb for f in self.fields)
+        word = 0
+        for name, lsb, mask, reset in self._places:
+            word |= (values.pop(name, reset) & mask) << lsb
+        if values:
+            raise KeyError(f"{self.name} has no field {min(values)}")
+        return word
 
     def unpack(self, word: int) -> dict[str, int]:
-        return {field.name: word >> field.lsb & field.mask for field in self.fields}
+        return {name: word >> lsb & mask for name, lsb, mask, _ in self._places}
 
 
 def _compile() -> AddrmapNode:

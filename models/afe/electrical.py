@@ -36,7 +36,7 @@ class ElectricalFrontEnd:
 
     def _input_mv(self, time_s: float) -> float:
         scene = self._scene
-        heart_mv = scene.ecg_mv.at(max(time_s, 0)) if scene.ecg_mv else math.nan
+        heart_mv = scene.ecg_mv.at(time_s) if scene.ecg_mv else math.nan
         if math.isnan(heart_mv):
             return _FLOATING_MV * gaussian(self._seed, round(time_s * CLOCK_HZ) ^ 1 << 40)
         hum_mv = scene.hum_mv * math.sin(2 * math.pi * scene.hum_hz * time_s) if scene.hum_mv else 0

@@ -13,6 +13,7 @@ from sparsebeat.spec import widths
 from sparsebeat.spec.rates import CLOCK_HZ, LED_LIMIT_CYCLES, SLOT_HZ
 from sparsebeat.spec.settings import Settings
 
+_ROOT_BANDWIDTH = math.sqrt(SLOT_HZ / 2)
 _SHOT_NA = 1.602e-19 * 1e9 * CLOCK_HZ
 """The variance of a current's mean over one cycle, in nA², for each nA of it."""
 
@@ -174,7 +175,7 @@ class FrontEnd:
 
     def noise_na(self, light_na: Any = 0.0) -> Any:
         """Of one cycle of integration, with the shot noise of so much light. Takes arrays too."""
-        own_na = self.noise_pa_per_root_hz * math.sqrt(SLOT_HZ / 2) / 1000
+        own_na = self.noise_pa_per_root_hz * _ROOT_BANDWIDTH / 1000
         return (own_na**2 + _SHOT_NA * abs(light_na)) ** 0.5
 
     @property

@@ -32,7 +32,13 @@ class Acquisition:
         self.lead = 0
         """The photodiode that the tracker prefers."""
         self._leds = [LedServo(settings, led) for led in settings.series("led", 1 + settings.red)]
-        wired = sensors.parts if settings.source == Source.ADC else None
+        self._follow_leds()
+        self._is_classic, self._is_tracked = (
+            settings.mode == Mode.CLASSIC,
+            settings.mode == Mode.TRACKED,
+        )
+        self._from_adc = settings.source == Source.ADC
+        wired = sensors.parts if self._from_adc else None
         self.controller = SensorController(settings, wired, self._currents) if wired else None
         self.duty, self._off, self._stale_frame = Duty(settings), False, False
         self._free_running = bool(sensors.parts and not sensors.parts.table.triggered)
@@ -41,9 +47,9 @@ class Acquisition:
         self.acceleration = [0, 0, 0]
         """Both of the latest sampled slot."""
 
-    @property
-    def _currents(self) -> list[int]:
-        return [led.current for led in self._leds]
+    def _follow_leds(self) -> None:
+        self._currents = [led.current for led in self._leds]
+        self._darkness: Sequence[int | None] = [led.dark_below for led in self._leds]
 
     def _read(self, slot: int) -> list[list[Reading]]:
         """The readings of each photodiode. The stream port and the host feed only the first."""
@@ -57,23 +63,30 @@ class Acquisition:
             self.acceleration = controller.acceleration(origin)
         elif settings.accel:
             self.acceleration = self._sensors.acceleration(origin + FIRST_CYCLE)
-        if settings.source != Source.ADC:
+        if not self._from_adc:
             return [[fed(self._sensors.digital(slot))]]
         if controller:
             return controller.readings(origin)
-        return [each.convert(origin, self._currents) for each in self._photodiodes]
+        readings = []
+        for photodiode in self._photodiodes:
+            readings.append(photodiode.convert(origin, self._currents))
+        return readings
 
     def steer(self, slot: int, bank: Bank, sample: Sample | None, wanted: int) -> None:
         """At a slot's commit. `sample` is what `take` gave, and `wanted` the tracker's advice."""
-        duty, before, was_off = self.duty, self._currents, self._off
-        wanted = max(wanted, light.NOMINAL * duty.drowsy)
-        wanted *= slot % HOP_SLOTS >= HOP_SLOTS - light.WALK_SLOTS and not duty.resting
+        duty, before, darkness, was_off = self.duty, self._currents, self._darkness, self._off
+        walks = slot % HOP_SLOTS >= HOP_SLOTS - light.WALK_SLOTS and not duty.resting
+        wanted = max(wanted, light.NOMINAL * duty.drowsy) if walks else 0
         seen = None if self._stale else sample
         for index, led in enumerate(self._leds):
             if duty.asleep:
                 led.go_home()
-            elif seen or wanted:
-                led.update(seen and seen.lights[index], bool(seen and seen.saturated), wanted)
+            elif seen:
+                led.update(seen.lights[index], seen.saturated, wanted)
+            elif wanted:
+                led.update(None, False, wanted)
+            if led.current != before[index] or led.dark_below != darkness[index]:
+                self._follow_leds()
         bank.brightness = self._leds[0].brightness
         if self._free_running:
             self._off = duty.resting and not duty.is_lit(slot, bank.stamp)
@@ -100,16 +113,14 @@ class Acquisition:
         settings = self._settings
         readings = self._read(slot)
         self.readings, stale = readings[0], self._stale
-        darkness = [None if stale else led.dark_below for led in self._leds]
-        samples = [
-            photodiode.combiner.combine(own, darkness)
-            for photodiode, own in zip(self._photodiodes, readings, strict=False)
-        ]
+        darkness, samples = (None, None) if stale else self._darkness, []
+        for number, own in enumerate(readings):
+            samples.append(self._photodiodes[number].combiner.combine(own, darkness))
         sample, shown = samples[0], 0
-        if len(samples) > 1 and settings.mode == Mode.TRACKED:
+        if len(samples) > 1 and self._is_tracked:
             shown = selected(samples, self.lead)
             sample = samples[shown]._replace(lights=samples[shown].lights[:1] + sample.lights[1:])
-        stepped = stale or any(led.stepped for led in self._leds)
+        stepped = stale or self._leds[0].stepped or self._leds[-1].stepped
         if settings.sleep:
             self.duty.watch(sample, stepped)
         if self.duty.resting:
@@ -117,9 +128,9 @@ class Acquisition:
 
         bank.clipped += sample.saturated
         bank.dark |= sample.dark
-        if settings.mode == Mode.CLASSIC:
+        if self._is_classic:
             bank.codes.append(sample.code)
-        elif settings.mode == Mode.TRACKED:
+        elif self._is_tracked:
             self._store(slot, bank, samples, shown, stepped)
         return sample, stepped
 
@@ -130,24 +141,23 @@ class Acquisition:
         settings, ambient = self._settings, samples[shown].ambient
         group = DECIMATION if bank.ratio == Ratio.CR1 else 1
         shift = widths.CODE - widths.ADC + settings.coarse
-        differences = [
-            difference
-            for photodiode, sample in zip(self._photodiodes, samples, strict=False)
-            if (difference := photodiode.differencer.push(sample, stepped, group))
-        ]
+        differences = []
+        for number, sample in enumerate(samples):
+            if difference := self._photodiodes[number].differencer.push(sample, stepped, group):
+                differences.append(difference)
         if differences:
             change = differences[shown][0]
             bank.changes.append([change, *differences[0][1:]])
             if len(self._photodiodes) > 1:
                 unfed = [0] * (len(self._photodiodes) - len(differences))
                 bank.photodiodes.append([difference[0] for difference in differences] + unfed)
-            if slot >= HOP_SLOTS:
+            if slot >= HOP_SLOTS and ambient != self._difference_ambient:
                 bank.votes += vote(change, ambient - self._difference_ambient >> shift)
             self._difference_ambient = ambient
             if settings.accel:
                 bank.acceleration.append(self.acceleration)
         if settings.red:
-            bank.levels = tuple(each.level for each in samples[0].lights)
+            bank.levels = samples[0].lights[0].level, samples[0].lights[1].level
             moved = abs(ambient - self._ambient) >> shift
             bank.ambient_change = min(bank.ambient_change + moved * (slot >= HOP_SLOTS), 0xFFFF)
             self._ambient = ambient

@@ -18,7 +18,7 @@ _TAPS = 3 * tracking.CANCEL_DELAYS
 
 
 def _sum(values: Integers) -> int:
-    return sum(values.tolist())  # type: ignore[no-any-return]
+    return sum(values.tolist())
 
 
 class Canceller:

@@ -31,11 +31,11 @@ class EcgSampler:
 
     def tick(self, tick: int) -> EcgSample | None:
         settings, origin = self._settings, tick * TICK_CYCLES
-        levels = (level >> servo.SLOPE_FRACTION for level in self._levels)
-        steep = any(slopes := self._front_end.slopes(origin + 1, *levels))
+        (rise, fall), fraction = self._levels, servo.SLOPE_FRACTION
+        rising, falling = self._front_end.slopes(origin + 1, rise >> fraction, fall >> fraction)
         if settings.follow:
-            self._levels = list(map(_followed, self._levels, slopes))
-        self._steep_ticks = self._steep_ticks + 1 if steep else 0
+            self._levels = [_followed(rise, rising), _followed(fall, falling)]
+        self._steep_ticks = self._steep_ticks + 1 if rising or falling else 0
         if self._steep_ticks > settings.attack:
             self._fast_ticks = settings.linger + 1
         fast, self._fast_ticks = self._fast_ticks > 0, max(self._fast_ticks - 1, 0)

@@ -14,21 +14,23 @@ class LedServo:
         self._settings, self._limit = settings, settings.led_limit or 255
         self.current = self._initial = min(initial, self._limit)
         self.brightness, self.stepped = control.NOMINAL, True
-        self._streak = self._doublings = 0
+        self._streak = 0
+        self._set_doublings(0)
 
-    @property
-    def dark_below(self) -> int:
-        doublings = clamp(self._doublings, *servo.DARK_DOUBLINGS)
-        return self._settings.dark_level << servo.LEVEL_SHIFT + doublings
+    def _set_doublings(self, count: int) -> None:
+        self._doublings, shift = count, servo.LEVEL_SHIFT + clamp(count, *servo.DARK_DOUBLINGS)
+        self.dark_below = self._settings.dark_level << shift
 
     def go_home(self) -> None:
         self.stepped |= self.current != self._initial
-        self.current, self._doublings, self.brightness = self._initial, 0, control.NOMINAL
+        self.current, self.brightness = self._initial, control.NOMINAL
+        self._set_doublings(0)
 
     def _move(self, step: int) -> bool:
         if not (0 < self.current < self._limit if step > 0 else self.current > 1):
             return False
-        self._doublings, self.stepped = self._doublings + step, True
+        self.stepped = True
+        self._set_doublings(self._doublings + step)
         moved = min(2 * self.current, self._limit) if step > 0 else self.current // 2
         self.current = moved if self._doublings else self._initial
         return True
