@@ -65,11 +65,9 @@ bench: .venv/has-baselines .venv/has-mcu .venv/has-train ## score the recordings
 versus: .venv/ready ## how much faster does REC=path simulate than at the commit ARGS?
 	$(BIN)/python -m flows versus $(ARGS) "$$REC"
 
-weights: .venv/has-train ## train on DATA again, and rewrite the shipped and the open weights
-	$(BIN)/sparsebeat train "$$DATA" --out spec/weights.json --overwrite $(ARGS) \
-	  --sets daily gym motion paced rest rhythm theatre
+weights: .venv/has-train ## train on DATA again, and rewrite the included weights
 	$(BIN)/sparsebeat train "$$DATA" --out spec/open_weights.json --overwrite $(ARGS) \
-	  --sets alarms colours gym rest
+	  --sets alarms colours daily gym rest
 
 fpga: .venv/has-flows ## bitstreams for the iCEBreaker and the ULX3S; ARGS=icebreaker-max30102 makes one
 	$(BIN)/python -m flows fpga $(ARGS)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from sparsebeat.bench.section import table
+from sparsebeat.bench.markdown import table
 from sparsebeat.hdl.firmware import images, ports
 from sparsebeat.hdl.firmware.language.address_map import power_of_two
 from sparsebeat.hdl.firmware.language.image import Image

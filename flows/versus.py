@@ -5,19 +5,10 @@ import time
 from pathlib import Path
 
 from flows import tools
+from sparsebeat.bench.comparison.commits import check_out
 from sparsebeat.engines import toolchain
 
 _ROUNDS = 3
-
-
-def _checked_out(commit: str, out: Path) -> Path:
-    folder = tools.workspace(out, {})
-    toolchain.run(["git", "clone", "--quiet", "--no-checkout", ".", folder])
-    toolchain.run(["git", "checkout", "--quiet", "--detach", commit], folder)
-    for part in ("hdl", "models", "spec"):
-        if not (link := folder / "sparsebeat" / part).exists():
-            link.symlink_to(f"../{part}")
-    return folder
 
 
 def _seconds(tree: Path, *words: str | Path) -> float:
@@ -28,7 +19,10 @@ def _seconds(tree: Path, *words: str | Path) -> float:
 
 def compare(commit: str, recording: Path, out: Path) -> None:
     """Each compiles its core first. Then they take turns, and each one's best time counts."""
-    trees = {commit: _checked_out(commit, out), "this tree": Path.cwd()}
+    trees = {
+        commit: check_out(Path.cwd(), commit, tools.workspace(out, {})),
+        "this tree": Path.cwd(),
+    }
     for tree in trees.values():
         _seconds(tree, recording.resolve(), "--seconds", "8")
     rounds = [[_seconds(t, recording.resolve()) for t in trees.values()] for _ in range(_ROUNDS)]

@@ -24,6 +24,7 @@ _COMMANDS = (
     "score",
     "sweep",
     "bench",
+    "compare",
     "afe",
     "patterns",
 )

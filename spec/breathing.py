@@ -85,7 +85,7 @@ LAYERS = (
     Layer("poise", Scope.TRACKED_BIN, 6, True, _POISE),
     Layer("ruling", Scope.TRACKED_BIN, 2, False, _RULING),
 )
-"""Format 2 of the weights file adds this list. `ruling` has the channels of `verdict`."""
+"""`ruling` has the channels of `verdict`."""
 
 BREATHING = Net(
     LAYERS,

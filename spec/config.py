@@ -54,7 +54,7 @@ class Config:
     outside_tick: bool = False
     """With `clock_hz`: the 32.768 kHz come through the port `tick` instead."""
     weights: Weights | None = None
-    """By default the shipped ones."""
+    """By default the included ones."""
     sensor: str | None = None
     """A digital light sensor, which with an ADXL362 takes the place of the analog front end.
     With "external", the user's own driver reads any sensor and any accelerometer."""
@@ -184,7 +184,7 @@ class Config:
 
     @property
     def own_weights(self) -> bool:
-        """Its ROM holds other weights than the shipped ones."""
+        """Its ROM holds other weights than the included ones."""
         return not self.loadable and self.weights is not None and self.weights.are_own
 
     @property

@@ -186,7 +186,7 @@ LAYERS = (
     Layer("judgement", Scope.TRACKED_BIN, 8, True, _JUDGEMENT),
     Layer("verdict", Scope.TRACKED_BIN, 2, False, _VERDICT),
 )
-"""Format 1 of the weights file is this list. Changing it needs a new format, and a migration."""
+"""Stored weights find their place by the names of the layers and taps. A new tap gets a 0."""
 
 OFFSET, ODDS = range(2)
 """The channels of `verdict`: the rate less that of its bin, and the odds that it is right."""

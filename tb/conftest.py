@@ -50,6 +50,12 @@ def data():
 
 
 @pytest.fixture
+def bench_cache(tmp_path, monkeypatch):
+    """An empty cache, in place of the user's."""
+    monkeypatch.setenv("SPARSEBEAT_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture
 def compiler():
     if missing := toolchain.missing_tool():
         pytest.skip(missing)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sparsebeat.bench.section import table
+from sparsebeat.bench.markdown import table
 from sparsebeat.hdl.firmware import images, ownership, ports
 from sparsebeat.hdl.firmware.language.address_map import AddressMap, Region
 from sparsebeat.hdl.firmware.placement import NETS, PLACEMENT

@@ -1,62 +1,29 @@
-"""The data sheet. Every figure comes from a results page, or from a file that a flow recorded."""
+"""The data sheet. Every figure comes from a file that the benchmark or a flow has written."""
 
-from functools import cache
 from pathlib import Path
 
 import jinja2
 
 from flows import figures, fpga
-from sparsebeat.bench.section import table
+from sparsebeat.bench import rendering, results
+from sparsebeat.bench.markdown import rounded
 from sparsebeat.export import sg13g2
 from sparsebeat.spec import silicon
 
-_RESULTS = Path(__file__).parents[2] / "docs/results"
+RESULTS = Path(__file__).parents[2] / "docs/results"
 _SMALLEST = "--profile hr --macs 4 --sample-depth 64"
-_CONDITIONS = (
-    ("at rest, finger", "rest", "rest"),
-    ("under anaesthesia, finger", "theatre", "theatre"),
-    ("on a treadmill, wrist", "spc01-12 at 0.5 %", "spc01-12"),
-    ("walking and running, wrist", "bami1 at 0.5 %", "bami1"),
-    ("daily life, wrist", "daily in its raw counts", "daily"),
-    ("in a gym, wrist", "gym at 0.5 %", "gym"),
-)
-"""Each with its row on the page `light`, and its set."""
-
-
-@cache
-def _rows(page: str) -> list[dict[str, str]]:
-    """Of all tables on a page. The key "" has a row's first cell."""
-    rows: list[dict[str, str]] = []
-    for block in (_RESULTS / f"{page}.md").read_text(encoding="utf-8").split("\n\n"):
-        if block.startswith("|"):
-            header, _, *lines = (
-                [cell.strip() for cell in line.split("|")[1:-1]] for line in block.splitlines()
-            )
-            rows += [dict(zip(header, line, strict=True)) | {"": line[0]} for line in lines]
-    return rows
-
-
-def cell(page: str, row: str, column: str, **others: str) -> str:
-    """From the first row of that name that has the column, and these other cells."""
-    for found in _rows(page):
-        if found[""] == row and column in found and others.items() <= found.items():
-            return found[column]
-    raise LookupError(f"the results page {page} has no row {row!r} with a column {column!r}")
 
 
 def heart_rate() -> str:
     """The README has this table too."""
-    columns = ("error (bpm)", "valid (%)", "wrong among valid (%)", "LED energy")
-    rows = []
-    for title, row, name in _CONDITIONS:
-        error, valid, wrong, energy = (cell("light", row, column) for column in columns)
-        peer = cell("accuracy", "HeartPy", name)
-        if name == "daily":
-            watch = cell("accuracy", "the watch's own reading", name).split()[0]
-            peer += f"; a Galaxy Watch: {watch}"
-        rows.append((title, error, valid, wrong, f"{float(energy) / 1.28:.1f}", peer))
-    header = ("condition", *columns[:3], "LED energy (% of full-rate sampling)")
-    return table((*header, "error of HeartPy, without accelerometer or added noise"), rows)
+    return rendering.summary("heart-rate-summary", RESULTS)
+
+
+def _library(row: str, column: str) -> str:
+    """Returns a figure of `hr` on one processor."""
+    size = results.load(RESULTS, "library")["tables"]["size"]
+    found = next(each for each in size["rows"] if each[1] == row)
+    return rounded(found[size["header"].index(column)])
 
 
 def smallest_chip() -> str:
@@ -78,7 +45,8 @@ def parts() -> list[str]:
     builds = sorted(silicon.builds(), key=lambda build: build["core_mm2"])
     return [
         environment.from_string(template).render(
-            cell=cell,
+            library=_library,
+            other_outputs=rendering.summary("other-outputs-summary", RESULTS),
             heart_rate=heart_rate(),
             builds=builds,
             smallest=next(build for build in builds if build["options"] == _SMALLEST),

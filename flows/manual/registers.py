@@ -2,7 +2,7 @@
 
 from systemrdl.node import FieldNode, MemNode, RegNode
 
-from sparsebeat.bench.section import table
+from sparsebeat.bench.markdown import table
 from sparsebeat.spec.registers import RDL, REGISTERS
 
 

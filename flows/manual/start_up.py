@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from sparsebeat.bench.section import table
+from sparsebeat.bench.markdown import table
 from sparsebeat.files.front_end_file import load_front_end
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.afe.description import paper

@@ -20,7 +20,7 @@ from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.network import ACTIVATION_BITS
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 
 ANALYSIS = data.StructLayout({"narrow": 1, "bin": range(BINS)})
 _SPECTRA = (ports.ANALYSE_PULSE, ports.ANALYSE_SIDE, ports.ANALYSE_BIN, ports.ANALYSE_SERIES)
@@ -39,7 +39,7 @@ class Tracker(wiring.Component):
         self._settings, self._config, self._engine = settings, config, engine
         self._tables = network_tables(config.macs, config.breathing)
         self.network = Network(
-            self._tables, None if config.loadable else config.weights or shipped()
+            self._tables, None if config.loadable else config.weights or included()
         )
         super().__init__(
             {

@@ -13,7 +13,7 @@ from sparsebeat.hdl.firmware.language.isa import Op
 from sparsebeat.hdl.firmware.network_tables import network_tables
 from sparsebeat.hdl.layouts import ADVICE, ESTIMATE, VITALS
 from sparsebeat.spec.config import Config
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 
 FORMAT = 1
 MAGIC = int.from_bytes(b"SBI" + bytes([FORMAT]), "little")
@@ -66,5 +66,5 @@ def packed(config: Config, factors: list[int], code: list[int]) -> bytes:
 
 def image_file(config: Config) -> bytes:
     """With the build's weights, and the firmware as its source is now."""
-    factors = network_tables(config.macs, config.breathing).factors(config.weights or shipped())
+    factors = network_tables(config.macs, config.breathing).factors(config.weights or included())
     return packed(config, factors, images.in_time(images.compiled(config), config).code)

@@ -26,7 +26,7 @@ from sparsebeat.spec.codes import Channel, Mode, Ratio, Reason, Source
 from sparsebeat.spec.patterns import PATTERNS, Slots, slots_of
 from sparsebeat.spec.registers import REGISTERS
 from sparsebeat.spec.settings import Settings
-from sparsebeat.spec.weights import Weights, shipped
+from sparsebeat.spec.weights import Weights, included
 
 _JOINTS = frozenset((0, *range(rates.HOP_SLOTS)[-light.WALK_SLOTS :]))
 """The slots of a hop in which the LEDs may change without a sample."""
@@ -69,7 +69,7 @@ class GoldenCore:
         self._settings = settings = resolve(settings, sensors)
         self._sensors = sensors
         self.acquisition = Acquisition(settings, sensors, trims)
-        self._weights = weights or shipped()
+        self._weights = weights or included()
         self._spectrum, self._prominence = [0] * rates.BINS, Prominence()
         self._ecg, self._qrs = EcgSampler(settings, sensors.electrical), QrsDetector()
         self._ecg_value = self._optical_hr = self._stamp = 0

@@ -83,7 +83,7 @@ class Tracker:
         hr, odds = self._rate.track(window)
         reason, confidence = self._validity.decide(window, hr, odds)
         if self._settings.red:
-            self._oximetry(confidence >= tracking.SPO2_CONFIDENCE and not self._validity.moving)
+            self._oximetry(confidence)
         if self._steering:
             self._steering.follow(self._rate.tracked_bin, reason == Reason.NONE)
         return Estimate(hr, reason, confidence)
@@ -93,7 +93,8 @@ class Tracker:
             pairs = zip(bank.levels, hops[-1].bank.levels, strict=True)
             self._level_steps.append(any(abs(now - then) > now >> 3 for now, then in pairs))
 
-    def _oximetry(self, still: bool) -> None:
+    def _oximetry(self, confidence: int) -> None:
+        still = confidence >= tracking.SPO2_CONFIDENCE and not self._validity.moving
         features, peak = self._features, self._rate.tracked_bin
         bins = [peak] + [2 * peak + tracking.HARMONIC_OFFSET] * (peak < tracking.HARMONIC_BINS)
         spectra = (

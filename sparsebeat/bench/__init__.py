@@ -1,1 +1,1 @@
-"""Benchmarks: each section measures the core against its targets and writes one page."""
+"""The benchmark: it measures the core, stores the figures, and renders the results pages."""

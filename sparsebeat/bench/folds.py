@@ -1,108 +1,138 @@
-"""Weights that were trained without the people whom they are scored on."""
+"""Chooses weights that never saw the person whom they score.
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
-from importlib import resources
+A set that the included weights were not trained on is scored by those very weights. The others are
+scored by cross-validation, with the same recipe and the same sets.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache as cache_once
 from pathlib import Path
+from typing import Any
 
-from sparsebeat.bench.section import HEART_RATE_SETS, Section, records
-from sparsebeat.engines import toolchain
-from sparsebeat.files.weights_file import load_weights
-from sparsebeat.spec import network, tracking
-from sparsebeat.spec.weights import Weights, shipped
-from sparsebeat.study import folds
+import joblib
+
+from sparsebeat.bench import cache, scopes, sets
+from sparsebeat.bench.section import Section
+from sparsebeat.bench.sets import Sets
+from sparsebeat.recordings import beside
+from sparsebeat.simulation.workers import each
+from sparsebeat.spec.weights import Rows, Weights, included
+from sparsebeat.study.folds import by_person
 from sparsebeat.training import corpus, examples, recipe
+from sparsebeat.training.breathing import clips
+from sparsebeat.training.breathing import examples as breaths
+from sparsebeat.training.breathing import recipe as breathing
 
-FOLDS = 4
-_NEVER_TRAINED_ON = ("alarms", "colours")
-"""The shipped weights leave these folders out, and so does every fold."""
-_SAME_PEOPLE = {"bidmc09": "bidmc07", "bidmc23": "bidmc21"}
-
-
-def person(record: Path) -> str:
-    """`gym` has several records of each person, named `s2_walk` and so on. So has BIDMC."""
-    return (
-        record.stem.partition("_")[0]
-        if record.parent.name == "gym"
-        else _SAME_PEOPLE.get(record.stem, record.stem)
-    )
+FOLDS, BREATHING_FOLDS = 4, 2
+TRAINING_SETS = ("alarms", "colours", "daily", "gym", "rest")
+_TRACKER, _BREATHING = "tracker", "breathing"
+_NO_TRAINING = (
+    "**These are not left-out figures:** the included weights have seen some of these records, and "
+    "cross-validation needs the extra `train`."
+)
 
 
-def untuned(paths: Sequence[Path]) -> list[Path]:
-    """Every second record of a set: those on which no constant of beats or rhythm was chosen."""
-    return sorted(paths)[1::2]
+def training_records(data: Path, ending: str = beside.REFERENCE) -> list[Path]:
+    present = [name for name in TRAINING_SETS if (data / name).is_dir()]
+    return corpus.find(data, ending, present) if present else []
 
 
-def by_person(sets: Mapping[str, Sequence[Path]]) -> list[list[Path]]:
-    """The records that each fold leaves out: every fourth person of each set."""
-    return folds.by_person(sets.values(), person, FOLDS)
-
-
-def of_people(data: Path) -> list[list[Path]]:
-    """The same folds for every section, so that each is trained once."""
-    return by_person({name: records(data, name) for name in (*HEART_RATE_SETS, "paced", "rhythm")})
-
-
-def fingerprint(sources: Sequence[corpus.Source]) -> Iterator[str | bytes]:
-    """The recipe and its constants, the recordings, and a sample of the core's features."""
-    files = sorted(Path(str(resources.files("sparsebeat.training"))).glob("*.py"))
-    yield (recipe_text := "".join(path.read_text(encoding="utf-8") for path in files))
-    words = set(re.findall(r"[A-Z_]+", recipe_text)) | {"LAYERS"}
-    for module in (network, tracking):
-        yield repr([(name, value) for name, value in vars(module).items() if name in words])
-    for source in sources:
-        yield source.light.tobytes() + source.rates_bpm.tobytes() + source.centres_s.tobytes()
-        yield b"" if source.axes_g is None else source.axes_g.tobytes()
-    yield from (values.tobytes() for values in examples.group(sources, 0, 0).values())
-
-
-def contents(records: Sequence[Path]) -> Iterator[bytes]:
-    """Of every file of these records."""
+def left_out(records: Iterable[Path], count: int = FOLDS) -> list[list[Path]]:
+    """Returns the records that each fold leaves out. Each folder's people are dealt out in turn."""
+    folders: dict[Path, list[Path]] = {}
     for record in records:
-        yield from (path.read_bytes() for path in sorted(record.parent.glob(f"{record.stem}.*")))
+        folders.setdefault(record.parent, []).append(record)
+    return by_person(folders.values(), sets.person, count)
 
 
-def trained(data: Path, left_out: Sequence[Path], seed: int = 0) -> Weights:
-    """By the recipe of the shipped weights. They are kept in the user's cache."""
-    paths = [
-        path
-        for path in corpus.find(data)
-        if path not in left_out and path.parent.name not in _NEVER_TRAINED_ON
+def seed_of(fold: int) -> int:
+    """Each fold has a training seed of its own, and none has that of the included weights."""
+    return fold + 1
+
+
+def _loaded(kind: str, data: Path, records: Sequence[Path]) -> list[Any]:
+    if kind == _BREATHING:
+        return [clips.load(record, sets.record_name(record)) for record in records]
+    return [corpus.load(record, data) for record in records]
+
+
+def _trained(
+    kind: str, data: Path, records: Sequence[Path], seed: int, code: Mapping[str, str]
+) -> Any:
+    """Trains one network. The clips depend on the signals, and not on the code that read them."""
+    files = sets.digest_of(file for record in records for file in sets.files_of(record))
+    sources = cache_once(lambda: _loaded(kind, data, records))
+    signals = cache.kept((kind, code["reading"], files), lambda: joblib.hash(sources()))
+    clips_key = (kind, code[f"{kind} clips"], signals)
+    make: Any = breaths.group if kind == _BREATHING else examples.group
+    train: Any = breathing.train if kind == _BREATHING else recipe.train
+
+    def group(source: object, *numbers: object, **options: object) -> examples.Examples:
+        key = (clips_key, getattr(source, "name", ""), numbers, options)
+        return cache.kept(key, lambda: make(source, *numbers, **options))  # type: ignore[no-any-return]
+
+    key = (clips_key, code[f"{kind} weights"], seed)
+    return cache.kept(key, lambda: train(sources(), seed=seed, group=group))
+
+
+def _train_each(
+    kind: str, data: Path, records: Sequence[Path], groups: Mapping[int, Sequence[Path]]
+) -> list[Any]:
+    """`groups` has the records that each fold leaves out, by its number."""
+    code = {name: scopes.code_key(name) for name in ("reading", f"{kind} clips", f"{kind} weights")}
+    jobs = [
+        (kind, data, [record for record in records if record not in group], seed_of(number), code)
+        for number, group in groups.items()
     ]
-
-    def build(folder: Path) -> Path:
-        weights = recipe.train([corpus.load(path, data) for path in paths], seed=seed)
-        (folder / "weights.json").write_text(weights.dumps(), encoding="utf-8")
-        return folder / "weights.json"
-
-    one_of_each = {path.parent: path for path in paths}.values()
-    sample = fingerprint([corpus.load(path, data) for path in one_of_each])
-    key = [*sample, *contents(paths), str(seed)]
-    return load_weights(toolchain.cached("weights.json", key, build))
+    return each(_trained, jobs, "training")
 
 
-def chosen(
-    section: Section, data: Path, given: Weights | None, names: Sequence[str] = HEART_RATE_SETS
-) -> tuple[dict[str, list[Path]], dict[Path, Weights | None], str]:
-    """The sets, each record's weights, and a sentence on where those come from."""
-    sets = {name: paths for name in names if (paths := section.found(data, name))}
-    scored = [record for paths in sets.values() for record in paths]
-    if given is None and recipe.available() and len(by_person(sets)) > 1:
-        origin = (
-            f"Each person is scored by weights that were trained without them, in {FOLDS} folds, "
-            "by the recipe of the shipped weights."
+def trackers(data: Path, folds: Iterable[int] = range(FOLDS)) -> list[Weights]:
+    """Returns the weights of these folds."""
+    records = training_records(data)
+    groups = left_out(records)
+    return _train_each(_TRACKER, data, records, {number: groups[number] for number in folds})
+
+
+def breathing_folds(data: Path) -> list[tuple[list[Path], tuple[Rows, ...]]]:
+    """Returns the records that each fold of the breathing network leaves out, and its layers."""
+    records = training_records(data, beside.BREATHS)
+    if len(groups := left_out(records, BREATHING_FOLDS)) < BREATHING_FOLDS:
+        return []
+    layers = _train_each(_BREATHING, data, records, dict(enumerate(groups)))
+    return list(zip(groups, layers, strict=True))
+
+
+def available(section: Section) -> bool:
+    """Whether the folds can be trained. If so, their data becomes part of the section's stamp."""
+    if not recipe.available() or len(left_out(training_records(section.data))) < FOLDS:
+        return False
+    for name in TRAINING_SETS:
+        section.reads(name)
+    return True
+
+
+def weights_for(section: Section, scored: Sets) -> dict[Path, Weights | None]:
+    """Returns the weights of each record, and trains those folds that are needed."""
+    records = [record for paths in scored.values() for record in paths]
+    chosen: dict[Path, Weights | None] = dict.fromkeys(records, section.weights)
+    trained_on = (section.weights or included()).trained_on
+    seen = [record for record in records if sets.record_name(record) in trained_on]
+    if section.weights:
+        section.gaps.append(
+            f"The weights of `--weights` ran. By name, they have seen {len(seen)} of these "
+            f"{len(records)} records."
         )
-        return sets, dict(without(data, of_people(data))), origin
-    seen = {Path(name).name for name in (given or shipped()).trained_on}
-    origin = (
-        f"**These are not left-out figures:** the {'given' if given else 'shipped'} weights were "
-        f"trained on {sum(r.stem in seen for r in scored)} of these {len(scored)} records, by "
-        "name. Folds need the extra `train`, and no `--weights`."
-    )
-    return sets, dict.fromkeys(scored, given), origin
+    elif seen and not available(section):
+        section.gaps.append(_NO_TRAINING)
+    elif seen:
+        groups = left_out(training_records(section.data))
+        needed = [number for number, group in enumerate(groups) if set(group) & set(seen)]
+        for number, weights in zip(needed, trackers(section.data, needed), strict=True):
+            chosen |= dict.fromkeys(set(groups[number]) & set(seen), weights)
+    return chosen
 
 
-def without(data: Path, groups: Sequence[Sequence[Path]]) -> dict[Path, Weights]:
-    """For each record, weights that never saw its group."""
-    return folds.trained_without(groups, partial(trained, data))
+def with_breathing(weights: Weights | None, layers: tuple[Rows, ...]) -> Weights:
+    return replace(weights or included(), breathing=layers)

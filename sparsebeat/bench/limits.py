@@ -14,7 +14,7 @@ from sparsebeat.files.text_file import parsed
 
 FORMATS = (1, 2)
 """Both are read, and the last is written. Format 2 adds `loosened`."""
-SHIPPED = Path(__file__).with_name("floors.json")
+INCLUDED = Path(__file__).with_name("floors.json")
 Entry = dict[str, Any]
 """`records` identifies what was scored, and `floors` has the limit of each case. `loosened` lists
 each limit that was loosened or removed, as `case`, `from`, `to` and `reason`."""

@@ -1,36 +1,66 @@
-"""The pictures of the accuracy page."""
+"""The pictures of the results pages."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from sparsebeat.bench.measures import ENERGY
 from sparsebeat.bench.scores import Figures
 from sparsebeat.report import style
 
-PLOTTED = ("rest", "spc01-12", "bami1", "daily")
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_AGREEMENT_SETS = ("rest", "spc01-12", "bami1", "daily")
 
 
-def error_against_light(
-    by_ratio: Mapping[str, Mapping[str, Figures]], peers: Mapping[str, Mapping[str, float]]
-) -> bytes:
-    drawn, names = style.figure(3.2), [name for name in PLOTTED if name in by_ratio["10"]]
-    panels = drawn.subplots(1, len(names), sharey=True, squeeze=False)[0]
+def _panels(names: Sequence[str], columns: int) -> tuple["Figure", list[Any]]:
+    rows = -(-len(names) // columns)
+    drawn = style.figure(0.4 + 2.6 * rows)
+    return drawn, [
+        drawn.add_subplot(rows, columns, n, title=name) for n, name in enumerate(names, 1)
+    ]
+
+
+def wrong_against_valid(sets: Mapping[str, Figures]) -> bytes:
+    drawn, panels = _panels(list(sets), 3)
+    shares = np.arange(5.0, 100.5)
+    for axes, found in zip(panels, sets.values(), strict=True):
+        wrong = [found.wrong_at(share) for share in shares]
+        axes.plot(shares, wrong, color=style.BLUE, label="any threshold")
+        own = (found.valid_percent, found.wrong_percent)
+        axes.plot(*own, "o", color=style.ORANGE, label="the valid flag")
+        axes.set(xlabel="valid (%)", ylabel="wrong among valid (%)", xlim=(0, 102))
+        axes.set_yscale("symlog", linthresh=1)
+        axes.set_yticks((0, 0.5, 1, 3, 10, 30), ("0", "0.5", "1", "3", "10", "30"))
+    panels[0].legend(frameon=False)
+    return style.png(drawn)
+
+
+def error_against_energy(by_setting: Mapping[str, Mapping[str, Figures]]) -> bytes:
+    """The settings whose names begin with "CR" make one line, and the others a second."""
+    names = list(next(iter(by_setting.values())))
+    drawn, panels = _panels(names, len(names))
+    lines = ((True, "a fixed ratio", style.GREY), (False, "auto", style.BLUE))
     for axes, name in zip(panels, names, strict=True):
-        points = {cr: (sets[name].pulses_hz, sets[name].error_bpm) for cr, sets in by_ratio.items()}
-        axes.plot(
-            *zip(*sorted(points.values()), strict=True), "o-", color=style.BLUE, label="sparsebeat"
-        )
-        for (peer, errors), colour in zip(peers.items(), (style.GREEN, style.RED), strict=False):
-            axes.plot(128, errors[name], "D", color=colour, fillstyle="none", label=peer)
-        axes.set(xscale="log", yscale="log", title=name, xlabel="LED pulses/s")
-        axes.set_xticks((4, 13, 32, 128), ("4", "13", "32", "128"))
-        axes.set_yticks((1, 2, 5, 10, 20, 50), ("1", "2", "5", "10", "20", "50"))
+        for fixed, label, colour in lines:
+            runs = (f[name] for key, f in by_setting.items() if key.startswith("CR") == fixed)
+            points = sorted((run.led_energy, run.error_bpm) for run in runs)
+            axes.plot(*zip(*points, strict=True), "o-", color=colour, label=label)
+        axes.set(xscale="log", xlabel=ENERGY, ylim=(0, None))
+        axes.set_xticks((1, 4, 13, 32, 128), ("1", "4", "13", "32", "128"))
         axes.minorticks_off()
     panels[0].set_ylabel("mean absolute error (bpm)")
-    drawn.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
+    panels[0].legend(frameon=False)
     return style.png(drawn)
 
 
 def bland_altman(sets: Mapping[str, Figures]) -> bytes:
-    drawn, names = style.figure(3.2), [name for name in PLOTTED if name in sets]
+    drawn, names = (
+        style.figure(3.2),
+        [name for name in _AGREEMENT_SETS if name in sets] or list(sets),
+    )
     panels = drawn.subplots(1, len(names), sharey=True, squeeze=False)[0]
     for axes, name in zip(panels, names, strict=True):
         found = sets[name]

@@ -1,124 +1,122 @@
-"""Runs of the tracker on recordings, and the figures of a set of them."""
+"""Scores sets of recordings under given conditions."""
 
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from sparsebeat.bench.section import SEEDS, modelled, reference, table
-from sparsebeat.models import hazards
-from sparsebeat.models.scene import NOMINAL_PULSE_NA, Scene, Waveform
-from sparsebeat.recordings import recording, stimulus
-from sparsebeat.simulation.workers import each
-from sparsebeat.spec.patterns import Slots
+from sparsebeat.bench import measures, sets, traces
+from sparsebeat.bench.section import Section
+from sparsebeat.bench.sets import Sets
+from sparsebeat.bench.stresses import Stress
+from sparsebeat.errors import InputError
+from sparsebeat.models.scene import Floats
+from sparsebeat.planning.options import RunOptions
 from sparsebeat.spec.weights import Weights
-from sparsebeat.study import figures
+from sparsebeat.study import figures, runner
+from sparsebeat.study.entries import Entry
 
 WRIST_PERCENT = 0.5
-_MOST_PROBES = 4
+CONFIDENCES = 101
+Chosen = Mapping[Path, Weights | None]
+"""The weights of each record. A record that it lacks gets the included ones."""
+_Key = TypeVar("_Key")
 
 
-class Case(NamedTuple):
-    cr: str | None = "10"
-    mode: str = "tracked"
-    perfusion_percent: float | None = None
-    axes: bool = True
-    pulse: bool = True
-    """If not, the PPG signal only follows the recording's own acceleration."""
-    seeds: Sequence[int] = SEEDS
-    sensor: str | None = None
-    seconds: float | None = None
-    sleep: bool = False
-    keep_dc: bool = False
-    pattern: Slots | None = None
-    breaths: bool = False
-    """Fast breathing is added to the PPG signal."""
-    ppg: str | None = None
-    """The photodiodes' channels, as `--ppg` takes them."""
-    fault: str | None = None
-    """One of `hazards.PHOTODIODE_FAULTS`, on one more photodiode."""
-    fault_first: bool = False
-    vitals: Sequence[str] | None = None
+class Condition(NamedTuple):
+    sets: Sets
+    options: RunOptions
+    stress: Stress | None
+    ppg: str | None
 
 
-class Run(NamedTuple):
-    scored: figures.Scored
-    slept_share: float = 0
-    hrv_share: float = 0
+def condition(
+    chosen: Sets, stress: Stress | None = None, ppg: str | None = None, **options: Any
+) -> Condition:
+    """`ppg` has the photodiodes' channels, as `--ppg` takes them. `options` are of `simulate`."""
+    return Condition(chosen, RunOptions.of(engine="model", **options), stress, ppg)
+
+
+def among(found: Sets, names: Iterable[str]) -> Sets:
+    return {name: found[name] for name in names if name in found}
+
+
+def noise_seed(record: Path) -> int:
+    """Each record has the noise and the mismatch of a seed of its own, so a set covers many."""
+    return zlib.crc32(record.stem.encode())
 
 
 class Figures(figures.Figures):
-    """With the shares of standby and of HRV readings."""
+    """Of the runs of one set."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
-        super().__init__([run.scored for run in runs])
-        self.slept_percent = 100 * max(run.slept_share for run in runs)
-        self.hrv_percent = 100 * float(np.mean([run.hrv_share for run in runs]))
+    def __init__(self, outcomes: Sequence[runner.Outcome]) -> None:
+        super().__init__([outcome.scored for outcome in outcomes if outcome.scored])
+        self.outcomes = outcomes
+        self.readings = [outcome.readings for outcome in outcomes if outcome.readings]
 
-    def __str__(self) -> str:
-        return f"{self.error_bpm:.2f} ({self.valid_percent:.0f} %)"
+    def by_confidence(self) -> tuple[Floats, Floats]:
+        """Returns how many windows have each confidence, and how many of those are wrong."""
+        levels = self.confidence.astype(int)
+        counts, wrong = (np.bincount(levels, each, CONFIDENCES) for each in (None, self.wrong))
+        return counts.astype(float), wrong.astype(float)
+
+    def wrong_at(self, share_percent: float) -> float:
+        return float(measures.wrong_at(*self.by_confidence(), share_percent))
 
 
-def full_table(found: Mapping[str, Figures]) -> str:
-    shares = ("valid (%)", "wrong among valid (%)", "valid and wrong (%)")
-    return table(
-        ("set", "error (bpm)", *shares, "LED energy"),
-        (
-            (
-                name,
-                f.error_bpm,
-                f.valid_percent,
-                f.wrong_percent,
-                f.wrong_of_all_percent,
-                f.led_energy,
-            )
-            for name, f in found.items()
-        ),
+def _job(record: Path, how: Condition, weights: Chosen) -> runner.Job:
+    seed = noise_seed(record)
+    return runner.Job(
+        Entry(sets.record_name(record), record, sets.person(record)),
+        replace(how.options, seed=seed, weights=weights.get(record, how.options.weights)),
+        {"ppg": how.ppg} if how.ppg else {},
+        how.stress and replace(how.stress, seed=seed),
     )
 
 
-def _breathing(scene: Scene, seed: int) -> Scene:
-    """At 30 to 45 breaths/min, and a quarter to the whole of the pulse's height."""
-    light = scene.primary
-    assert light
-    rng, time_s = np.random.default_rng(seed), np.arange(len(light.values)) / light.rate_hz
-    wave = np.sin(2 * np.pi * rng.uniform(30, 45) / 60 * time_s) * NOMINAL_PULSE_NA / 2
-    return replace(
-        scene, primary=Waveform(light.values + rng.uniform(0.25, 1) * wave, light.rate_hz)
-    )
+def outcomes_of(jobs: Sequence[runner.Job]) -> list[runner.Outcome]:
+    found = runner.run(jobs, traces.Cached.of_this_code())
+    if failed := next((outcome for outcome in found if outcome.error), None):
+        raise InputError(f"{failed.entry.name} could not be scored: {failed.error}")
+    return found
 
 
-def runs_of(record: Path, case: Case, weights: Weights | None) -> list[Run]:
-    """Each record has noise seeds of its own, so that a set averages over many."""
-    loaded, truth, runs = recording.load(record, ppg=case.ppg), reference(record), []
-    whole, _ = stimulus.scene_for(
-        loaded, keep_dc=case.keep_dc, perfusion_percent=case.perfusion_percent
-    )
-    passed = ("mode", "cr", "sensor", "sleep", "pattern", "vitals")
-    options = {name: getattr(case, name) for name in passed}
-    for seed in (zlib.crc32(record.stem.encode()) + number for number in case.seeds):
-        scene = whole if case.pulse else hazards.moved_without_pulse(loaded.acceleration_g, [seed])
-        scene = scene if case.axes else replace(scene, acceleration_g=())
-        scene = _breathing(scene, seed) if case.breaths else scene
-        if case.fault:
-            scene = hazards.beside_faulty(scene, case.fault, seed, first=case.fault_first)
-        results = modelled(scene, seconds=case.seconds, seed=seed, weights=weights, **options)
-        slept = np.mean((results.reason == "no_contact") & (results.led_pulses <= _MOST_PROBES))
-        shares = (float(slept), float(np.mean(~np.isnan(results.hrv_ms))))
-        runs.append(Run(figures.scored(results, truth), *shares))
-    return runs
-
-
-def score_sets(
-    sets: Mapping[str, Sequence[Path]], case: Case, weights: Mapping[Path, Weights | None]
-) -> dict[str, Figures]:
-    records = [record for paths in sets.values() for record in paths]
-    jobs = [(record, case, weights[record]) for record in records]
-    runs = dict(zip(records, each(runs_of, jobs, case.sensor or f"CR {case.cr}"), strict=True))
+def score_all(
+    conditions: Mapping[_Key, Condition], weights: Chosen
+) -> dict[_Key, dict[str, Figures]]:
+    """Returns the figures of each set under each condition."""
+    wanted = [
+        (record, key)
+        for key, how in conditions.items()
+        for paths in how.sets.values()
+        for record in paths
+    ]
+    wanted.sort(key=lambda pair: pair[0])
+    jobs = [_job(record, conditions[key], weights) for record, key in wanted]
+    found = dict(zip(wanted, outcomes_of(jobs), strict=True))
     return {
-        name: Figures([run for record in paths for run in runs[record]])
-        for name, paths in sets.items()
+        key: {name: Figures([found[r, key] for r in paths]) for name, paths in how.sets.items()}
+        for key, how in conditions.items()
     }
+
+
+def score(how: Condition, weights: Chosen) -> dict[str, Figures]:
+    return score_all({None: how}, weights)[None]
+
+
+def add_table(section: Section, name: str, found: Mapping[str, Figures]) -> None:
+    shares = ("valid (%)", "wrong among valid (%)", "valid and wrong (%)")
+    rows = (
+        (row, f.error_bpm, f.valid_percent, f.wrong_percent, f.wrong_of_all_percent, f.led_energy)
+        for row, f in found.items()
+    )
+    section.table(name, ("set", "error (bpm)", *shares, measures.ENERGY), rows)
+
+
+def limit_wrong_share(section: Section, case: str, name: str, found: Figures, goal: float) -> None:
+    """Adds the wrong share at the fixed valid share of the set `name`, which no threshold moves."""
+    share = sets.FIXED_VALID_PERCENT[name]
+    section.at_most(f"{case}: wrong at {share} % valid (%)", found.wrong_at(share), goal)

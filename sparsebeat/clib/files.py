@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from importlib import metadata, resources
 from pathlib import Path
 
-from sparsebeat.clib import weights_file
 from sparsebeat.export import licence
+from sparsebeat.spec import binary_weights
 from sparsebeat.spec.config import Config
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 
 LIBRARY = Path(str(resources.files("sparsebeat.clib"))) / "library"
 _LICENCE = "LICENSE.txt"
@@ -25,7 +25,7 @@ def _defined(values: Mapping[str, int], prefix: str = "") -> Iterator[str]:
 
 def _notices(config: Config) -> tuple[str, ...]:
     """The weights file has both networks, whichever features the library has."""
-    return (config.weights or shipped()).all_terms
+    return (config.weights or included()).all_terms
 
 
 def _generated(config: Config, by_hand: Mapping[str, str]) -> dict[str, str]:
@@ -81,7 +81,7 @@ def _generated(config: Config, by_hand: Mapping[str, str]) -> dict[str, str]:
 def every_file(config: Config) -> dict[str, str | bytes]:
     """By their paths within the library's folder."""
     by_hand = written_by_hand()
-    weights = weights_file.dumps(config.weights or shipped())
+    weights = binary_weights.dumps(config.weights or included())
     others: dict[str, str | bytes] = {
         "sbeat_weights.bin": weights,
         _LICENCE: licence.text(_notices(config)),

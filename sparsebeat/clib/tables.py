@@ -5,20 +5,31 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
-from sparsebeat.clib import places, weights_file
+from sparsebeat.clib import places
 from sparsebeat.clib.binding import SETTINGS, settings_values
 from sparsebeat.hdl import layouts
 from sparsebeat.hdl.firmware import ports
 from sparsebeat.hdl.firmware.placement import PLACEMENT, nets_of
 from sparsebeat.hdl.firmware.ports import Channel, Row
-from sparsebeat.spec import beats, breathing, external, light, network, rates, servo, tables, widths
+from sparsebeat.spec import (
+    beats,
+    binary_weights,
+    breathing,
+    external,
+    light,
+    network,
+    rates,
+    servo,
+    tables,
+    widths,
+)
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.network import Relative, Scope, Tap
 from sparsebeat.spec.patterns import PATTERNS, instants, leak
 from sparsebeat.spec.registers import SETTING_FIELDS
 from sparsebeat.spec.settings import for_external
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 
 _MODULES = (beats, breathing, external, light, network, rates, servo, tables, widths)
 _OTHER_EVENTS = 5
@@ -72,9 +83,9 @@ def _every_constant(config: Config) -> Iterator[tuple[str, int]]:
         "LAYER_COUNT": sum(len(net.layers) for net in nets),
         "SCOPES": len(Scope),
         "SCOPE_EVERY_BIN": list(Scope).index(Scope.EVERY_BIN),
-        "WEIGHTS_ROW": weights_file.ROW,
-        "WEIGHTS_MAGIC": weights_file.MAGIC,
-        "WEIGHTS_FILE_BYTES": len(weights_file.dumps(shipped())),
+        "WEIGHTS_ROW": binary_weights.ROW,
+        "WEIGHTS_MAGIC": binary_weights.MAGIC,
+        "WEIGHTS_FILE_BYTES": len(binary_weights.dumps(included())),
     }.items()
 
 
@@ -108,16 +119,16 @@ def _networks(config: Config) -> Iterator[str]:
     yield _array("sbeat_tap sbeat_taps[]", (_tap(t) for _, layer in scoped for t in layer.taps))
     layers = (
         (
-            *(first, weights_file.ROW * (first + number), PLACEMENT.address(layer.name)),
+            *(first, binary_weights.ROW * (first + number), PLACEMENT.address(layer.name)),
             *(len(layer.taps), layer.channels, int(layer.rectified)),
             places.SCOPES.index((net, layer.scope)),
         )
         for number, ((net, layer), first) in enumerate(zip(scoped, first_taps, strict=False))
     )
     yield _array("sbeat_layer sbeat_layers[LAYER_COUNT]", map(_braced, layers))
-    weights = config.weights or shipped()
+    weights = config.weights or included()
     given = (weights.layers + weights.for_breathing)[: len(scoped)]
-    values = (weight for layer in given for row in weights_file.rows(layer) for weight in row)
+    values = (weight for layer in given for row in binary_weights.rows(layer) for weight in row)
     yield _array("int8_t sbeat_weights[]", values)
 
 

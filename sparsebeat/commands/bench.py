@@ -3,36 +3,38 @@
 import argparse
 from pathlib import Path
 
+from sparsebeat.bench import cache, limits, rendering, results, sets, staleness, suite
+from sparsebeat.bench.section import Section
 from sparsebeat.commands import options
 from sparsebeat.errors import CheckError, InputError
 from sparsebeat.files import atomic, outputs
 from sparsebeat.simulation import workers
 
-SECTIONS = (
-    *("classic", "accuracy", "light", "photodiodes", "weights", "conditioning", "variability"),
-    *("rhythm", "slow", "breathing", "behaviour", "oximetry", "lamps", "beats", "ecg", "sensors"),
-    *("seeds", "references", "nights", "speed", "library", "quick"),
-)
+_PUBLISHED, _SCRATCH = Path("docs/results"), Path("build/bench")
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "data",
+        nargs="?",
         type=Path,
         metavar="DATA_DIR",
         help="a folder of recordings, as docs/results/README.md describes",
     )
+    parser.add_argument("--only", nargs="+", choices=suite.SECTIONS, help="run only these sections")
     parser.add_argument(
-        "--only", nargs="+", choices=SECTIONS, default=SECTIONS, help="run only these sections"
+        "--out", type=Path, metavar="DIR", help=f"default: {_SCRATCH}, or {_PUBLISHED} for --check"
     )
     parser.add_argument(
-        "--out", type=Path, default=Path("build/bench"), metavar="DIR", help="default: build/bench"
+        "--check",
+        action="store_true",
+        help="measure nothing, and exit with 1 if a figure in DIR is stale; DATA_DIR is optional",
     )
     parser.add_argument(
         "--floors",
         type=Path,
         metavar="FILE",
-        help="the regression limits (default: the shipped ones)",
+        help="the regression limits (default: the included ones)",
     )
     parser.add_argument(
         "--set-floors",
@@ -49,43 +51,66 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     options.add_overwrite(parser)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    from sparsebeat.bench import limits, suite  # Matplotlib is slow to import
-
-    if not any(arguments.data.glob("*/*.hea")):
-        raise InputError(
-            f"{arguments.data} has no folder of WFDB records; docs/results/README.md describes "
-            "the layout"
+def _check(arguments: argparse.Namespace, names: list[str]) -> None:
+    if arguments.weights or arguments.floors or arguments.set_floors or arguments.loosen_floors:
+        raise InputError("--check measures nothing, so it takes no weights and no limits")
+    if not (folder := arguments.out or _PUBLISHED).is_dir():
+        raise InputError(f"{folder} is not a folder; run --check in a clone, or give --out DIR")
+    if stale := staleness.findings(folder, names, arguments.data):
+        print(*stale, sep="\n")
+        raise CheckError(
+            "published figures are stale: `make bench` measures them again, and `make docs` "
+            "renders the pages"
         )
-    reason = arguments.loosen_floors
+    print(f"The figures of {len(names)} sections are current.")
+
+
+def _files(name: str) -> list[str]:
+    page = [f"{name}.md"] if rendering.has_page(name) else []
+    return [f"{name}.json", *page, *suite.SECTIONS[name].images]
+
+
+def _publish(section: Section, code: str, out: outputs.Folder) -> None:
+    result, name = results.result_of(section, code), section.name
+    page = rendering.page(name, result)
+    written: dict[str, str | bytes] = {f"{name}.json": results.dumps(result), f"{name}.md": page}
+    written |= section.images
+    out.write({file: written[file] for file in _files(name) if file in written})
+    print(page)
+
+
+def _update_limits(path: Path, section: Section, reason: str | None) -> limits.Limits:
+    known = limits.load(path) if path.exists() else {}  # another run may share the file
+    before = known.get(section.name)
+    known[section.name] = (
+        limits.loosened(section, before, reason) if reason else limits.tightened(section, before)
+    )
+    atomic.write_all(path.parent, {path.name: limits.dumps(known)})
+    return known
+
+
+def _measure(arguments: argparse.Namespace, names: list[str]) -> None:
+    reason = arguments.loosen_floors and arguments.loosen_floors.strip()
     writes = arguments.set_floors or reason is not None
     if writes and not arguments.floors:
         raise InputError("--set-floors and --loosen-floors need --floors FILE")
-    if reason is not None and not reason.strip():
+    if reason == "":
         raise InputError("--loosen-floors needs a reason, which the file will keep")
-    path = arguments.floors or limits.SHIPPED
-    out = outputs.Folder(arguments.out, arguments.overwrite)
-    out.check(file for name in arguments.only for file in suite.files(name))
+    path = arguments.floors or limits.INCLUDED
+    out = outputs.Folder(arguments.out or _SCRATCH, arguments.overwrite)
+    out.check((file for name in names for file in _files(name)), [path, *options.files(arguments)])
     if writes:  # the user has named this file to have it updated, and it is read first
         outputs.File(path, overwrite=True).check()
     known = {} if writes and not path.exists() else limits.load(path)
     weights, broken, foreign = options.weights(arguments), [], []
+    code = {name: results.code_digest(name) for name in names}
     with workers.workers(arguments.jobs, arguments.cluster):
-        for name in arguments.only:
-            section = suite.measure(name, arguments.data.absolute(), weights)
-            if section.published:
-                page: dict[str, str | bytes] = {f"{name}.md": section.markdown(), **section.images}
-                out.write(page)
-            if writes:
-                known = limits.load(path) if path.exists() else {}  # another run may share the file
-                known[name] = (
-                    limits.loosened(section, known.get(name), reason.strip())
-                    if reason
-                    else limits.tightened(section, known.get(name))
-                )
-                atomic.write_all(path.parent, {path.name: limits.dumps(known)})
+        for section in suite.measure_each(names, arguments.data.absolute(), weights):
+            name = section.name
+            _publish(section, code[name], out)
+            known = _update_limits(path, section, reason) if writes else known
             own = limits.of(section, known)
-            print(section.markdown(), section.verdicts(own or {}), sep="\n", flush=True)
+            print(section.verdicts(own or {}), flush=True)
             if own is None and writes:
                 foreign.append(name)
             elif own is None:
@@ -93,8 +118,18 @@ def run(arguments: argparse.Namespace) -> None:
             for case in limits.unmeasured(section, own or {}):
                 options.say(f'note: {name} has a limit for "{case}", which it does not measure')
             broken += limits.broken(section, own or {})
-    faults = [f"worse than the regression limit: {'; '.join(broken)}"] * bool(broken)
+    cache.trim()
+    faults = [f"worse than the regression limit: {'; '.join(broken)}"] if broken else []
     faults += [f"the limits of {name} were set on other records" for name in foreign]
     if faults:
         advice = ". Those limits are unchanged; --loosen-floors REASON replaces them" * writes
         raise CheckError("; ".join(faults) + advice)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    names = list(dict.fromkeys(arguments.only or suite.SECTIONS))
+    if arguments.data:
+        sets.check_folder(arguments.data)
+    elif not arguments.check:
+        raise InputError("name a folder of recordings, or give --check")
+    (_check if arguments.check else _measure)(arguments, names)

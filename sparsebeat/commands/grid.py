@@ -22,8 +22,8 @@ from sparsebeat.spec.parts import SENSORS, light_part, sensor_names
 from sparsebeat.spec.patterns import ratio_of
 from sparsebeat.spec.schedule import MACS
 from sparsebeat.spec.settings import alone
+from sparsebeat.spec.weights import INCLUDED_NAME
 
-_SHIPPED = "shipped"
 _NUMBER = r"[-+]?[\d.]+(e[-+]?\d+)?"
 _AXES = {
     "mode": ("|".join(MODES), f"{', '.join(MODES)} (default: tracked)"),
@@ -36,7 +36,7 @@ _AXES = {
     ),
     "perfusion": (_NUMBER, "the pulse amplitude over the DC level, in percent (default: 2.8)"),
     "keep_dc": ("yes|no", "keep the recording's own perfusion; `no yes` runs both"),
-    "weights": (rf"{_SHIPPED}|open|.*\.json", f"{_SHIPPED}, open, or files"),
+    "weights": (rf"{INCLUDED_NAME}|.*\.(json|bin)", f"{INCLUDED_NAME} (the default), or files"),
     "macs": (r"\d+", "2, 4 or 8"),
     "seed": (r"\d+", "the seed of the noise (default: 0)"),
 }
@@ -130,9 +130,8 @@ def cases(arguments: argparse.Namespace) -> list[Case]:
     front_ends = [Case({"afe": name}, {"afe": load_front_end(name)}) for name in arguments.afe]
     usual = Case({"sensor": external.NAME} if arguments.engine == "c" else {}, {})
     weights = [
-        Case({"weights": name}, {"weights": None if name == _SHIPPED else load_weights(name)})
-        for name in arguments.weights or [_SHIPPED]
-    ]
+        Case({"weights": name}, {"weights": load_weights(name)}) for name in arguments.weights
+    ] or [Case({"weights": INCLUDED_NAME}, {})]
     axes = (
         plain("mode", str, MODES, ["tracked"]),
         _samplings(arguments),

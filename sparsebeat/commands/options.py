@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +10,9 @@ from sparsebeat.files import settings_file
 from sparsebeat.files.pattern_file import load_pattern
 from sparsebeat.files.weights_file import load_weights
 from sparsebeat.models.afe.description import PAPERS
+from sparsebeat.planning.build_options import BuildOptions
 from sparsebeat.report.comparison import Lag, checked_lag
-from sparsebeat.spec.config import FEATURES, FIFOS, HOSTS, PRESETS, Config, DroppedFeatureWarning
+from sparsebeat.spec.config import FEATURES, FIFOS, HOSTS, PRESETS, Config
 from sparsebeat.spec.curves import CURVES
 from sparsebeat.spec.parts import sensor_names
 from sparsebeat.spec.patterns import Slots
@@ -86,7 +86,7 @@ def add_weights(parser: argparse.ArgumentParser) -> None:
         "--weights",
         type=Path,
         metavar="open|FILE",
-        help="open selects the weights for commercial use; FILE is an output of train",
+        help="an output of train, or an sbeat_weights.bin (default: open, the included weights)",
     )
 
 
@@ -162,33 +162,24 @@ def add_host(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--host", choices=HOSTS, default="spi", help="the host port (default: spi)")
 
 
-def config(
-    arguments: argparse.Namespace, default: Config, *, quiet: bool = False, **changes: Any
-) -> Config:
-    """Unless `quiet`, a note names each feature of the preset that the build loses on the way."""
-    if both := set(arguments.added) & set(arguments.removed):
-        raise InputError(f"{min(both)} is named by both --with and --without")
-    if arguments.sensor:  # it leaves out what a preset has and it cannot serve
-        changes |= {"sensor": arguments.sensor, "beats": False, "ecg": False}
-    changes |= dict.fromkeys(arguments.added, True) | dict.fromkeys(arguments.removed, False)
-    depths = {name: getattr(arguments, name) for name in (f"{fifo}_depth" for fifo in FIFOS)}
-    changes |= {name: depth for name, depth in depths.items() if depth is not None}
-    changes |= {"clock_hz": arguments.clock_hz, "outside_tick": arguments.outside_tick}
-    changes |= {"macs": arguments.macs} | ({"loadable": True} if arguments.loadable else {})
-    given = arguments.photodiodes
-    changes["photodiodes"] = default.photodiodes if given is None else given
-    if arguments.dac_bits is not None or "offset_dac_bits" not in changes:
-        changes["offset_dac_bits"] = (
-            default.offset_dac_bits if arguments.dac_bits is None else arguments.dac_bits
-        )
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DroppedFeatureWarning)
-        try:
-            built = PRESETS.get(arguments.profile, default).changed(**changes)
-        except ValueError as error:
-            raise InputError(str(error)) from None
-    for warning in () if quiet else caught:
-        say(f"note: {warning.message}")
+def build(arguments: argparse.Namespace) -> BuildOptions:
+    optional = ("sensor", "photodiodes", *(f"{fifo}_depth" for fifo in FIFOS))
+    given = {name: getattr(arguments, name) for name in optional}
+    given |= {"offset_dac_bits": arguments.dac_bits, "loadable": arguments.loadable or None}
+    return BuildOptions(
+        profile=arguments.profile,
+        added=arguments.added,
+        removed=arguments.removed,
+        fields={name: value for name, value in given.items() if value is not None}
+        | {name: getattr(arguments, name) for name in ("macs", "clock_hz", "outside_tick")},
+    )
+
+
+def config(arguments: argparse.Namespace, default: Config, **changes: Any) -> Config:
+    """A note names each feature of the preset that the build loses on the way."""
+    built, notes = build(arguments).applied(default, **changes)
+    for note in notes:
+        say(f"note: {note}")
     return built
 
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from sparsebeat.commands import options, plan
+from sparsebeat.commands import options, run_options
 from sparsebeat.commands.options import say
 from sparsebeat.errors import CheckError
 from sparsebeat.files import outputs
@@ -22,14 +22,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_reference(parser, several=True)
     options.add_workers(parser)
-    plan.add_arguments(parser, "model")
+    run_options.add_arguments(parser, "model")
     options.add_overwrite(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     scores = scored(
         arguments.study,
-        plan.of(arguments, arguments.engine or "model").simulate,
+        run_options.parsed(arguments, arguments.engine or "model"),
         options.reading(arguments),
         out=arguments.out and outputs.Folder(arguments.out, arguments.overwrite),
         **{name: getattr(arguments, name) for name in ("reference", "lag", "jobs", "cluster")},

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from sparsebeat.commands import options, plan
+from sparsebeat.commands import options, run_options
 from sparsebeat.commands.options import say
 from sparsebeat.commands.runs import FILES, Input, recorded, write_files
 from sparsebeat.engines import toolchain, verilated
@@ -16,12 +16,14 @@ from sparsebeat.errors import InputError
 from sparsebeat.files import outputs
 from sparsebeat.models import synthetic
 from sparsebeat.models.scene import NOMINAL_DC_NA
+from sparsebeat.planning.plan import planned
 from sparsebeat.planning.setup import span_s, trimmed
 from sparsebeat.recordings import stimulus, table
 from sparsebeat.references import sources
 from sparsebeat.report import budget, comparison, periods, scoring, summary, tables
 from sparsebeat.simulation.run import execute
 from sparsebeat.spec.program import PROGRAM_LENGTH
+from sparsebeat.spec.rates import HOP_S
 
 _SYNTHETIC_S = 32
 _RAN = {"model": "The golden model ran, not the RTL.", "c": "The C library ran, not the RTL."}
@@ -31,7 +33,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "recording", nargs="?", type=Path, help="the file to run (default: a synthetic pulse)"
     )
-    plan.add_arguments(parser, "verilator")
+    run_options.add_arguments(parser, "verilator")
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="also write CSV files, summary.json and report.html"
     )
@@ -140,7 +142,8 @@ def run(arguments: argparse.Namespace) -> None:
             f"{missing}. Until then only {scene.duration_s:g} s run, on Amaranth's simulator, "
             "which takes a minute or two; --engine model runs all of it"
         )
-    setup = plan.of(arguments, engine, raw=arguments.raw).setup(scene, given.recording, given.notes)
+    chosen = run_options.parsed(arguments, engine, raw=arguments.raw)
+    setup = planned(scene, chosen, given.recording.ppg if given.recording else None, given.notes)
     out = arguments.out and outputs.Folder(arguments.out, arguments.overwrite)
     vcd = arguments.waveform and outputs.File(arguments.waveform, arguments.overwrite)
     inputs = [*given.files, *options.files(arguments)]
@@ -169,7 +172,7 @@ def run(arguments: argparse.Namespace) -> None:
             engine,
             waveform=waveform,
             program=program,
-            progress=bar.update,
+            observe=lambda _: bar.update(HOP_S),
             run=given.run(setup, arguments),
         )
 

@@ -2,10 +2,8 @@
 
 import argparse
 import sys
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,14 +12,14 @@ from sparsebeat.commands.options import say
 from sparsebeat.errors import CheckError, InputError
 from sparsebeat.files import outputs
 from sparsebeat.planning.options import RunOptions
-from sparsebeat.recordings import beside, formats, recording
+from sparsebeat.recordings import beside
 from sparsebeat.references import sources
-from sparsebeat.report import comparison, scoring, tables
+from sparsebeat.report import scoring, tables
+from sparsebeat.report.readings import Readings
 from sparsebeat.simulation import workers
-from sparsebeat.simulation.results import Results
-from sparsebeat.simulation.run import ENGINES, run_recording
+from sparsebeat.simulation.run import ENGINES
 from sparsebeat.spec.config import VITALS
-from sparsebeat.study import entries
+from sparsebeat.study import entries, runner
 
 _HEADER = (
     *("record", "mode", "cr", "seed", "median_bpm", "error_bpm", "valid_share", "valid_error_bpm"),
@@ -56,8 +54,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     options.add_overwrite(parser)
 
 
-def _vitals(results: Results, path: Path) -> dict[str, float]:
-    """Medians and shares of all windows, and the error against `NAME.br.csv`."""
+def _vitals(results: Readings) -> dict[str, float]:
+    """Medians and shares of all windows."""
     settings, figures = results.run.setup.settings, {}
     if settings.rhythm:
         figures["hrv_ms"] = scoring.median(results.hrv_ms)
@@ -67,39 +65,22 @@ def _vitals(results: Results, path: Path) -> dict[str, float]:
     if settings.breathing:
         figures["breaths_per_min"] = scoring.median(results.breaths_per_min)
         figures["breathing_share"] = float(np.mean(~np.isnan(results.breaths_per_min)))
-        if (reference := beside.reference(path, beside.BREATHS)).is_file():
-            errors = scoring.breathing(results, sources.breaths(reference))
-            figures["breathing_error"] = scoring.mean(errors)
     return figures
 
 
-def _row(
-    path: Path,
-    reading: Mapping[str, Any],
-    chosen: RunOptions,
-    reference: str | None,
-    lag: comparison.Lag,
-) -> dict[str, str]:
+def _row(outcome: runner.Outcome) -> dict[str, str]:
     """A run's figures, or why it failed."""
-    try:
-        loaded = recording.load(path, **reading)
-        opened = sources.opened(reference, loaded) if loaded.ppg else None
-        results = run_recording(loaded, chosen)
-        compared = comparison.compared(results, opened, lag)
-        score, vitals = (
-            scoring.score(results, compared.rates),
-            _vitals(results, formats.locate(path)),
-        )
-    except Exception as error:  # whatever one record does, the others still run
-        return {"error": tables.as_text(str(error) or type(error).__name__)}
-    median = np.median(results.hr_bpm[results.valid]) if results.valid.any() else np.nan
-    figures = {"median_bpm": median, "led_energy": score.led_energy} | score._asdict() | vitals
-    if opened:
-        figures |= {"lag_s": compared.lag_s, "estimated_lag_s": compared.estimated_lag_s}
+    if not (results := outcome.readings) or not outcome.scored:
+        return {"error": tables.as_text(outcome.error)}
+    score, setup = outcome.scored.score, results.run.setup
+    figures = score._asdict() | _vitals(results) | {"led_energy": score.led_energy}
+    figures["median_bpm"] = scoring.median(results.hr_bpm[results.valid])
+    figures |= {"lag_s": outcome.lag_s, "estimated_lag_s": outcome.estimated_lag_s}
+    if outcome.breathing_errors is not None:
+        figures["breathing_error"] = scoring.mean(outcome.breathing_errors)
     row = {name: tables.cell(figure, ".3f") for name, figure in figures.items()}
-    setup = results.run.setup
-    row["note"] = "; ".join(compared.notes)
-    row["trained_on"] = str(int(scoring.trained_on(results)))
+    row["note"] = "; ".join(outcome.reference_notes)
+    row["trained_on"] = str(int(outcome.trained_on))
     return row if setup.sensor else row | {"afe": tables.as_text(setup.front_end)}
 
 
@@ -146,14 +127,19 @@ def run(arguments: argparse.Namespace) -> None:
         seconds=arguments.seconds,
         engine=arguments.engine,
     )
-    against = (entries.whole(arguments.reference), arguments.lag)
+    reference, reading = entries.whole(arguments.reference), options.reading(arguments)
     runs = [(path, case) for path in records for case in cases]
     jobs = [
-        (path.absolute(), options.reading(arguments), replace(common, **c.changes), *against)
-        for path, c in runs
+        runner.Job(
+            entries.Entry(str(path), path.absolute(), "", "", reference, arguments.lag),
+            replace(common, **case.changes),
+            reading,
+            in_study=False,
+        )
+        for path, case in runs
     ]
     with workers.workers(arguments.jobs, arguments.cluster):
-        found = workers.each(_row, jobs)
+        found = list(map(_row, runner.run(jobs)))
     labels = [{"record": str(path)} | case.labels for path, case in runs]
     texts = [{name: tables.as_text(label) for name, label in each.items()} for each in labels]
     rows = [row | text for text, row in zip(texts, found, strict=True)]

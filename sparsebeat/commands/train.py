@@ -21,7 +21,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--from",
         dest="start",
         metavar="WEIGHTS",
-        help="the weights to fine-tune: shipped, open or a file",
+        help="the weights to fine-tune: open, or a file",
     )
     parser.add_argument(
         "--folds",

@@ -6,11 +6,12 @@ from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 
-from sparsebeat.clib import files, weights_file
+from sparsebeat.clib import files
 from sparsebeat.clib.binding import Instance, ThisProcessor
 from sparsebeat.engines import toolchain
 from sparsebeat.errors import InputError
 from sparsebeat.files.atomic import write_all
+from sparsebeat.spec import binary_weights
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.settings import Settings
 
@@ -31,7 +32,7 @@ def _sources() -> list[bytes]:
 
 
 def library(config: Config) -> Path:
-    """From the cache if it is there. It has the shipped weights, whatever the build's are."""
+    """From the cache if it is there. It has the included weights, whatever the build's are."""
     if (cc := compiler()) is None:
         raise InputError("no C compiler was found: install gcc or clang, or use --engine model")
 
@@ -49,5 +50,5 @@ def started(config: Config, settings: Settings, rate_mhz: int = 0) -> Instance:
     """A new instance with the build's weights."""
     instance = Instance(ThisProcessor(library(config)), config.photodiodes, settings, rate_mhz)
     if config.weights:
-        instance.load_weights(weights_file.dumps(config.weights))
+        instance.load_weights(binary_weights.dumps(config.weights))
     return instance

@@ -16,7 +16,7 @@ from sparsebeat.export.bundle import top_name, verilog_files
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.pins import HISTORY_CYCLES, TIMING_PINS, Timing
 from sparsebeat.spec.rates import CLOCK_HZ
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 
 _INTEGERS = {1: ctypes.c_uint8, 2: ctypes.c_uint16, 4: ctypes.c_uint32}
 _PORT = re.compile(r"^ *(input|output) (?:signed )?(?:\[(\d+):0\] )?(\w+)", re.MULTILINE)
@@ -45,7 +45,7 @@ def design_sources() -> Iterator[bytes]:
 
 
 def _build_key(config: Config) -> list[str | bytes]:
-    weights = shipped() if config.loadable else config.weights or shipped()
+    weights = included() if config.loadable else config.weights or included()
     layers = (weights.layers, weights.for_breathing)
     return [*design_sources(), repr((replace(config, weights=None), layers))]
 

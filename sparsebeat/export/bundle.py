@@ -8,7 +8,6 @@ from sparsebeat.export.filling import filled, packaged
 from sparsebeat.models.afe.front_end import FrontEnd
 from sparsebeat.spec.config import FEATURES, Config
 from sparsebeat.spec.rates import HURRIED_CLOCKS
-from sparsebeat.spec.weights import openly_licensed
 
 DRIVER = ("sparsebeat_driver.h", "sparsebeat_driver.c")
 PREFIX = "sparsebeat"
@@ -63,7 +62,6 @@ def verilog_files(
         top=top,
         features=[feature for feature in FEATURES if feature in config.features],
         signature=config.loadable and signature(config),
-        open_weights=config.weights == openly_licensed(),
         asic=asic,
         test_access=test_access,
         licence=licence.summary(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sparsebeat.export.filling import packaged
 from sparsebeat.spec import terms
 from sparsebeat.spec.config import Config
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 
 _WIDTH = 80
 _NO_TERMS = "Their file records no terms. Those of the data that they were trained on may apply."
@@ -14,7 +14,7 @@ _NO_TERMS = "Their file records no terms. Those of the data that they were train
 
 def notices_of(config: Config) -> tuple[str, ...]:
     """Returns the notices of the networks that a core or an image contains."""
-    weights = config.weights or shipped()
+    weights = config.weights or included()
     return (weights.all_terms if config.breathing else weights.terms) if config.tracker else ()
 
 

@@ -11,7 +11,7 @@ _Content = TypeVar("_Content")
 _MOST_BYTES = 1 << 24
 
 
-def _decoded(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     """As editors save it: with or without a mark, in UTF-16, or in Windows's own code page."""
     if data.startswith((b"\xff\xfe", b"\xfe\xff")):
         return data.decode("utf-16", errors="replace")
@@ -22,10 +22,15 @@ def _decoded(data: bytes) -> str:
 
 
 def parsed(path: str | os.PathLike[str], parse: Callable[[str], _Content]) -> _Content:
+    """As `parsed_bytes`, for a text file."""
+    return parsed_bytes(path, lambda data: parse(decoded(data)))
+
+
+def parsed_bytes(path: str | os.PathLike[str], parse: Callable[[bytes], _Content]) -> _Content:
     """A `ValueError` of `parse` becomes one message with the file's name."""
     try:
         with Path(path).open("rb") as file:
-            return parse(_decoded(file.read(_MOST_BYTES)))
+            return parse(file.read(_MOST_BYTES))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except RecursionError:

@@ -1,17 +1,22 @@
-"""Opens a file of the tracker's weights."""
+"""Opens a file of the networks' weights."""
 
 import os
 from pathlib import Path
 
-from sparsebeat.files.text_file import parsed
+from sparsebeat.files.text_file import decoded, parsed_bytes
+from sparsebeat.spec import binary_weights as binary
 from sparsebeat.spec import weights
 
 
-def load_weights(path: str | os.PathLike[str]) -> weights.Weights:
-    """For `simulate(weights=...)` or `Core(weights=...)`.
+def _loads(data: bytes) -> weights.Weights:
+    return binary.loads(data) if data.startswith(binary.SIGNATURE) else weights.loads(decoded(data))
 
-    "open" and "shipped" give the weights of the package, unless a file has that name.
+
+def load_weights(path: str | os.PathLike[str]) -> weights.Weights:
+    """Reads a JSON file or an `sbeat_weights.bin`, for `simulate` or `Core`.
+
+    "open" gives the included weights, unless a file has that name.
     """
-    if os.fspath(path) in weights.PACKAGED and not Path(path).is_file():
-        return weights.PACKAGED[os.fspath(path)]()
-    return parsed(path, weights.loads)
+    if os.fspath(path) == weights.INCLUDED_NAME and not Path(path).is_file():
+        return weights.included()
+    return parsed_bytes(path, _loads)

@@ -2,16 +2,18 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from sparsebeat.files.front_end_file import GivenFrontEnd
 from sparsebeat.files.pattern_file import GivenPattern
+from sparsebeat.planning.build_options import BuildOptions
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.weights import Weights
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunOptions:
-    """The options as they were given. `setup.prepare` checks them against the signals."""
+    """The options as they were given. `plan.planned` checks them against the signals."""
 
     mode: str = "tracked"
     cr: int | str | None = None
@@ -31,6 +33,8 @@ class RunOptions:
     sensor: str | None = None
     sensor_rate_hz: float | None = None
     """Of an external sensor that samples at its own rate. By default it samples on request."""
+    source: str = "adc"
+    """How the samples reach the core: "adc", "stream" or "host"."""
     perfusion_percent: float | None = None
     keep_dc: bool = False
     seconds: float | None = None
@@ -38,7 +42,23 @@ class RunOptions:
 
     config: Config | None = None
     """By default the smallest preset that can do the run."""
+    build: BuildOptions | None = None
+    """Changes to that preset, as the command line gives them."""
     weights: Weights | None = None
     macs: int | None = None
     """These two replace those of the build."""
     engine: str = "verilator"
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        rhythm: bool = False,
+        breathing: bool = False,
+        settings: Mapping[str, int] | None = None,
+        **fields: Any,
+    ) -> "RunOptions":
+        """Converts the keywords of `simulate` and `score`."""
+        if vitals := [name for name, on in (("rhythm", rhythm), ("breathing", breathing)) if on]:
+            fields["vitals"] = vitals
+        return cls(settings=settings or {}, **fields)

@@ -49,7 +49,7 @@ class Setup:
     settings: Settings
     seed: int = 0
     weights: Weights | None = None
-    """By default those of `build`, or the shipped ones."""
+    """By default those of `build`, or the included ones."""
     build: Config | None = None
     """By default the smallest preset that will do."""
     sensor: str | None = None

@@ -40,7 +40,7 @@ def provenance(run: Run) -> dict[str, object]:
         "front end": setup.settings.source == Source.ADC and setup.front_end,
         "build": f"{config.name}, {config.macs} MACs",
         "pattern": config.pattern and ", ".join(map(str, config.pattern)),
-        "weights": f"own: {config.weights.comment}" if own and config.weights else "shipped",
+        "weights": f"own: {config.weights.comment}" if own and config.weights else "open",
         "settings": ", ".join(f"{name}={n}" for name, n in setup.settings.changed().items()),
     }
     return {name: "yes" if fact is True else fact for name, fact in facts.items() if fact}

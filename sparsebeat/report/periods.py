@@ -29,7 +29,7 @@ def for_people(results: Readings, reference: Mapping[float, float], reference_na
         "bpm": (np.where(results.valid, results.hr_bpm, math.nan), scoring.median),
         reference_name: (scoring.truth(results, reference), scoring.median),
         "valid %": (np.where(measuring, 100.0 * results.valid, math.nan), scoring.mean),
-        "LED energy/s": (results.led_energy / np.diff(results.end_s, prepend=0), scoring.mean),
+        "LED energy": (results.led_energy / np.diff(results.end_s, prepend=0), scoring.mean),
         "SpO2 %": (results.spo2_percent, scoring.median),
         "lowest SpO2 %": (results.spo2_percent, _lowest),
         "ECG bpm": (results.ecg_hr_bpm, scoring.median),

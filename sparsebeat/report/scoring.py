@@ -14,7 +14,7 @@ from sparsebeat.recordings import fingerprint
 from sparsebeat.report.readings import Readings
 from sparsebeat.spec.codes import Mode
 from sparsebeat.spec.rates import SLOT_HZ
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 
 
 class Score(NamedTuple):
@@ -41,7 +41,7 @@ def trained_on(results: Readings) -> bool:
     run, setup = results.run, results.run.setup
     if setup.settings.mode != Mode.TRACKED or run.signal is None:
         return False
-    weights = setup.config.weights or shipped()
+    weights = setup.config.weights or included()
     unknown = {name.rpartition("/")[2] for name, known in weights.seen if not known}
     return bool(unknown & {run.name, Path(run.name).stem}) or fingerprint.is_among(
         fingerprint.of(run.signal), weights.fingerprints
@@ -148,10 +148,11 @@ def overview(results: Readings, reference: Mapping[float, float]) -> list[str]:
         return [f"{len(results.ecg_beats.time_s):,} ECG beats."]
     scored = score(results, reference)
     off = 1 - results.run.sensor_on_share
-    share = scored.led_energy / (SLOT_HZ * (1 + results.run.setup.settings.red))
+    every_sample = SLOT_HZ * (1 + results.run.setup.settings.red)
     return [
         *rates_in_words(results, reference),
         f"The LED fired {scored.pulses_hz:.1f} pulses/s, each with {scored.led_drive:.2f} "
-        f"times the nominal charge. That is {share:.1%} of the energy of firing on every sample.",
+        f"times the nominal charge. That is an LED energy of {scored.led_energy:.1f} nominal "
+        f"pulses/s; firing on every sample takes {every_sample}.",
         *[f"The sensor was shut down for {100 * off:.0f} % of the time."] * (off > 0.005),
     ]

@@ -135,7 +135,7 @@ def for_people(results: Readings, reference: Mapping[float, float], reference_na
     columns |= {
         "confidence": dashed(results.confidence, ".0f"),
         "LED pulses": dashed(results.led_pulses, ".0f"),
-        "LED energy": dashed(results.led_energy, ".1f"),
+        "LED energy": dashed(results.led_energy / np.diff(results.end_s, prepend=0), ".1f"),
     }
     for name, title in _EXTRAS.items():
         if not np.isnan(values := getattr(results, name)).all():

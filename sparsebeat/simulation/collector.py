@@ -31,6 +31,11 @@ _WORDS = ("ecg_flag", "rhythm")
 _OPTIONAL = ("pat_ms", *(name for name, _ in _UNITS.values()))
 
 
+def reason_name(reason: Reason) -> str:
+    """As the column `reason` has it."""
+    return "" if reason == Reason.NONE else reason.name.lower()
+
+
 class Collector:
     """Takes a run's outputs in order."""
 
@@ -84,7 +89,7 @@ class Collector:
             "led_pulses": self._pulses,
             "led_energy": self._energy,
             "confidence": result["confidence"],
-            "reason": Reason(result["reason"]).name.lower().replace("none", ""),
+            "reason": reason_name(Reason(result["reason"])),
             "cr": ratio_of(Ratio(result["used_cr"]), self._pattern),
         }
         for name, value in row.items():
@@ -94,6 +99,8 @@ class Collector:
         return row
 
     def _add_events(self, words: list[int], row: dict[str, float | str]) -> None:
+        if not words:
+            return
         found: dict[Event, list[int]] = defaultdict(list)
         for event in map(REGISTERS["EVENT_FIFO"].unpack, words):
             found[Event(event["kind"])].append(event["payload"])

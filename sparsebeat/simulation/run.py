@@ -1,21 +1,21 @@
 """Runs a recording or a scene through the core."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
 from sparsebeat.engines import compiled_c, verilated
 from sparsebeat.engines.board import Board
 from sparsebeat.engines.pins import Pins
 from sparsebeat.errors import InputError
-from sparsebeat.files.front_end_file import GivenFrontEnd
-from sparsebeat.files.pattern_file import GivenPattern
 from sparsebeat.host import driver
 from sparsebeat.models.afe.sensors import Sensors
 from sparsebeat.models.golden.core import Output
+from sparsebeat.models.scene import Scene
 from sparsebeat.planning.options import RunOptions
+from sparsebeat.planning.plan import planned
 from sparsebeat.planning.setup import Setup, prepare
 from sparsebeat.recordings.recording import Recording
 from sparsebeat.recordings.stimulus import scene_for
@@ -27,11 +27,8 @@ from sparsebeat.simulation.collector import Collector
 from sparsebeat.simulation.results import Results
 from sparsebeat.simulation.runners import ModelRunner, RtlRunner, Runner
 from sparsebeat.spec.codes import Mode, Source
-from sparsebeat.spec.config import Config
-from sparsebeat.spec.rates import HOP_CYCLES, HOP_S
-from sparsebeat.spec.weights import Weights
+from sparsebeat.spec.rates import HOP_CYCLES
 
-Engine = Literal["verilator", "amaranth", "model", "c"]
 ENGINES = ("verilator", "amaranth", "model", "c")
 
 
@@ -84,11 +81,11 @@ def execute(
     *,
     waveform: Path | None = None,
     program: Sequence[int] | None = None,
-    progress: Callable[[float], object] = lambda seconds: None,
+    observe: Callable[[Output], object] = lambda output: None,
     notes: Sequence[str] = (),
     run: Run | None = None,
 ) -> Results:
-    """Both RTL engines are checked against the golden model as they go."""
+    """Both RTL engines are checked against the golden model. `observe` gets each update."""
     if engine not in ENGINES:
         raise InputError(f"the engine is one of {', '.join(ENGINES)}, not {engine!r}")
     if engine in ("model", "c") and (waveform or program):
@@ -114,7 +111,7 @@ def execute(
         for hop, output in enumerate(outputs):
             output.led_energy = sensors.led_energy(hop)
             collector.add(output)
-            progress(HOP_S)
+            observe(output)
     lit_slots, led_drive = sensors.lighting()
     run = replace(run or Run(setup, signal=setup.scene.primary), engine=engine)
     if sensors.parts and setup.settings.source == Source.ADC:
@@ -124,61 +121,27 @@ def execute(
     return results
 
 
-def run_recording(recording: Recording, options: RunOptions) -> Results:
+def run_recording(
+    recording: Recording,
+    options: RunOptions,
+    change: Callable[[Scene], Scene] | None = None,
+    observe: Callable[[Output], object] = lambda output: None,
+) -> Results:
     perfusion, keep_dc = options.perfusion_percent, options.keep_dc
     scene, notes = scene_for(recording, keep_dc=keep_dc, perfusion_percent=perfusion)
-    setup = prepare(scene, options)
+    setup = planned(change(scene) if change else scene, options, recording.ppg, notes)
     shown = {"perfusion": perfusion, "keep-dc": keep_dc, "seconds": options.seconds}
     run = Run(
         setup, recording.name, [recording.summary()], recording.ppg, shown, recording=recording
     )
-    return execute(setup, options.engine, notes=recording.notes + notes, run=run)
+    return execute(setup, options.engine, observe=observe, notes=recording.notes + notes, run=run)
 
 
-def simulate(
-    recording: Recording,
-    *,
-    mode: str = "tracked",
-    cr: int | str | None = None,
-    engine: Engine = "verilator",
-    afe: GivenFrontEnd | None = None,
-    seconds: float | None = None,
-    seed: int = 0,
-    settings: Mapping[str, int] | None = None,
-    perfusion_percent: float | None = None,
-    weights: Weights | None = None,
-    config: Config | None = None,
-    sensor: str | None = None,
-    pattern: GivenPattern | None = None,
-    keep_dc: bool = False,
-    macs: int | None = None,
-    sleep: bool = False,
-    every: float | None = None,
-    rhythm: bool = False,
-    breathing: bool = False,
-    sensor_rate_hz: float | None = None,
-    curve: str | None = None,
-) -> Results:
-    """Does what `sparsebeat sim` does. `settings` overrides register fields by name."""
-    options = RunOptions(
-        mode=mode,
-        cr=cr,
-        pattern=pattern,
-        sleep=sleep,
-        every=every,
-        vitals=["rhythm"] * rhythm + ["breathing"] * breathing or None,
-        curve=curve,
-        settings=settings or {},
-        afe=afe,
-        sensor=sensor,
-        sensor_rate_hz=sensor_rate_hz,
-        perfusion_percent=perfusion_percent,
-        keep_dc=keep_dc,
-        seconds=seconds,
-        seed=seed,
-        config=config,
-        weights=weights,
-        macs=macs,
-        engine=engine,
-    )
-    return run_recording(recording, options)
+def simulate(recording: Recording, **options: Any) -> Results:
+    """Does what `sparsebeat sim` does. `docs/reference/python.md` lists the options."""
+    return run_recording(recording, RunOptions.of(**options))
+
+
+def modelled(scene: Scene, **options: Any) -> Results:
+    """Runs a synthetic scene through the golden model."""
+    return execute(prepare(scene, RunOptions.of(**options)), "model")

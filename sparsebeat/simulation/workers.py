@@ -41,6 +41,11 @@ def workers(jobs: int = -1, cluster: str | None = None) -> Iterator[None]:
         yield
 
 
+def count() -> int:
+    """Returns how many jobs `each` runs at once."""
+    return int(joblib.effective_n_jobs(None))
+
+
 @contextmanager
 def _interrupts_deferred() -> Iterator[None]:
     """Processes that start within this block never see Ctrl-C, which this one gets afterwards.

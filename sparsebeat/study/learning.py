@@ -17,13 +17,14 @@ from sparsebeat.files.pattern_file import GivenPattern, load_pattern
 from sparsebeat.files.text_file import parsed
 from sparsebeat.files.weights_file import load_weights
 from sparsebeat.planning import pattern_trial
+from sparsebeat.planning.options import RunOptions
 from sparsebeat.recordings import beside, recording
 from sparsebeat.references import sources
 from sparsebeat.report import comparison
 from sparsebeat.simulation import workers
-from sparsebeat.simulation.run import simulate
-from sparsebeat.spec.weights import Weights, shipped
-from sparsebeat.study import entries, outcomes, provenance, scores
+from sparsebeat.simulation.run import run_recording
+from sparsebeat.spec.weights import Weights, included
+from sparsebeat.study import entries, provenance, runner, scores
 from sparsebeat.study.entries import Entry, Study
 from sparsebeat.study.folds import by_person, trained_without
 from sparsebeat.training import corpus, examples, recipe
@@ -62,9 +63,9 @@ class _Recipe:
             (s.name, s.fingerprint) for s in found
         )
 
-    def simulation(self, weights: Weights | None) -> outcomes.Simulate:
+    def options(self, weights: Weights | None) -> RunOptions:
         afe, pattern = self.rig
-        return partial(simulate, engine="model", weights=weights, afe=afe, pattern=pattern)
+        return RunOptions(engine="model", weights=weights, afe=afe, pattern=pattern)
 
 
 def _notice(text: str) -> str:
@@ -102,11 +103,12 @@ def _chosen(
 
 def _sources(entry: Entry, reading: Mapping[str, Any], how: _Recipe) -> list[corpus.Source]:
     loaded = recording.load(entry.record, **reading)
-    if (reference := outcomes.reference_of(entry, loaded)) is None:
+    if (reference := runner.reference_of(entry, loaded)) is None:
         raise InputError(f"{entry.name} has no reference heart rate; name one in the study's table")
     lag_s, notes = entry.lag or 0, [*loaded.notes, *reference.notes]
     if isinstance(lag_s, str):
-        lag_s = comparison.compared(how.simulation(how.start)(loaded), reference, "auto").lag_s
+        results = run_recording(loaded, how.options(how.start))
+        lag_s = comparison.compared(results, reference, "auto").lag_s
         notes.append(f"a lag of {lag_s:+g} s was applied to its reference")
     for note in notes:
         _say(f"note: {entry.name}: {note}")
@@ -133,14 +135,14 @@ def _left_out(
     weights = trained_without(folds, partial(how.tracker, found))
     notes = [f"each person was scored by weights that were trained without them, in {count} folds"]
     if how.start:
-        before = outcomes.of([(entry, how.simulation(how.start)) for entry in found], reading)
+        before = runner.run([runner.Job(e, how.options(how.start), reading) for e in found])
         figures = scores.Scores(name, before).groups.iloc[-1]
         notes.append(
             f"before fine-tuning, the error was {figures.error_bpm:.2f} bpm, with "
             f"{100 * figures.valid_share:.1f} % valid"
         )
-    runs = [(entry, how.simulation(weights[entry])) for entry in found]
-    return scores.Scores(name, outcomes.of(runs, reading), notes)
+    jobs = [runner.Job(entry, how.options(weights[entry]), reading) for entry in found]
+    return scores.Scores(name, runner.run(jobs), notes)
 
 
 def _check(rated: Sequence[Entry], folds: int | None, only: str | None, how: _Recipe) -> None:
@@ -209,14 +211,14 @@ def train(
     breaths = [clips.load(entry.record, entry.name, **reading) for entry in breathed]
     found = {entry: _sources(entry, reading, how) for entry in rated}
     with workers.workers(jobs, cluster):
-        weights = first or replace(shipped(), breathing=())
+        weights = first or replace(included(), breathing=())
         if found:
             _say(_described(list(found.values())))
             weights = how.tracker(found, ())
         if breaths:
             _say(f"{len(breaths)} recordings with a breathing rate")
             weights = how.with_breathing(weights, breaths)
-            notices += first.all_terms if first else ()  # it may start from the shipped layers
+            notices += first.all_terms if first else ()  # it may start from the included layers
         weights = provenance.recorded(weights, notices)
         if sets:
             weights = replace(weights, comment=f"{weights.comment} --sets {shlex.join(sets)}")

@@ -11,7 +11,7 @@ from sparsebeat.report.tables import cell
 from sparsebeat.spec.tracking import VALID_CONFIDENCE
 from sparsebeat.study import peers, tables
 from sparsebeat.study.figures import Figures
-from sparsebeat.study.outcomes import Outcome
+from sparsebeat.study.runner import Outcome
 
 _WORST = 10
 _MOST_POINTS = 100_000

@@ -14,7 +14,8 @@ def _shareable_name(name: str, known: str) -> str:
     """A public recording gets its usual name. Any other is identified by its fingerprint alone."""
     if terms.notices_for([name]) or not known:
         return name
-    copies = (usual for usual, other in public_recordings() if fingerprint.is_among(known, [other]))
+    public = public_recordings().items()
+    copies = (usual for usual, other in public if fingerprint.is_among(known, [other]))
     return next(copies, UNNAMED)
 
 

@@ -3,18 +3,17 @@
 import inspect
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sparsebeat.errors import InputError
 from sparsebeat.files import outputs
+from sparsebeat.planning.options import RunOptions
 from sparsebeat.recordings import recording
 from sparsebeat.report.comparison import Lag
 from sparsebeat.report.tables import aligned
 from sparsebeat.simulation import workers
-from sparsebeat.simulation.run import simulate
-from sparsebeat.study import entries, outcomes, page, peers, tables
+from sparsebeat.study import entries, page, peers, runner, tables
 from sparsebeat.study.entries import Entry, Study
 
 if TYPE_CHECKING:
@@ -27,7 +26,7 @@ class Scores:
     """The figures of a study. `notes` lists what the user should know about them."""
 
     def __init__(
-        self, name: str, found: Sequence[outcomes.Outcome], notes: Sequence[str] = ()
+        self, name: str, found: Sequence[runner.Outcome], notes: Sequence[str] = ()
     ) -> None:
         if all(outcome.error for outcome in found):
             more = f" (and so did {len(found) - 1:,} more records)" * (len(found) > 1)
@@ -77,7 +76,7 @@ def inputs(study: Study, found: Iterable[Entry], reading: Mapping[str, Any]) -> 
 
 def scored(
     study: Study,
-    run: outcomes.Simulate,
+    options: RunOptions,
     reading: Mapping[str, Any],
     *,
     out: outputs.Folder | None,
@@ -94,7 +93,7 @@ def scored(
         out.check(FILES, [*inputs(study, found, reading), *other_inputs])
     with workers.workers(jobs, cluster):
         with_peers = bool(out) and peers.available()
-        ran = outcomes.of([(entry, run) for entry in found], reading, with_peers=with_peers)
+        ran = runner.run([runner.Job(e, options, reading, with_peers=with_peers) for e in found])
     scores = Scores(name_of(study), ran, notes)
     if out:
         scores.write(out.path, overwrite=out.overwrite)
@@ -115,8 +114,7 @@ def score(
     """Does what `sparsebeat score` does. `options` are the keywords of `load` and `simulate`."""
     names = inspect.signature(recording.load).parameters
     reading = {name: options.pop(name) for name in list(options) if name in names}
-    inspect.signature(simulate).bind(None, **options)
-    run = partial(simulate, **{"engine": "model", **options})
+    run = RunOptions.of(**{"engine": "model", **options})
     folder = None if out is None else outputs.Folder(Path(out), overwrite)
     return scored(
         study, run, reading, out=folder, reference=reference, lag=lag, jobs=jobs, cluster=cluster

@@ -8,7 +8,7 @@ import numpy as np
 
 from sparsebeat.report import scoring, tables
 from sparsebeat.study.figures import Figures
-from sparsebeat.study.outcomes import Outcome
+from sparsebeat.study.runner import Outcome
 
 Row = dict[str, Any]
 

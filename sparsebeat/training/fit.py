@@ -17,9 +17,9 @@ from sparsebeat.training.clips import NO_PULSE
 from sparsebeat.training.examples import Examples
 from sparsebeat.training.network import NATS, Arrays
 
-_BATCH_CLIPS = 16
-_LEARNING_RATE = 0.017
-_FINE_TUNING_RATE = 0.005
+_BATCH_CLIPS = 32
+_LEARNING_RATE = 0.021
+_FINE_TUNING_RATE = 0.006
 _WEIGHT_DECAY = 0.012
 _ROUNDED_FROM = 0.75
 """The share of the steps after which the weights count as the whole numbers that they will be."""

@@ -14,6 +14,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.ad_checkpoint import checkpoint_name
 from jax.typing import ArrayLike
 
 from sparsebeat.spec import network, tracking
@@ -25,8 +26,11 @@ Arrays = dict[str, Array]
 NATS = float(np.log(2)) / 32
 """Of one unit of a score."""
 _BINS = np.arange(BINS, dtype=np.float32)[:, None]
+_UP_TO = np.tri(BINS, dtype=np.float32)
+"""A product with it is a cumulative sum over the bins."""
 _LIMIT = 1 << network.ACTIVATION_BITS - 1
 _NOWHERE = -16_000.0
+_KEPT = "kept"
 _CARRIED = ("context", "judgement", "peaks", "belief")
 """The groups that a hop reads from the one before."""
 
@@ -68,6 +72,24 @@ def _moved(planes: Array, at: int | Relative) -> Array:
     return planes[:, np.array([source or 0 for source in sources])] * inside
 
 
+def _at_bin(planes: Array, bins: Array) -> Array:
+    """Returns each clip's values at its own bin, which may lie outside the spectrum."""
+    picked = planes[:, jnp.clip(bins, 0, BINS - 1), np.arange(len(bins))]
+    return _kept(picked * ((bins >= 0) & (bins < BINS)))
+
+
+def _kept(value: Array) -> Array:
+    """The backward pass stores only such values, and computes the others again. That is faster."""
+    marked: Array = checkpoint_name(value, _KEPT)  # type: ignore[no-untyped-call]
+    return marked
+
+
+def _activated(sums: Array, lowest: int) -> Array:
+    scaled = sums / (1 << network.WEIGHT_SHIFT)
+    whole = jnp.clip(jnp.floor(scaled), lowest, _LIMIT - 1)
+    return with_gradient_of(whole, jnp.where((scaled > lowest) & (scaled < _LIMIT), scaled, 0))
+
+
 def computed(layer: Layer, weights: Array, values: Arrays, tracked_bin: Array | None) -> Array:
     """Neighbouring channels are fetched together, and words are summed once for all bins."""
     fetches = defaultdict(list)
@@ -84,7 +106,7 @@ def computed(layer: Layer, weights: Array, values: Arrays, tracked_bin: Array | 
             continue
         if is_plane:
             assert isinstance(at, int) and tracked_bin is not None
-            fetched = (fetched * (tracked_bin + at == _BINS)).sum(axis=1)
+            fetched = _at_bin(fetched, tracked_bin + at)
         words.append(fetched)
         word_columns += columns
     sums = network.BIAS_INPUT * weights[:, -1:]
@@ -94,8 +116,7 @@ def computed(layer: Layer, weights: Array, values: Arrays, tracked_bin: Array | 
         stacked = jnp.concatenate(planes)
         products = weights[:, np.array(plane_columns)] @ stacked.reshape(len(stacked), -1)
         sums = sums[:, None] + products.reshape(-1, *stacked.shape[1:])
-    scaled = floor(sums / (1 << network.WEIGHT_SHIFT))
-    return jnp.clip(scaled, 0 if layer.rectified else -_LIMIT, _LIMIT - 1)
+    return _activated(_kept(sums), 0 if layer.rectified else -_LIMIT)
 
 
 def spread(scores: Array, rises: Array, falls: Array) -> Array:
@@ -115,11 +136,11 @@ def spread(scores: Array, rises: Array, falls: Array) -> Array:
 
 def weigh(belief: Array) -> tuple[Array, Array]:
     """The median bin, and the odds of its rivals."""
-    doublings = jnp.floor(belief / 32)
-    whole = jnp.floor(jnp.ldexp(belief - 32 * doublings + 32, doublings.astype(int) - 3))
+    scores = belief.astype(int)
+    whole = (scores % 32 + 32 << (scores >> 5) >> 3).astype(float)
     shares = with_gradient_of(whole, 4 * jnp.exp(NATS * belief))
     total = shares.sum(axis=0)
-    median = (jnp.cumsum(shares, axis=0) <= jnp.floor(total / 2)).sum(axis=0)
+    median = _kept((_UP_TO @ whole <= jnp.floor(total / 2)).sum(axis=0))
     near = (shares * (abs(_BINS - median) <= tracking.NEAR)).sum(axis=0)
     return median, 2 * (_log16(total - near) - _log16(near))
 
@@ -138,14 +159,16 @@ def _hop(weights: Arrays, state: Arrays, features: Arrays) -> tuple[Arrays, Outp
     for layer in LAYERS:
         if layer.scope != Scope.TRACKED_BIN:
             values[layer.name] = computed(layer, weights[layer.name], values, None)
-    scores = spread(state["scores"], values["rises"], values["falls"]) + values["evidence"][0]
+    scores = (
+        _kept(spread(state["scores"], values["rises"], values["falls"])) + values["evidence"][0]
+    )
     values["scores"] = scores = scores - scores.max(axis=0)
     values["belief"] = jnp.maximum(scores + tracking.BELIEF_DEPTH, 0)[None]
     tracked_bin, rival = weigh(values["belief"][0])
 
     centre = tracking.FLOOR_HR + tracking.HR_PER_BIN * tracked_bin
     drift = jnp.clip(state["hr"] - centre, -tracking.DRIFT_LIMIT, tracking.DRIFT_LIMIT)
-    centroid = _centroid(values["power"][0], tracked_bin)
+    centroid = _kept(_centroid(values["power"][0], tracked_bin))
     values |= {"rival": rival[None], "drift": drift[None], "centroid": centroid[None]}
     for layer in LAYERS:
         if layer.scope == Scope.TRACKED_BIN:
@@ -164,4 +187,7 @@ def run(weights: Arrays, features: Mapping[str, Array]) -> Outputs:
         name: jnp.zeros((PLANES[name], BINS, clips) if name in PLANES else (WORDS[name], clips))
         for name in _CARRIED
     }
-    return jax.lax.scan(partial(_hop, weights), state, dict(features))[1]
+    policy = jax.checkpoint_policies.save_only_these_names(_KEPT)
+    hop = jax.checkpoint(_hop, prevent_cse=False, policy=policy)
+    outputs: Outputs = jax.lax.scan(partial(hop, weights), state, dict(features))[1]
+    return outputs

@@ -2,7 +2,7 @@
 
 import importlib.util
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,8 +13,10 @@ from sparsebeat.spec.weights import Rows, Weights
 from sparsebeat.training import examples
 from sparsebeat.training.corpus import Source
 
-STEPS = 9000
-_STEPS_PER_GROUP = 36
+Group = Callable[..., examples.Examples]
+
+STEPS = 4500
+_STEPS_PER_GROUP = 18
 _MOST_GROUPS = 400
 """So that each clip is seen about a dozen times, in under a gigabyte."""
 _SECOND_STAGE = 0.25
@@ -56,18 +58,23 @@ def _groups(steps: int) -> int:
 
 
 def first_stage(
-    sources: Sequence[Source], seed: int, steps: int, rig: examples.Rig
+    sources: Sequence[Source], seed: int, steps: int, rig: examples.Rig, group: Group
 ) -> tuple[Rows, ...]:
     numbers = counted(_groups(steps), "making clips")
-    return fitted([examples.group(sources, seed, n, rig) for n in numbers], steps, seed)
+    return fitted([group(sources, seed, n, rig) for n in numbers], steps, seed)
 
 
 def second_stage(
-    start: Sequence[Rows], sources: Sequence[Source], seed: int, steps: int, rig: examples.Rig
+    start: Sequence[Rows],
+    sources: Sequence[Source],
+    seed: int,
+    steps: int,
+    rig: examples.Rig,
+    group: Group,
 ) -> tuple[Rows, ...]:
     """Fine-tunes on new clips of the usual kinds, and on rare ones."""
     groups = [
-        examples.group(sources, seed, _MOST_GROUPS + n, rig, rare=n % _RARE_EVERY == 1)
+        group(sources, seed, _MOST_GROUPS + n, rig, rare=n % _RARE_EVERY == 1)
         for n in counted(_groups(2 * steps), "making rare clips")
     ]
     return fitted(groups, steps, seed, start=start)
@@ -80,16 +87,20 @@ def train(
     steps: int | None = None,
     rig: examples.Rig = examples.PLAIN,
     start: Weights | None = None,
+    group: Group = examples.group,
 ) -> Weights:
-    """With `start`, those weights are fine-tuned: only the second stage runs, for all `steps`."""
+    """With `start`, those weights are fine-tuned: only the second stage runs, for all `steps`.
+
+    `group` may be a version of `examples.group` that keeps its results.
+    """
     steps = steps or usual_steps(start)
     comment = f"sparsebeat train DATA_DIR --seed {seed} --steps {steps}{rig.options}"
     if start is None:
-        layers = first_stage(sources, seed, steps, rig)
-        layers = second_stage(layers, sources, seed, round(steps * _SECOND_STAGE), rig)
+        layers = first_stage(sources, seed, steps, rig, group)
+        layers = second_stage(layers, sources, seed, round(steps * _SECOND_STAGE), rig, group)
         weights = Weights(layers, comment)
     else:
-        layers = second_stage(start.layers, sources, seed, steps, rig)
+        layers = second_stage(start.layers, sources, seed, steps, rig, group)
         weights = replace(start, layers=layers, comment=f"{comment} --from ({start.comment})")
     return weights.having_seen((source.name, source.fingerprint) for source in sources)
 

@@ -9,14 +9,15 @@ import numpy as np
 import pytest
 from externals import PLAIN, WHOLE, setup_for, wrist
 
-from sparsebeat.bench.library import cost_of
-from sparsebeat.clib import files, weights_file
+from sparsebeat.bench.sections.library import cost_of
+from sparsebeat.clib import files
 from sparsebeat.engines import emulated
 from sparsebeat.export.bundle import driver_files
 from sparsebeat.files.atomic import write_all
 from sparsebeat.models import synthetic
+from sparsebeat.spec import binary_weights
 from sparsebeat.spec.codes import Event
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic", "-Iinclude"]
 SANITIZED = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
@@ -206,8 +207,8 @@ def test_an_emulated_processor_equals_the_golden_model(target, config, options):
 
 def test_format_1_of_the_weights_file_keeps_its_layout():
     """A change of the networks' shapes needs a new format, and the library must still read this."""
-    data = weights_file.dumps(shipped())
+    data = binary_weights.dumps(included())
     context = np.frombuffer(data[4 : 4 + 26 * 8], np.int8).reshape(26, 8)
     assert data[:4] == b"SBW\1" and len(data) == 2808
-    assert np.array_equal(np.roll(context, -1, axis=0).T, shipped().layers[0])
+    assert np.array_equal(np.roll(context, -1, axis=0).T, included().layers[0])
     assert zlib.crc32(data[:-4]) == int.from_bytes(data[-4:], "little")

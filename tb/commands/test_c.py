@@ -5,9 +5,9 @@ import pytest
 from files import rows_of
 
 import sparsebeat
-from sparsebeat.clib import weights_file
 from sparsebeat.models import synthetic
-from sparsebeat.spec.weights import openly_licensed
+from sparsebeat.spec import binary_weights
+from sparsebeat.spec.weights import included
 
 
 def test_it_writes_the_build_that_the_options_name(command, tmp_path):
@@ -19,8 +19,8 @@ def test_it_writes_the_build_that_the_options_name(command, tmp_path):
     assert "Keep LICENSE.txt" in build and "Alkhoury" in (tmp_path / "LICENSE.txt").read_text()
     for macro in ("PHOTODIODES 2", "HAS_OXIMETRY 1", "HAS_RHYTHM 1", "HAS_BREATHING 1"):
         assert f"#define SBEAT_{macro}" in build
-    assert (tmp_path / "sbeat_weights.bin").read_bytes() == weights_file.dumps(openly_licensed())
-    first_row = ", ".join(map(str, weights_file.rows(openly_licensed().layers[0])[0]))
+    assert (tmp_path / "sbeat_weights.bin").read_bytes() == binary_weights.dumps(included())
+    first_row = ", ".join(map(str, binary_weights.rows(included().layers[0])[0]))
     assert f"sbeat_weights[] = {{\n  {first_row}," in (tmp_path / "src" / "tables.c").read_text()
 
 

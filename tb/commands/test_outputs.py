@@ -19,12 +19,12 @@ from sparsebeat.files import manifest
 from sparsebeat.files.outputs import File, Folder
 from sparsebeat.models import synthetic
 from sparsebeat.report import page
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 from sparsebeat.training import recipe
 
 MINE = "the user's own work\n"
 SIM = "sim study/a.csv --engine model --seconds 10"
-TRAIN = "train study --from shipped --jobs 1"
+TRAIN = "train study --from open --jobs 1"
 WRITERS = [
     (f"{SIM} --out out", "beats.csv samples.csv results.csv summary.json report.html"),
     ("sim --mode classic --seconds 4 --cr 30 --waveform out/run.vcd", "run.vcd"),
@@ -36,7 +36,7 @@ WRITERS = [
     ("calibrate oximetry.csv --degree 1 --jobs 1 --out out/a.json", "a.json"),
     (f"{TRAIN} --out out/a.json", "a.json"),
     (f"{TRAIN} --out a.json --folds 2 --scores out", "records.csv"),
-    ("bench data --only accuracy --jobs 1 --out out", "accuracy.md bland-altman.png"),
+    ("bench data --only accuracy --jobs 1 --out out", "accuracy.json accuracy.md bland-altman.png"),
     ("afe pamula --out out/a.toml", "a.toml"),
     ("patterns --samples 8 --out out/a.json", "a.json"),
 ]
@@ -58,9 +58,9 @@ def out(tmp_path, monkeypatch):
         lights = {"ir": scene.primary.values[::8], "red": scene.red.values[::8]}
         save(Path(f"{percent}.csv"), {"time": np.arange(len(lights["ir"])) / 64} | lights)
     save(Path("oximetry.csv"), {"record": ["80.csv", "95.csv"], "spo2_percent": [80, 95]})
-    section = Section("accuracy", "A stand-in", images={"bland-altman.png": b"picture"})
+    section = Section("accuracy", images={"bland-altman.png": b"picture"})
     monkeypatch.setattr(suite, "measure", lambda *_: section)
-    monkeypatch.setattr(recipe, "second_stage", lambda *_: shipped().layers)
+    monkeypatch.setattr(recipe, "second_stage", lambda *_: included().layers)
     monkeypatch.setattr(recipe, "available", lambda: True)
     return Path("out")
 
@@ -77,7 +77,7 @@ def put(path):
 
 def test_every_command_is_tried_below():
     tried = {words.split()[0] for words, _ in WRITERS}
-    assert set(cli._COMMANDS) - tried == {"inspect", "board"}
+    assert set(cli._COMMANDS) - tried == {"inspect", "board", "compare"}
 
 
 @pytest.mark.parametrize(("words", "names"), WRITERS, ids=[words for words, _ in WRITERS])

@@ -34,8 +34,8 @@ def test_it_loads_nothing_and_names_the_invalid_span(report):
     rows = re.findall(r"<tr><td>(?:this run|nominal.*?)</td>(.*)</tr>", text)
     own, every = ([float(c.replace(",", "")) for c in re.findall(r"[\d.,]+", row)] for row in rows)
     assert own[2] == pytest.approx(1200 * 13 / 128 * drive, rel=0.01) and every[2] == 1200
-    share = float(re.search(r"(\S+)% of the energy of firing", text)[1])
-    assert share == pytest.approx(100 * own[2] / every[2], abs=0.1)
+    energy = float(re.search(r"an LED energy of (\S+) nominal", text)[1])
+    assert energy == pytest.approx(128 * own[2] / every[2], abs=0.1)
     assert own[6] == pytest.approx(sum(own[2:6]), abs=0.2) and own[4] > 0
     assert own[7] == pytest.approx(30e-3 * 3.7 / (own[6] * 1e-6) / 24, abs=0.1)
 

@@ -24,7 +24,7 @@ def test_without_arguments_the_rtl_runs_a_synthetic_pulse(command, compiler):
     assert status == 0
     assert (
         "true" in out
-        and "10.2% of the energy" in out
+        and "an LED energy of 13.0 nominal pulses/s; firing on every sample takes 128" in out
         and "equals the golden model" in out
         and "not a medical device" in out
     )

@@ -8,7 +8,7 @@ import pytest
 from files import RATE_HZ, pulse, rows_of, save
 
 import sparsebeat
-from sparsebeat.bench import nights
+from sparsebeat.bench.sections import nights
 from sparsebeat.models import night, synthetic
 from sparsebeat.report import summary
 

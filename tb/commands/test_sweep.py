@@ -8,7 +8,7 @@ from scenes import random_weights
 
 from sparsebeat import Waveform
 from sparsebeat.recordings import fingerprint
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 
 
 @pytest.fixture
@@ -38,13 +38,13 @@ def test_every_option_may_vary_and_has_its_column(command, words, tmp_path):
     (tmp_path / "other.json").write_text(random_weights(0).dumps())
     (tmp_path / "60.hr.csv").write_text("end_s,hr_bpm\n8,60\n10,60\n12,60\n")
     varied = "--afe pamula --afe mine.toml --sensor max86141 --cr 30 --pattern even.json"
-    varied += " --weights shipped other.json --perfusion 0.5 --keep-dc 60.csv --plot plot.svg"
+    varied += " --weights open other.json --perfusion 0.5 --keep-dc 60.csv --plot plot.svg"
     status, out, _ = command("sweep", *varied.split(), "--jobs", 1)
     rows = rows_of(out)
     assert status == 0 and len(rows) == 24
     names = ("afe", "sensor", "cr", "pattern", "weights", "perfusion_percent", "keep_dc")
     assert len({tuple(row[name] for name in names) for row in rows}) == 24
-    assert len({row["error_bpm"] for row in rows if row["weights"] == "shipped"}) > 5
+    assert len({row["error_bpm"] for row in rows if row["weights"] == "open"}) > 5
     assert {(row["cr"], row["pattern"]) for row in rows} == {("30", ""), ("8", "even.json")}
     assert {row["pulses_hz"] for row in rows if row["pattern"]} == {"16.000"}
     assert "LED energy" in (tmp_path / "plot.svg").read_text()
@@ -63,7 +63,7 @@ def test_an_option_that_cannot_vary_says_so(command, words):
 
 
 def test_sim_and_sweep_say_when_the_weights_have_seen_the_record(command, words, tmp_path):
-    (tmp_path / "seen.json").write_text(replace(shipped(), trained_on=("lab/60",)).dumps())
+    (tmp_path / "seen.json").write_text(replace(included(), trained_on=("lab/60",)).dumps())
     for name in (60, 90):
         (tmp_path / f"{name}.hr.csv").write_text(f"end_s,hr_bpm\n8,{name}\n")
         out = command("sim", f"{name}.csv", "--engine", "model", "--weights", "seen.json")[1]
@@ -86,7 +86,7 @@ def test_a_dask_cluster_gives_the_same_table(command, words):
 
 def test_the_weights_know_a_recording_by_its_content(command, tmp_path):
     time, light = pulse(40, 70, seed=1)
-    seen = shipped().having_seen([("lab/seen", fingerprint.of(Waveform(light, RATE_HZ)))])
+    seen = included().having_seen([("lab/seen", fingerprint.of(Waveform(light, RATE_HZ)))])
     (tmp_path / "w.json").write_text(seen.dumps())
     copy = {"ms": 1000 * time[::2], "pleth": np.rint(9000 - 2 * light[::2])}
     other = dict(zip(("time", "ppg"), pulse(40, 70, seed=2), strict=True))
@@ -96,13 +96,13 @@ def test_the_weights_know_a_recording_by_its_content(command, tmp_path):
     assert [row["trained_on"] for row in rows_of(out)] == ["1", "0", "0"]
 
 
-def test_no_steady_synthetic_pulse_is_taken_for_a_recording_of_the_shipped_weights():
+def test_no_steady_synthetic_pulse_is_taken_for_a_recording_of_the_included_weights():
     for bpm in range(50, 160):
         light = Waveform(pulse(31, bpm, variability=0, seed=bpm // 2)[1], RATE_HZ)
-        assert not fingerprint.is_among(fingerprint.of(light), shipped().fingerprints), bpm
+        assert not fingerprint.is_among(fingerprint.of(light), included().fingerprints), bpm
 
 
-def test_the_packaged_weights_know_the_reference_recordings(command, data):
-    words = ("--weights", "shipped", "open", "--seconds", 8, "--jobs", 1)
-    out = command("sweep", data / "motion/spc01", data / "colours/wrist01", *words)[1]
-    assert [row["trained_on"] for row in rows_of(out)] == ["1", "0", "0", "1"]
+def test_the_included_weights_know_the_reference_recordings(command, data):
+    records = ("motion/spc01", "colours/wrist01", "dalia/dalia14", "daily/galaxy03")
+    out = command("sweep", *(data / name for name in records), "--seconds", 8, "--jobs", 1)[1]
+    assert [row["trained_on"] for row in rows_of(out)] == ["0", "1", "0", "1"]

@@ -12,9 +12,10 @@ from scenes import random_weights
 import sparsebeat
 from sparsebeat import load_weights
 from sparsebeat.export import bundle, licence
+from sparsebeat.recordings import fingerprint
 from sparsebeat.spec import terms
 from sparsebeat.spec.config import CLASSIC, FULL, HR
-from sparsebeat.spec.weights import PACKAGED, loads, openly_licensed, shipped
+from sparsebeat.spec.weights import included, loads, public_recordings
 from sparsebeat.training import recipe
 from sparsebeat.training.breathing import recipe as breathing
 
@@ -36,18 +37,22 @@ def flowing(text):
 )
 def test_each_output_has_the_licence_and_the_notices(command, tmp_path, monkeypatch, words, name):
     monkeypatch.chdir(tmp_path)
-    assert command(*words.split(), "--weights", "open")[0] == 0
+    assert command(*words.split())[0] == 0
     text = Path(name).read_text(encoding="utf-8")
     assert PROJECT in text and all(line in text for line in MIT) and "research only" not in text
     assert flowing(text).count("Open Data Commons Attribution License 1.0") == 3
-    assert command(*words.split())[0] == 0
+    assert "GalaxyPPG" in text and "CC BY 4.0" in text
+    stored = json.loads(random_weights(0, breathing=True).dumps())
+    del stored["terms"]
+    Path("w.json").write_text(json.dumps(stored | {"trained_on": ["theatre/capno0009"]}))
+    assert command(*words.split(), "--weights", "w.json")[0] == 0
     text = Path(name).read_text(encoding="utf-8")
     assert "For research only" in text and "CapnoBase" in text and "Alkhoury" not in text
 
 
 def test_the_code_points_to_its_licence_and_holds_none_of_a_users_text():
     own = replace(
-        shipped(), terms=("For research only. */ `include x \\\n// synthesis translate_off",)
+        included(), terms=("For research only. */ `include x \\\n// synthesis translate_off",)
     )
     head = bundle.verilog_files(HR.changed(weights=own))["sparsebeat_hr.v"]
     assert "Keep sparsebeat_hr_LICENSE.txt" in head[:1500] and "research only" in head[:1500]
@@ -55,32 +60,32 @@ def test_the_code_points_to_its_licence_and_holds_none_of_a_users_text():
 
 
 def test_only_the_networks_in_a_build_bring_their_terms():
-    tracker_only = replace(openly_licensed(), breathing=())
+    tracker_only = replace(included(), breathing=(), terms=("The lab's terms.",))
     assert licence.notices_of(CLASSIC) == ()
-    assert licence.notices_of(HR.changed(weights=tracker_only)) == openly_licensed().terms
-    assert set(licence.notices_of(FULL.changed(weights=tracker_only))) > set(shipped().terms)
+    assert licence.notices_of(HR.changed(weights=tracker_only)) == tracker_only.terms
+    both = (*tracker_only.terms, *included().terms)
+    assert licence.notices_of(FULL.changed(weights=tracker_only)) == both
     assert "records no terms" in licence.text(
         licence.notices_of(HR.changed(weights=random_weights(0)))
     )
 
 
-@pytest.mark.parametrize("name", PACKAGED)
-def test_the_included_weights_have_a_notice_for_every_recording(name):
-    weights = load_weights(name)
+def test_the_included_weights_have_a_notice_for_every_recording():
+    weights = included()
     assert all(terms.notices_for([record]) for record in weights.trained_on)
     assert weights.terms == terms.notices_for(weights.trained_on)
 
 
 @pytest.mark.parametrize("removed", [(), ("fingerprints",), ("trained_on",)])
 def test_a_stored_file_without_terms_gets_those_of_its_recordings(removed):
-    stored = json.loads(openly_licensed().dumps())
+    stored = json.loads(included().dumps())
     stored = {key: value for key, value in stored.items() if key not in ("terms", *removed)}
-    assert loads(json.dumps(stored)).terms == openly_licensed().terms
+    assert loads(json.dumps(stored)).terms == included().terms
 
 
 def test_terms_that_are_no_texts_are_refused():
     with pytest.raises(ValueError, match="list of texts"):
-        loads(json.dumps(json.loads(shipped().dumps()) | {"terms": "MIT"}))
+        loads(json.dumps(json.loads(included().dumps()) | {"terms": "MIT"}))
 
 
 @pytest.fixture
@@ -88,7 +93,7 @@ def study(tmp_path, monkeypatch):
     """One named person. Stand-ins replace the gradient descent."""
     for stage in ("first_stage", "second_stage"):
         monkeypatch.setattr(recipe, stage, lambda *_: random_weights(1).layers)
-    monkeypatch.setattr(breathing, "train", lambda *_, **__: shipped().breathing)
+    monkeypatch.setattr(breathing, "train", lambda *_, **__: included().breathing)
     monkeypatch.setattr(recipe, "available", lambda: True)
     save(tmp_path / "patient_17.csv", dict(zip(("time", "ppg"), pulse(70), strict=True)))
     save(tmp_path / "patient_17.hr.csv", {"end_s": range(8, 70, 2), "hr_bpm": [75] * 31})
@@ -100,17 +105,17 @@ def test_fine_tuned_weights_inherit_terms_add_the_users_and_name_nobody(command,
     words = ("--from", "open", "--terms", study / "terms.txt", "--out", study / "w.json")
     assert command("train", study, *words, "--jobs", 1)[0] == 0
     weights = load_weights(study / "w.json")
-    assert weights.terms == (*openly_licensed().terms, "© The lab.\nCC BY 4.0")
+    assert weights.terms == (*included().terms, "© The lab.\nCC BY 4.0")
     assert "patient_17" not in (study / "w.json").read_text()
     assert sparsebeat.score(study / ".", weights=weights, jobs=1).records.trained_on.all()
     assert sparsebeat.train(study, start=weights, jobs=1).weights.terms == weights.terms
     assert sparsebeat.train(study, jobs=1).weights.terms == ()
 
 
-def test_layers_that_start_from_the_shipped_ones_keep_their_terms(study):
+def test_layers_that_start_from_the_included_ones_keep_their_terms(study):
     save(study / "patient_17.br.csv", {"end_s": range(32, 70, 2), "breaths_per_min": [15] * 19})
     for options in ({"only": "breathing"}, {"start": random_weights(0)}):
-        assert sparsebeat.train(study, jobs=1, **options).weights.terms == shipped().terms
+        assert sparsebeat.train(study, jobs=1, **options).weights.terms == included().terms
 
 
 def test_a_public_recording_brings_its_notice_under_any_name(study, data):
@@ -120,3 +125,13 @@ def test_a_public_recording_brings_its_notice_under_any_name(study, data):
     save(study / "patient_17.csv", columns)
     weights = sparsebeat.train(study, jobs=1).weights
     assert weights.trained_on == ("colours/wrist01",) and MIT[0] in weights.terms[0]
+
+
+def test_every_public_recording_has_a_notice():
+    assert len(public_recordings()) > 150
+    assert all(terms.notices_for([name]) for name in public_recordings())
+
+
+@pytest.mark.parametrize("name", ["theatre/capno0009", "motion/spc01", "dalia/no-acc01"])
+def test_a_recording_that_no_included_weights_saw_is_still_recognised(data, name):
+    assert fingerprint.of(sparsebeat.load(data / name).ppg) == public_recordings()[name]

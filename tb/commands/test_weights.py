@@ -1,4 +1,4 @@
-"""Other weights than the shipped ones, in the Verilog."""
+"""Other weights than the included ones, in the Verilog."""
 
 from dataclasses import replace
 
@@ -6,11 +6,13 @@ import pytest
 from scenes import fields, random_weights, setup_for, wild
 
 from sparsebeat import load_weights
+from sparsebeat.bench import folds
 from sparsebeat.models import synthetic
 from sparsebeat.models.hazards import running
 from sparsebeat.models.scene import Waveform
 from sparsebeat.simulation.run import execute, hops
 from sparsebeat.simulation.runners import ModelRunner
+from sparsebeat.spec import terms
 
 pytestmark = pytest.mark.usefixtures("compiler")
 
@@ -27,8 +29,8 @@ def test_any_weights_and_any_input_overflow_no_sum(seed):
         scene = replace(shaken, acceleration_g=axes)
     setup = setup_for(scene, cr=(8, 1, "auto")[seed], raw=0)
     results = execute(replace(setup, weights=ANY), "verilator")
-    shipped = [fields(o.result)["hr"] / 16 for o in hops(ModelRunner(), setup)][3:]
-    assert list(results.hr_bpm) != shipped
+    included = [fields(o.result)["hr"] / 16 for o in hops(ModelRunner(), setup)][3:]
+    assert list(results.hr_bpm) != included
 
 
 def test_sim_and_verilog_build_the_given_weights(command, tmp_path):
@@ -44,17 +46,24 @@ def test_sim_and_verilog_build_the_given_weights(command, tmp_path):
     assert verilog("--weights", path) != verilog()
 
 
-def test_the_open_weights_read_a_pulse_on_the_verilog(command):
+def test_the_open_weights_are_the_default_and_read_a_pulse_on_the_verilog(command):
     status, out, _ = command("sim", "--weights", "open")
     assert status == 0 and "13 of 13 estimates are valid" in out and "equals the golden" in out
-    assert out != command("sim")[1]
+    assert out == command("sim")[1]
 
 
 def test_both_networks_of_the_open_weights_saw_only_openly_licensed_sets():
     weights = load_weights("open")
     sets = {name.partition("/")[0] for name in weights.trained_on}
-    assert sets == {"alarms", "colours", "gym", "rest"}
-    assert weights.breathing and weights.breathing != load_weights("shipped").breathing
+    assert sets == {"alarms", "colours", "daily", "gym", "rest"} == set(folds.TRAINING_SETS)
+    assert weights.breathing and not terms.are_restricted(weights.terms)
+    assert "--from" not in weights.comment
+
+
+def test_there_are_no_other_included_weights(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    status, _, err = command("sim", "--weights", "shipped")
+    assert (status, err.count("\n")) == (2, 1) and "shipped" in err
 
 
 def test_a_file_called_open_is_still_read(tmp_path, monkeypatch):

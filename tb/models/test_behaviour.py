@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sparsebeat.bench.behaviour import errors
-from sparsebeat.bench.section import modelled
+from sparsebeat.bench.sections.behaviour import errors
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.afe.description import PAPERS
 from sparsebeat.models.hazards import running
 from sparsebeat.models.scene import Scene, Waveform
+from sparsebeat.simulation.run import modelled
 
 MODES = ["tracked", "continuous", "sparse"]
 

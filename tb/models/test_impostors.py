@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 from scenes import run_checked, setup_for
 
-from sparsebeat.bench.section import modelled
 from sparsebeat.models import synthetic
 from sparsebeat.models.scene import NOMINAL_DC_NA, Scene, Waveform
 from sparsebeat.planning.options import RunOptions
 from sparsebeat.planning.setup import prepare
-from sparsebeat.simulation.run import execute
+from sparsebeat.simulation.run import execute, modelled
 from sparsebeat.spec.config import HR
 
 TIME = np.arange(60 * 128) / 128

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sparsebeat.bench.section import modelled
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.scene import NOMINAL_DC_NA, Waveform
+from sparsebeat.simulation.run import modelled
 
 BPM = 77
 

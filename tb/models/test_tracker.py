@@ -5,20 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sparsebeat.bench.behaviour import errors
-from sparsebeat.bench.section import modelled
+from sparsebeat.bench.sections.behaviour import errors
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.golden.belief import Belief
 from sparsebeat.models.golden.canceller import Canceller
 from sparsebeat.models.hazards import running
+from sparsebeat.simulation.run import modelled
 from sparsebeat.spec.network import LAYERS, ODDS
-from sparsebeat.spec.weights import Weights, shipped
+from sparsebeat.spec.weights import Weights, included
 
 
 @pytest.fixture(scope="module")
 def credulous():
-    """The shipped weights, but sure of whatever they track."""
-    *layers, verdict = shipped().layers
+    """The included weights, but sure of whatever they track."""
+    *layers, verdict = included().layers
     rows = list(verdict)
     rows[ODDS] = (0,) * len(LAYERS[-1].taps) + (127,)
     return Weights((*layers, tuple(rows)))

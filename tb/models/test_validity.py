@@ -1,4 +1,4 @@
-"""The validity decision, with the shipped weights and without `rhythm`."""
+"""The validity decision, with the included weights and without `rhythm`."""
 
 from dataclasses import replace
 from types import SimpleNamespace
@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 from scenes import repeating, run_checked, setup_for
 
-from sparsebeat.bench.behaviour import delay_until, errors
-from sparsebeat.bench.section import modelled
+from sparsebeat.bench.sections.behaviour import delay_until, errors
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.golden.dma import Bank
 from sparsebeat.models.golden.features import Features
 from sparsebeat.models.golden.quality_check import QualityCheck, nearest_bin
 from sparsebeat.models.golden.validity import Validity
 from sparsebeat.models.scene import NOMINAL_DC_NA, Scene, Waveform
+from sparsebeat.simulation.run import modelled
 from sparsebeat.spec.codes import Ratio, Reason
 from sparsebeat.spec.config import HR
 from sparsebeat.spec.patterns import instants

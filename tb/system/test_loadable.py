@@ -27,7 +27,7 @@ from sparsebeat.spec.pins import Timing
 from sparsebeat.spec.rates import HOP_CYCLES, LED_LIMIT_CYCLES
 from sparsebeat.spec.registers import REGISTERS
 from sparsebeat.spec.schedule import TIMED_FEATURES
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 
 pytestmark = pytest.mark.own_build
 LOADABLE = HR.changed(loadable=True)
@@ -168,7 +168,7 @@ def test_hostile_firmware_cannot_pass_the_limits_of_the_led(compiler, seed):
         for _ in range(machine.program_words)
     ]
     code[:2] = [machine.layout.const(greedy).as_bits()] * 2
-    factors = network_tables(8, False).factors(shipped())
+    factors = network_tables(8, False).factors(included())
     with opened() as pins:
         board, currents, longest = Board(pins, LOADABLE), set(), 0
         board.driver.load_image(loadable.packed(LOADABLE, factors, code))

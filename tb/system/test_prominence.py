@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scenes import fields, run_checked, run_to, setup_for, start
 
-from sparsebeat.bench.section import modelled
 from sparsebeat.models import hazards, synthetic
 from sparsebeat.models.scene import Waveform
+from sparsebeat.simulation.run import modelled
 from sparsebeat.spec.codes import Reason
 from sparsebeat.spec.program import Opcode, Unit, assemble
 

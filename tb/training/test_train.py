@@ -18,13 +18,13 @@ from sparsebeat.models.golden.dma import Bank
 from sparsebeat.models.golden.features import Features
 from sparsebeat.models.golden.tracker import Tracker
 from sparsebeat.models.golden.validity import Validity
-from sparsebeat.spec import tracking
+from sparsebeat.spec import binary_weights, tracking
 from sparsebeat.spec.breathing import BREATHING
 from sparsebeat.spec.codes import Ratio
 from sparsebeat.spec.network import LAYERS
 from sparsebeat.spec.patterns import instants
 from sparsebeat.spec.settings import Settings
-from sparsebeat.spec.weights import shipped
+from sparsebeat.spec.weights import included
 from sparsebeat.training import beat_trains, clips, corpus, examples, recipe
 from sparsebeat.training.breathing import examples as breath_examples
 
@@ -81,7 +81,7 @@ def test_features_of_many_clips_at_once_equal_those_of_each_alone():
 
 @pytest.mark.extras
 @needs_jax
-@pytest.mark.parametrize("weights", [shipped(), random_weights(1, 40)], ids=["shipped", "random"])
+@pytest.mark.parametrize("weights", [included(), random_weights(1, 40)], ids=["included", "random"])
 def test_the_network_that_is_trained_equals_the_golden_one(weights, monkeypatch):
     from sparsebeat.training import network
 
@@ -106,7 +106,7 @@ def test_the_network_that_is_trained_equals_the_golden_one(weights, monkeypatch)
 def test_the_breathing_network_that_is_trained_equals_the_golden_one():
     from sparsebeat.training.breathing import network
 
-    made, layers = breath_examples.group(None, 3, seed=1), shipped().breathing
+    made, layers = breath_examples.group(None, 3, seed=1), included().breathing
     del made["rate"]
     outputs = network.run(
         {
@@ -131,20 +131,8 @@ def test_breaths_alone_train_only_the_breathing_rate(command, study, tmp_path):
     status, _, messages = command("train", study, "--out", tmp_path / "w.json", "--steps", 30)
     assert status == 0 and "1 recordings with a breathing rate" in messages
     weights = load_weights(tmp_path / "w.json")
-    assert weights.layers == shipped().layers and weights.for_breathing != shipped().breathing
-    assert json.loads((tmp_path / "w.json").read_text())["format"] == 2
-
-
-def test_a_file_of_format_1_loads_and_breathes_with_the_shipped_weights(tmp_path):
-    layers = {
-        layer.name: rows for layer, rows in zip(LAYERS, random_weights(2).layers, strict=True)
-    }
-    (tmp_path / "old.json").write_text(json.dumps({"format": 1, "layers": layers}))
-    weights = load_weights(tmp_path / "old.json")
-    assert (
-        weights.layers == random_weights(2).layers and weights.for_breathing == shipped().breathing
-    )
-    assert json.loads(weights.dumps())["format"] == 1
+    assert weights.layers == included().layers and weights.for_breathing != included().breathing
+    assert json.loads((tmp_path / "w.json").read_text())["format"] == 3
 
 
 def test_a_clips_label_is_the_rate_of_its_light(study):
@@ -178,7 +166,7 @@ def test_each_short_clip_of_an_example_is_tracked_as_if_alone(study):
     made = examples.group([corpus.load(study / "sat.csv", study)], 0, 1, rare=True)
     del made["rate_bpm"]
     assert list(made["age"][0]) == list(range(9)) * 5
-    rows = zip(LAYERS, shipped().layers, strict=True)
+    rows = zip(LAYERS, included().layers, strict=True)
     weights, joined = {layer.name: np.float32(r) for layer, r in rows}, fit.by_hop(made, slice(4))
     apart = {name: values[9:18] for name, values in joined.items() if name != "age"}
     assert np.array_equal(network.run(weights, joined).odds[9:18], network.run(weights, apart).odds)
@@ -217,7 +205,7 @@ def test_folds_score_each_person_with_weights_that_never_saw_them(command, study
 
     def second_stage(start, sources, *_):
         calls.append((start, sorted({source.name for source in sources})))
-        return shipped().layers
+        return included().layers
 
     monkeypatch.setattr(recipe, "second_stage", second_stage)
     monkeypatch.setattr(recipe, "available", lambda: True)
@@ -267,7 +255,7 @@ def test_train_never_writes_over_a_reference(command, study):
 
 
 def spoiled(change):
-    document = json.loads(shipped().dumps())
+    document = json.loads(included().dumps())
     change(document)
     return json.dumps(document).encode()
 
@@ -277,16 +265,20 @@ def spoiled(change):
     ("content", "message"),
     [
         (b"\x80\x04\x95 a pickle", "not JSON"),
-        (shipped().dumps().encode()[:2000], "cut short"),
+        (included().dumps().encode()[:2000], "cut short"),
         (b'{"format": 1, "fields": {}}', 'has "format" and "layers"'),
-        (spoiled(lambda d: d.update(format=3)), "its format is 3"),
+        (spoiled(lambda d: d.update(format=4)), "its format is 4"),
+        (spoiled(lambda d: d.pop("taps")), 'its "taps" must list'),
+        (spoiled(lambda d: d["taps"]["peaks"].__setitem__(0, "other.0")), "no tap 'other.0'"),
+        (spoiled(lambda d: d["taps"]["peaks"].__setitem__(0, "peaks.0")), "a layer twice"),
+        (binary_weights.dumps(included())[:-9], "checksum does not match"),
         (spoiled(lambda d: d["layers"].pop("edges")), "its layers must be"),
         (spoiled(lambda d: d["layers"].update(edges=7)), "a list of rows"),
         (spoiled(lambda d: d["layers"]["verdict"][1].pop()), "verdict must have 2 rows"),
         (spoiled(lambda d: d["layers"]["peaks"][0].__setitem__(0, 128)), "from -128 to 127"),
         (spoiled(lambda d: d["layers"]["peaks"][0].__setitem__(0, 0.5)), "a whole number"),
     ],
-    ids=range(9),
+    ids=range(13),
 )
 def test_a_bad_weights_file_gets_one_line(command, tmp_path, name, content, message):
     (path := tmp_path / "bad.json").write_bytes(content)
@@ -300,8 +292,8 @@ def test_a_bad_weights_file_gets_one_line(command, tmp_path, name, content, mess
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_weights_survive_their_file_and_an_editor(tmp_path, encoding):
-    (path := tmp_path / "w.json").write_text(shipped().dumps(), encoding=encoding, newline="\r\n")
-    assert load_weights(path) == shipped()
+    (path := tmp_path / "w.json").write_text(included().dumps(), encoding=encoding, newline="\r\n")
+    assert load_weights(path) == included()
 
 
 def test_sim_imports_no_training_library():

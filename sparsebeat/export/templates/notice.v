@@ -3,7 +3,7 @@
 {% if config.loadable %}
 //   weights:   loaded by the host with the firmware; the build signature is {{ "0x%08x" % signature }}
 {% elif config.tracker %}
-//   weights:   {{ "the open ones" if open_weights else "the designer's own" if config.own_weights else "the shipped ones" }}
+//   weights:   {{ "the designer's own" if config.own_weights else "the open ones" }}
 {% endif %}
 {% if config.pattern %}
 //   pattern:   the designer's own, with {{ config.pattern | length }} samples, in place of CR 10's

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.random import Generator
 
 from sparsebeat.errors import InputError
-from sparsebeat.models import synthetic
-from sparsebeat.models.scene import NOMINAL_DC_NA, NOMINAL_PULSE_NA, Floats, Waveform
+from sparsebeat.models.scene import Floats, Waveform
 from sparsebeat.recordings import beside, fingerprint, heights, recording
 from sparsebeat.references import sources
 from sparsebeat.spec.rates import HOP_S
+from sparsebeat.training.breathing import physiology
 from sparsebeat.training.waves import log_uniform
 
 SPAN_S = 32
@@ -22,8 +22,7 @@ NO_BREATH = -1.0
 _ENDS_S = HOP_S * (WARM_HOPS + 1 + np.arange(CLIP_HOPS))
 _CLIP_S = float(_ENDS_S[-1])
 _SPEEDS = (0.6, 1.9)
-_RATES = (4, 50)
-_IRREGULAR_SHARE = 0.15
+_RATES = physiology.RATES_PER_MIN
 _LEAST_S = 2 * SPAN_S
 
 
@@ -78,47 +77,9 @@ def cut(rng: Generator, source: Source) -> Clip:
     return Clip(light, np.where(known, rates, np.nan))
 
 
-def _wander(rng: Generator, time_s: Floats, period_s: float) -> Floats:
-    knots_s = np.arange(0, time_s[-1] + period_s, period_s)
-    return np.asarray(np.interp(time_s, knots_s, rng.standard_normal(len(knots_s))))
-
-
 def synthesised(rng: Generator) -> Clip:
-    """A breath moves the interval, the height and the baseline, each by a share of its own.
-
-    Two in five have no breath at all, and most of those are perfectly steady. Some of the
-    others beat irregularly.
-    """
-    time_s, bpm = np.arange(0, _CLIP_S + 4, 1 / 8), log_uniform(rng, 42, 180)
-    breathes = rng.random() < 0.6
-    fastest = min(_RATES[1], bpm / 2.2)
-    rates = rng.uniform(_RATES[0], fastest) * (1 + rng.uniform(0, 0.08) * _wander(rng, time_s, 20))
-    rates = rates.clip(*_RATES)
-    phase = 2 * np.pi * np.cumsum(rates) / 60 / 8
-    restless = breathes or rng.random() < 0.3
-
-    def moved(least: float, most: float) -> Floats:
-        own = phase + rng.uniform(0, 2 * np.pi)
-        wave = np.sin(own) + rng.uniform(0, 0.3) * np.sin(2 * own + rng.uniform(0, 2 * np.pi))
-        slow = _wander(rng, time_s, rng.uniform(5, 20)) * log_uniform(rng, least / 4, most / 3)
-        return np.asarray(breathes * log_uniform(rng, least, most) * wave + restless * slow)
-
-    beats = np.cumsum(bpm * (1 + moved(0.005, 0.1))) / 60 / 8
-    beats_s = np.interp(np.arange(1, beats[-1]), beats, time_s)
-    height, baseline = (np.interp(beats_s, time_s, moved(0.015, most)) for most in (0.25, 0.6))
-    if restless and rng.random() < _IRREGULAR_SHARE:
-        intervals_s = np.diff(beats_s, prepend=0) * rng.lognormal(0, 0.2, len(beats_s))
-        beats_s = np.cumsum(intervals_s) * beats_s[-1] / intervals_s.sum()
-        height = (1 + height) * (intervals_s * bpm / 60).clip(0.3, 1.4) - 1
-    seed = int(rng.integers(1 << 30))
-    if restless or rng.random() < 0.5:
-        scene = synthetic.from_beats(beats_s, seed=seed, heights=1 + height, baseline=baseline)
-    else:
-        harmonics = (1, *rng.uniform(0, (0.6, 0.3)))
-        scene = synthetic.pulse(
-            _CLIP_S, round(bpm), seed=seed, harmonics=harmonics, variability=0, drift=0
-        ).scene
-    assert scene.primary
-    light = (scene.primary.values - NOMINAL_DC_NA) / NOMINAL_PULSE_NA
-    means = [rates[(time_s > end - SPAN_S) & (time_s <= end)].mean() for end in _ENDS_S]
-    return Clip(Waveform(light, scene.primary.rate_hz), np.where(breathes, means, NO_BREATH))
+    light, rates = physiology.synthesised(rng, _CLIP_S)
+    if rates is None:
+        return Clip(light, np.full(CLIP_HOPS, NO_BREATH))
+    ends = _ENDS_S * physiology.RATE_HZ
+    return Clip(light, np.array([rates[n - SPAN_S * physiology.RATE_HZ : n].mean() for n in ends]))

@@ -1,5 +1,6 @@
 """From recordings with a breathing rate to the weights for it."""
 
+import math
 from collections.abc import Sequence
 
 from sparsebeat.spec.breathing import LAYERS
@@ -9,15 +10,17 @@ from sparsebeat.training.breathing import examples
 from sparsebeat.training.breathing.clips import Source
 from sparsebeat.training.examples import PLAIN, Examples, Rig
 
-STEPS = recipe.STEPS // 3
-_MOST_CLIPS = 2400
-_SYNTHETIC_SHARE = 0.2
+STEPS = recipe.STEPS
+_SYNTHETIC_CLIPS = 4000
+_CLIPS_PER_RECORDING, _RECORDED_CLIPS = 30, (600, 2400)
+"""Few recordings have a breathing rate, and more clips of those would only teach their people."""
 
 
 def counts(sources: int, steps: int = STEPS) -> tuple[int, int]:
     """How many clips are cut from each recording, and how many are synthesised."""
-    total = min(steps, _MOST_CLIPS)
-    return round(total * (1 - _SYNTHETIC_SHARE) / sources) + 1, round(total * _SYNTHETIC_SHARE) + 1
+    least, most = _RECORDED_CLIPS
+    recorded, share = min(max(_CLIPS_PER_RECORDING * sources, least), most), min(steps / STEPS, 1)
+    return math.ceil(share * recorded / sources), math.ceil(share * _SYNTHETIC_CLIPS)
 
 
 def fitted(
@@ -40,8 +43,10 @@ def train(
     steps: int = STEPS,
     rig: Rig = PLAIN,
     start: Sequence[Rows] | None = None,
+    group: recipe.Group = examples.group,
 ) -> tuple[Rows, ...]:
+    """`group` may be a version of `examples.group` that keeps its results."""
     each, synthetic_count = counts(len(sources), steps)
     numbers = recipe.counted(len(sources), "making clips of breathing")
-    groups = [examples.group(sources[number], each, seed, rig) for number in numbers]
-    return fitted([*groups, examples.group(None, synthetic_count, seed, rig)], seed, steps, start)
+    groups = [group(sources[number], each, seed, rig) for number in numbers]
+    return fitted([*groups, group(None, synthetic_count, seed, rig)], seed, steps, start)

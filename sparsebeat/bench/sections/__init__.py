@@ -1,0 +1,1 @@
+"""The sections of the benchmark. Each measures figures, and `pages/` has the text around them."""
