@@ -154,7 +154,7 @@ def group(
     maker, has_axes = Clips(sources), number % 7 not in (2, 5)
     parts, schedule = 1, _SCHEDULES[number % len(_SCHEDULES)]
     if rare:
-        maker, has_axes = RareClips(sources), number % 7 == 0
+        maker, has_axes = RareClips(sources), number % 7 < 2
         parts = _SHORT_CLIPS if number % 3 else 1
         schedule = "10" if rng.random() < 0.5 else schedule
     clips = [maker.draw(rng, has_axes) for _ in range(GROUP_CLIPS * parts)]

@@ -19,10 +19,10 @@ STEPS = 4500
 _STEPS_PER_GROUP = 18
 _MOST_GROUPS = 400
 """So that each clip is seen about a dozen times, in under a gigabyte."""
-_SECOND_STAGE = 0.25
+_SECOND_STAGE = 0.4
 """Its steps, as a share of those of the first stage."""
-_RARE_EVERY = 4
-"""In the second stage, one in so many groups has rare clips."""
+_RARE_OF_FIVE = 2
+"""In the second stage, so many of every five groups have rare clips."""
 
 
 def available() -> bool:
@@ -74,7 +74,7 @@ def second_stage(
 ) -> tuple[Rows, ...]:
     """Fine-tunes on new clips of the usual kinds, and on rare ones."""
     groups = [
-        group(sources, seed, _MOST_GROUPS + n, rig, rare=n % _RARE_EVERY == 1)
+        group(sources, seed, _MOST_GROUPS + n, rig, rare=n % 5 < _RARE_OF_FIVE)
         for n in counted(_groups(2 * steps), "making rare clips")
     ]
     return fitted(groups, steps, seed, start=start)

@@ -20,7 +20,10 @@ _BINS = np.arange(BINS, dtype=np.float32)[:, None]
 _BIN_RATES = (breathing.LOWEST + breathing.PER_BIN * _BINS) / 16
 _BELL, _RIGHT_WITHIN, _LARGEST_ERROR = 0.6, 1.8, 4
 """In breaths a minute."""
-_WRONG_WEIGHT = 2
+_WRONG_WEIGHT, _OVERTONE_WEIGHT = 2, 16
+"""A confident wrong rate costs so many times as much as a doubted right one. An overtone costs
+most, because it lasts for as long as the person breathes that way, and no average removes it."""
+_LEAST_OVERTONE = 1.4
 
 
 class Outputs(NamedTuple):
@@ -92,6 +95,7 @@ def loss(weights: Arrays, features: Arrays) -> Array:
     right = breathes & (error <= _RIGHT_WITHIN)
     misjudged = optax.sigmoid_binary_cross_entropy(NATS * outputs.odds, right)
     total = surprise + 0.5 * jnp.minimum(error, _LARGEST_ERROR) * breathes
-    total += misjudged * jnp.where(right, 1, _WRONG_WEIGHT)
+    overtone = breathes & (outputs.rate / 16 > _LEAST_OVERTONE * true)
+    total += misjudged * jnp.select([right, overtone], [1, _OVERTONE_WEIGHT], _WRONG_WEIGHT)
     mean: Array = (total * known).mean()
     return mean
