@@ -67,7 +67,9 @@ versus: .venv/ready ## how much faster does REC=path simulate than at the commit
 
 weights: .venv/has-train ## train on DATA again, and rewrite the included weights
 	$(BIN)/sparsebeat train "$$DATA" --out spec/open_weights.json --overwrite $(ARGS) \
-	  --sets alarms colours daily gym rest
+	  --only tracker --seed 8 --sets alarms colours daily gym rest
+	$(BIN)/sparsebeat train "$$DATA" --out spec/open_weights.json --overwrite $(ARGS) \
+	  --only breathing --sets rest
 
 fpga: .venv/has-flows ## bitstreams for the iCEBreaker and the ULX3S; ARGS=icebreaker-max30102 makes one
 	$(BIN)/python -m flows fpga $(ARGS)

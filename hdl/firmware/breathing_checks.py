@@ -16,8 +16,11 @@ class BreathingChecks:
     @step
     def take(self, interval: Word, extra: Word) -> None:
         p, since, longest = self.p, self._since, breathing.LONGEST_PATTERN
+        counted = p.let(extra)
+        with p.when(since.equals(0), interval < self._interval):  # the same beat is marked again
+            p.clear(counted)
         p.set(since, ((interval >> 4) + since).at_most(longest))
-        with p.when(extra > 0):
+        with p.when(counted > 0):
             with p.when(abs(since - self._pattern) < (since >> 3), since < longest):
                 p.set(self._patterned_hops, breathing.PATTERN_HOPS)
             p.set(self._pattern, since)

@@ -12,7 +12,7 @@ from sparsebeat.spec.rates import BINS, SPAN_HOPS
 
 _AMPLITUDE_SHIFT, _MOTION_AMPLITUDE_SHIFT = 4, 3
 """The usual values follow over 2**shift hops."""
-_EIGHTH, _POWER_SHIFT, _BIN_FRACTION = 3, 5, 8
+_EIGHTH, _POWER_SHIFT = 3, 5
 
 
 class Features:
@@ -60,17 +60,6 @@ class Features:
             skew = self.conditioner.skews.at()
         least = p.let(self.sample_count.scale(tracking.SKEWED))
         p.set(self.skewed, (abs(skew) - least).at_least(0))
-
-    @step
-    def centroid(self, centre: Word) -> None:
-        p, reach = self.p, tracking.CENTROID_REACH
-        end = p.let((centre + (reach + 1)).at_most(BINS))
-        total, moment = p.let(0), p.let(0)
-        with p.repeat(end, first=(centre - reach).at_least(0), most=2 * reach + 1):
-            p.add(moment, p.add(total, plane("power").at()))
-        weight, above = p.let(total + 1), p.let(end - centre)
-        mean = p.let(((above + moment) << _BIN_FRACTION) // weight)
-        p.set(word("centroid"), (above << _BIN_FRACTION) - mean)
 
     @step
     def _describe_hop(self) -> None:

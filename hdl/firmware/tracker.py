@@ -4,7 +4,7 @@ import operator
 from functools import reduce
 
 from sparsebeat.hdl.firmware import activations, ports
-from sparsebeat.hdl.firmware.activations import word
+from sparsebeat.hdl.firmware.activations import plane, word
 from sparsebeat.hdl.firmware.beat_budget import BeatBudget
 from sparsebeat.hdl.firmware.belief import Belief, Groups
 from sparsebeat.hdl.firmware.common import Span, publish, shifted_in
@@ -26,6 +26,8 @@ from sparsebeat.spec.codes import Reason
 from sparsebeat.spec.config import Config
 from sparsebeat.spec.network import ODDS, OFFSET, REACH, TRACKER, Scope
 from sparsebeat.spec.rates import BINS, SPAN_HOPS
+
+_BIN_FRACTION = 8
 
 
 class Tracker:
@@ -151,12 +153,23 @@ class Tracker:
         centre = p.let(above_floor + tracking.FLOOR_HR)
         drift = (self._hr - centre).within(-tracking.DRIFT_LIMIT, tracking.DRIFT_LIMIT)
         p.set(word("drift"), drift)
-        self._features.centroid(belief.tracked_bin)
+        self._centroid(belief.tracked_bin)
         p.set(ports.INFER[TRACKER, Scope.TRACKED_BIN], belief.tracked_bin)
         p.sleep()
         found = (word("verdict", OFFSET) >> 2) + centre
         p.set(self._hr, found.within(tracking.FLOOR_HR, tracking.CEILING_HR))
         p.set(odds, word("verdict", ODDS))
+
+    @step
+    def _centroid(self, centre: Word) -> None:
+        p, reach = self.p, tracking.CENTROID_REACH
+        end = p.let((centre + (reach + 1)).at_most(BINS))
+        total, moment = p.let(0), p.let(0)
+        with p.repeat(end, first=(centre - reach).at_least(0), most=2 * reach + 1):
+            p.add(moment, p.add(total, plane("power").at()))
+        weight, above = p.let(total + 1), p.let(end - centre)
+        mean = p.let(((above + moment) << _BIN_FRACTION) // weight)
+        p.set(word("centroid"), (above << _BIN_FRACTION) - mean)
 
     @step
     def _oximetry(self, moving: Word) -> None:

@@ -14,8 +14,10 @@ class BreathingChecks:
         self._interval = self._before = self._steps = self._double_steps = 0
 
     def take(self, interval: int, extra: bool) -> None:
+        # An extra beat that is too weak to be found marks both the pause and the interval after it.
+        marked_again = self._since == 0 and interval < self._interval
         self._since = min(self._since + (interval >> 4), breathing.LONGEST_PATTERN)
-        if extra:
+        if extra and not marked_again:
             same = abs(self._since - self._pattern) < self._since >> 3
             if same and self._since < breathing.LONGEST_PATTERN:
                 self._patterned_hops = breathing.PATTERN_HOPS

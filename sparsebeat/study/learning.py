@@ -218,6 +218,9 @@ def train(
         if breaths:
             _say(f"{len(breaths)} recordings with a breathing rate")
             weights = how.with_breathing(weights, breaths)
+            if not found:
+                added = f"; then --only breathing --seed {how.seed} --steps {how.steps}"
+                weights = replace(weights, comment=weights.comment + added)
             notices += first.all_terms if first else ()  # it may start from the included layers
         weights = provenance.recorded(weights, notices)
         if sets:

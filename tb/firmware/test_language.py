@@ -107,6 +107,7 @@ def test_every_step_has_its_name_in_the_golden_model():
     } | {f"Oximetry.{name}" for name in ("fraction", "square_root", "saturation")}
     # The model keeps these in a class that training shares, and makes a new estimator to resume.
     golden |= {name.replace("Dimmer", "LightControl") for name in golden} | {"BeatEstimator.resume"}
+    golden |= {name.replace("RateEstimator", "Tracker") for name in golden}  # the benchmark's stage
     golden |= {"Template.gather", "Vitals.initialise"}  # a slice and a constructor
     built = (images.optical(Config(photodiodes=2)), images.electrical())
     steps = {each.step for image in built for each in image.instructions} - {""}

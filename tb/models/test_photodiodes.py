@@ -65,7 +65,7 @@ def noisy_copies(polarities, seed):
 @pytest.mark.parametrize("polarities", [(1, 1, 1, 1), (1, -1, -1, 1)])
 def test_four_noisy_photodiodes_read_a_pulse_that_one_often_does_not(polarities):
     one, four = (
-        [modelled(noisy_copies(signs, seed)) for seed in range(4)] for signs in ([1], polarities)
+        [modelled(noisy_copies(signs, seed)) for seed in range(8)] for signs in ([1], polarities)
     )
     assert np.mean([run.valid for run in one]) < 0.35 < 0.6 < np.mean([run.valid for run in four])
     assert all(abs(run.hr_bpm[run.valid] - BPM).max() < 5 for run in four)

@@ -27,5 +27,8 @@ void spi_transfer(uint8_t* frame, size_t length) {
   core_run(session, 4);
 }
 
-uint16_t recorded_sample(uint32_t slot) { return 30000 + 300 * std::sin(2 * M_PI * 1.5 * slot / 128); }
+uint16_t recorded_sample(uint32_t slot) {
+  const double phase = 2 * M_PI * 1.5 * slot / 128;
+  return 30000 - 300 * (std::sin(phase) + 0.4 * std::sin(2 * phase) + 0.15 * std::sin(3 * phase));
+}
 }
