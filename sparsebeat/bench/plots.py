@@ -34,6 +34,7 @@ def wrong_against_valid(sets: Mapping[str, Figures]) -> bytes:
         axes.set(xlabel="valid (%)", ylabel="wrong among valid (%)", xlim=(0, 102))
         axes.set_yscale("symlog", linthresh=1)
         axes.set_yticks((0, 0.5, 1, 3, 10, 30), ("0", "0.5", "1", "3", "10", "30"))
+        axes.set_ylim(-0.08, 60)
     panels[0].legend(frameon=False)
     return style.png(drawn)
 
