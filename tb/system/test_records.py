@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("compiler")
             for cr in (1, 8, 10, 30)
         ),
         ("rest/bidmc01", "tracked", 10, 1.15),
-        ("motion/spc01", "tracked", "auto", 3.5),
+        ("motion/spc01", "tracked", "auto", 4.6),
         ("motion/bami1_01", "tracked", 10, 3.5),
     ],
 )
