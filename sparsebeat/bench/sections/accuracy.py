@@ -6,23 +6,13 @@ from itertools import pairwise
 from sparsebeat.bench import baselines, folds, plots, scores
 from sparsebeat.bench.scores import WRIST_PERCENT, Condition, Figures, among, condition
 from sparsebeat.bench.section import Section
+from sparsebeat.bench.sections.weights import GOALS
 from sparsebeat.bench.sets import FIXED_VALID_PERCENT, FURTHER_SETS, HEART_RATE_SETS, Sets
 from sparsebeat.bench.stresses import Stress
 from sparsebeat.spec import pattern_search
 
 BySet = Mapping[str, Figures]
 
-_GOALS = {
-    "rest": (1.0, 92, 1),
-    "theatre": (0.3, 98, 0.1),
-    "spc01-12": (1.4, 80, 0.5),
-    "bami1": (1.6, 88, 0.5),
-    "daily": (2.8, 75, 1),
-    "dalia14": (2.1, 85, 2),
-    "dalia/no-acc01": (3.5, 60, 2),
-    "colours/wrist": (1.8, 88, 1),
-}
-"""The largest error in bpm, the least valid share, and the largest wrong share of those."""
 _GYM_GOALS = (12.0, 1.0)
 _WITH_AXES = ("spc01-12", "bami1", "daily", "gym")
 _OWN_SAMPLES = 32
@@ -56,7 +46,7 @@ def _headline(section: Section, plain: BySet) -> None:
             section.at_most("gym: error (bpm)", figures.error_bpm, error)
             section.at_most("gym: valid and wrong (%)", figures.wrong_of_all_percent, wrong)
         else:
-            error, valid, wrong = _GOALS[name]
+            error, valid, wrong = GOALS[name]
             section.at_most(f"{name}: error (bpm)", figures.error_bpm, error)
             section.at_least(f"{name}: valid (%)", figures.valid_percent, valid)
             section.at_most(f"{name}: wrong among valid (%)", figures.wrong_percent, wrong)
