@@ -168,7 +168,7 @@ def test_even_slots_give_the_rate(command, tmp_path, mode):
         (range(0, 512, 32), [], "it has 8 samples in 2 s"),
         (range(3, 512, 16), [], "nearly repeat at 8 Hz"),
         (range(3, 512, 16), ["--cr", "auto"], "nearly repeat at 8 Hz"),
-        (GAPPED, [], " bpm as 3"),
+        (GAPPED, [], "it reads a clean pulse of 90 bpm as 3"),
         ([n + d for n in range(0, 512, 32) for d in (0, 8)], ["--mode", "classic"], "at 4 Hz"),
         (range(0, 512, 32), ["--mode", "classic"], "bpm only near its zeros"),
         (UNEVEN, ["--mode", "sparse"], "chooses its own samples"),
