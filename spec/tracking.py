@@ -108,7 +108,8 @@ LARGEST_MOVE = 320
 """A rate that changes by more than this in a hop starts its evidence again."""
 
 SLOW_HR = 848
-"""Under 53 bpm, a skewed signal must also have the spectrum of a slow pulse."""
+"""Under 53 bpm, a skewed signal must also have the spectrum of a slow pulse. So must any signal in
+the first two windows, in which the sum that tells the skew is still rising."""
 PATTERN_SHIFT = 1
 """That is strongest at its own rate. If another bin has 2**1 times the power, the rate is that of a
 repeating group of beats, as in bigeminy."""
@@ -134,7 +135,7 @@ also a quarter, or nothing without an accelerometer: a cadence could then have g
 FADED, FADE_SHIFT = -32, 1
 """Without motion, twice the amount by which `slow_change` is under this value comes off the score.
 The signal then has less than half of its usual amplitude, as when a finger has been lifted."""
-FIRST_DOUBT, FIRST_WINDOWS = 56, 2
+FIRST_DOUBT, FIRST_WINDOWS = 64, 2
 """Taken off the odds of the first windows, which can hardly tell a rate from its double."""
 VALID_SCORE = 24
 """The score that gives a confidence of 50."""

@@ -33,7 +33,6 @@ class QualityCheck:
             self._prominence(index, comb)
         p.jump(again, p.add(tooth, hr) <= tracking.CEILING_HR)
 
-        p.set(self.turns, (self.turns + 1).at_most(_AXES))
         held = p.let((tracking.HELD_HR - hr).at_most(self._explained))
         p.set(index, nearest_bin(hr))
         self._is_explained(index, motion, cover, self._explained)
@@ -46,7 +45,8 @@ class QualityCheck:
             strength = (comb.at_least(0) >> 3) // features.sample_count
             p.set(gain, strength.at_most(tracking.LARGEST_STRENGTH) - threshold)
         p.set(evidence, (gain + evidence).within(0, tracking.LARGEST_EVIDENCE))
-        with p.when(features.skewed, hr < tracking.SLOW_HR):
+        skewed_or_early = self.turns - features.skewed < _AXES
+        with p.when(skewed_or_early, hr < tracking.SLOW_HR):
             self._is_no_slow_pulse(index)
 
     @step
@@ -77,11 +77,12 @@ class QualityCheck:
 
     @step
     def _is_explained(self, index: Word, motion: Word, cover: Word, explained: Word) -> None:
+        """Also counts this window's turn."""
         p = self.p
         p.index(index)
         p.set(explained, (self._accel_spectrum - cover).at_least(0))
-        with p.when(self.turns < _AXES, motion > tracking.LEAST_COVER):
-            p.set(explained, 1)
+        with p.when(p.set(self.turns, (self.turns + 1).at_most(_AXES)) < _AXES):
+            p.set(explained, (motion - tracking.LEAST_COVER).at_least(explained))
         with p.when(motion > tracking.STIRRING):
             for relative, depth in tracking.RELATIVE_DEPTHS.items():
                 share_rounded_up = -(-(relative.times << SCALE_SHIFT) // relative.over)

@@ -57,7 +57,7 @@ class QualityCheck:
             )
             gain = min(strength, tracking.LARGEST_STRENGTH) - threshold
         self.evidence = clamp(self.evidence + gain, 0, tracking.LARGEST_EVIDENCE)
-        if hr < tracking.SLOW_HR and window.skewed:
+        if hr < tracking.SLOW_HR and (window.skewed or self.turns < 3):
             self.evidence *= not _is_no_slow_pulse(window.spectrum, index)
 
     def _is_explained(self, accel_spectrum: Integers, motion: int, index: int, cover: int) -> bool:

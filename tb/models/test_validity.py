@@ -62,6 +62,20 @@ def test_the_rate_of_a_repeating_group_of_beats_is_not_valid(pattern):
     assert np.all(abs(results.hr_bpm[results.valid] - bpm) <= 5)
 
 
+def trigeminy(seed):
+    """Returns the start of a pulse in which each third beat is early, and its rate."""
+    rng = np.random.default_rng([seed, 9])
+    bpm, early, height = rng.uniform((85, 0.65, 0.6), (110, 0.85, 1))
+    return repeating(np.array([1, early, 2 - early]) * 60 / bpm, (1, height, 1.05), 14), bpm
+
+
+def test_a_third_of_the_rate_of_trigeminy_is_not_valid_before_the_skew_is_known():
+    for seed in range(40):
+        scene, bpm = trigeminy(seed)
+        results = modelled(scene, seed=seed)
+        assert np.all(abs(results.hr_bpm[results.valid] - bpm) <= 5), seed
+
+
 def test_a_sleeper_with_apnoea_is_read_without_an_accelerometer():
     assert modelled(apnoea(240), cr="auto").valid.mean() >= 0.7
 
