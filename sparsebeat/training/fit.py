@@ -1,6 +1,7 @@
 """Gradient descent through the network and the filter."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import jax
 import jax.numpy as jnp
@@ -17,10 +18,18 @@ from sparsebeat.training.clips import NO_PULSE
 from sparsebeat.training.examples import Examples
 from sparsebeat.training.network import NATS, Arrays
 
+Loss = Callable[[Arrays, Arrays], Array]
+
 _BATCH_CLIPS = 32
 _LEARNING_RATE = 0.021
 _FINE_TUNING_RATE = 0.006
 _WEIGHT_DECAY = 0.012
+_OPTIMISER = optax.chain(
+    optax.clip_by_global_norm(1),
+    optax.contrib.muon(1.0, beta=0.9, weight_decay=_WEIGHT_DECAY, consistent_rms=0.2),
+)
+"""Muon evens out the directions of each update, which the correlated inputs need. Each step scales
+the update by its own learning rate."""
 _ROUNDED_FROM = 0.75
 """The share of the steps after which the weights count as the whole numbers that they will be."""
 _ONE = 1 << WEIGHT_SHIFT
@@ -72,13 +81,34 @@ def by_hop(examples: Examples, clips: slice | NDArray[np.int64]) -> Examples:
     return {name: np.moveaxis(values[clips], 0, -1) for name, values in examples.items()}
 
 
+@partial(jax.jit, static_argnames="loss_of")
+def _step(
+    loss_of: Loss, parameters: Arrays, state: optax.OptState, batch: Arrays, rate: Array, late: bool
+) -> tuple[Arrays, optax.OptState, Array]:
+    """It is compiled once for each network. In a `late` step the weights count as rounded."""
+
+    def rounded_loss(parameters: Arrays) -> Array:
+        scaled = {name: _ONE * p for name, p in parameters.items()}
+        whole = {
+            name: network.with_gradient_of(jnp.where(late, jnp.round(p), p), p)
+            for name, p in scaled.items()
+        }
+        return loss_of(whole, dict(batch))
+
+    loss, gradients = jax.value_and_grad(rounded_loss)(parameters)
+    updates, state = _OPTIMISER.update(gradients, state, parameters)
+    limits = (-weights.LIMIT / _ONE, (weights.LIMIT - 1) / _ONE)
+    moved = {name: jnp.clip(p + rate * updates[name], *limits) for name, p in parameters.items()}
+    return moved, state, loss
+
+
 def fit(
     examples: Examples,
     steps: int,
     seed: int,
     progress: Callable[[float], object],
     layers: Sequence[Layer] = LAYERS,
-    loss_of: Callable[[Arrays, Arrays], Array] = _loss,
+    loss_of: Loss = _loss,
     start: Sequence[weights.Rows] | None = None,
 ) -> tuple[weights.Rows, ...]:
     """Returns the layers' weights; by default the tracker's. `progress` gets each step's loss.
@@ -86,39 +116,17 @@ def fit(
     With `start`, those weights are fine-tuned, at a lower learning rate.
     """
     rng = np.random.default_rng(seed)
-    rate = _FINE_TUNING_RATE if start else _LEARNING_RATE
-    schedule = optax.warmup_cosine_decay_schedule(0, rate, steps // 40 + 1, steps, rate / 100)
-    # Muon evens out the directions of each update, which the correlated inputs need.
-    optimiser = optax.chain(
-        optax.clip_by_global_norm(1),
-        optax.contrib.muon(schedule, beta=0.9, weight_decay=_WEIGHT_DECAY, consistent_rms=0.2),
-    )
-
-    def rounded_loss(parameters: Arrays, rounded: Array, batch: Arrays) -> Array:
-        scaled = {name: _ONE * p for name, p in parameters.items()}
-        whole = {
-            name: network.with_gradient_of(jnp.where(rounded, jnp.round(p), p), p)
-            for name, p in scaled.items()
-        }
-        return loss_of(whole, dict(batch))
-
-    @jax.jit
-    def step(
-        parameters: Arrays, state: optax.OptState, rounded: Array, batch: Arrays
-    ) -> tuple[Arrays, optax.OptState, Array]:
-        loss, gradients = jax.value_and_grad(rounded_loss)(parameters, rounded, batch)
-        updates, state = optimiser.update(gradients, state, parameters)
-        limits = (-weights.LIMIT / _ONE, (weights.LIMIT - 1) / _ONE)
-        return {n: jnp.clip(p + updates[n], *limits) for n, p in parameters.items()}, state, loss
-
+    peak = _FINE_TUNING_RATE if start else _LEARNING_RATE
+    schedule = optax.warmup_cosine_decay_schedule(0, peak, steps // 40 + 1, steps, peak / 100)
     parameters, clips = _initial(rng, layers), len(next(iter(examples.values())))
     if start:
         given = zip(layers, start, strict=True)
         parameters = {layer.name: jnp.asarray(rows, jnp.float32) / _ONE for layer, rows in given}
-    state = optimiser.init(parameters)
-    for number in range(steps):
+    state = _OPTIMISER.init(parameters)
+    for number, rate in enumerate(np.asarray(schedule(np.arange(steps)))):
         batch = by_hop(examples, rng.integers(clips, size=_BATCH_CLIPS))
-        parameters, state, loss = step(parameters, state, number >= _ROUNDED_FROM * steps, batch)
+        late = number >= _ROUNDED_FROM * steps
+        parameters, state, loss = _step(loss_of, parameters, state, batch, rate, late)
         progress(float(loss))
     return tuple(
         tuple(map(tuple, np.rint(_ONE * np.asarray(parameters[layer.name])).astype(int).tolist()))

@@ -6,9 +6,9 @@ axis.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -22,6 +22,7 @@ from sparsebeat.spec.network import LAYERS, PLANES, WORDS, Layer, Relative, Scop
 from sparsebeat.spec.rates import BINS
 
 Arrays = dict[str, Array]
+_Outputs = TypeVar("_Outputs")
 
 NATS = float(np.log(2)) / 32
 """Of one unit of a score."""
@@ -41,8 +42,17 @@ class Outputs(NamedTuple):
     odds: Array
 
 
+@jax.custom_jvp
+def _first(value: Array, smooth: Array) -> Array:
+    return value
+
+
+_first.defjvp(lambda primals, tangents: (primals[0], tangents[1]))
+
+
 def with_gradient_of(value: Array, smooth: Array) -> Array:
-    return jax.lax.stop_gradient(value) + (smooth - jax.lax.stop_gradient(smooth))
+    """The forward pass does not compute `smooth`."""
+    return _first(jax.lax.stop_gradient(value), smooth)
 
 
 def surprise(scores: Array, widths_off: ArrayLike, present: Array, absent_weight: float) -> Array:
@@ -82,6 +92,16 @@ def _kept(value: Array) -> Array:
     """The backward pass stores only such values, and computes the others again. That is faster."""
     marked: Array = checkpoint_name(value, _KEPT)  # type: ignore[no-untyped-call]
     return marked
+
+
+def scanned(
+    hop: Callable[[Arrays, Arrays], tuple[Arrays, _Outputs]], state: Arrays, features: Arrays
+) -> _Outputs:
+    """Runs one hop at a time, so that its arrays stay in the processor's cache."""
+    policy = jax.checkpoint_policies.save_only_these_names(_KEPT)
+    checkpointed = jax.checkpoint(hop, prevent_cse=False, policy=policy)
+    outputs: _Outputs = jax.lax.scan(checkpointed, state, features)[1]
+    return outputs
 
 
 def _activated(sums: Array, lowest: int) -> Array:
@@ -131,7 +151,8 @@ def spread(scores: Array, rises: Array, falls: Array) -> Array:
     for path in paths:
         soft = jnp.floor((carried + path) / 2) + tracking.SOFT_MAXIMUM
         carried = jnp.maximum(jnp.maximum(carried, path), soft)
-    return with_gradient_of(carried, jax.nn.logsumexp(NATS * jnp.stack([scores, *paths]), 0) / NATS)
+    smooth = jax.nn.logsumexp(NATS * jnp.stack([scores, *paths]), 0) / NATS
+    return _kept(with_gradient_of(carried, smooth))
 
 
 def weigh(belief: Array) -> tuple[Array, Array]:
@@ -159,9 +180,7 @@ def _hop(weights: Arrays, state: Arrays, features: Arrays) -> tuple[Arrays, Outp
     for layer in LAYERS:
         if layer.scope != Scope.TRACKED_BIN:
             values[layer.name] = computed(layer, weights[layer.name], values, None)
-    scores = (
-        _kept(spread(state["scores"], values["rises"], values["falls"])) + values["evidence"][0]
-    )
+    scores = spread(state["scores"], values["rises"], values["falls"]) + values["evidence"][0]
     values["scores"] = scores = scores - scores.max(axis=0)
     values["belief"] = jnp.maximum(scores + tracking.BELIEF_DEPTH, 0)[None]
     tracked_bin, rival = weigh(values["belief"][0])
@@ -187,7 +206,4 @@ def run(weights: Arrays, features: Mapping[str, Array]) -> Outputs:
         name: jnp.zeros((PLANES[name], BINS, clips) if name in PLANES else (WORDS[name], clips))
         for name in _CARRIED
     }
-    policy = jax.checkpoint_policies.save_only_these_names(_KEPT)
-    hop = jax.checkpoint(_hop, prevent_cse=False, policy=policy)
-    outputs: Outputs = jax.lax.scan(partial(hop, weights), state, dict(features))[1]
-    return outputs
+    return scanned(partial(_hop, weights), state, dict(features))

@@ -1,8 +1,8 @@
 """The golden breathing rate again, in JAX, and what it is trained for."""
 
+from functools import partial
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
@@ -32,53 +32,39 @@ class Outputs(NamedTuple):
     odds: Array
 
 
-def _every_bin(weights: Arrays, features: Arrays) -> Arrays:
-    """These layers keep nothing from hop to hop, so all hops go through them as clips."""
-    hops = len(features["pace"])
-    values = {
-        name: jnp.moveaxis(value, 0, -2).reshape(*value.shape[1:-1], -1).astype(float)
-        for name, value in features.items()
-    }
+def _hop(weights: Arrays, state: Arrays, features: Arrays) -> tuple[Arrays, Outputs]:
+    values = {name: value.astype(float) for name, value in features.items()}
     values["frequency"] = jnp.zeros_like(values["beating"]) + tracking.FREQUENCY_STEP * _BINS
     for layer in LAYERS:
         if layer.scope != Scope.TRACKED_BIN:
             values[layer.name] = network.computed(layer, weights[layer.name], values, None)
-    return {
-        name: jnp.moveaxis(value.reshape(*value.shape[:-1], hops, -1), -2, 0)
-        for name, value in values.items()
-    }
+    scores = network.spread(state["scores"], values["quicken"], values["slacken"])
+    scores += values["signs"][0]
+    scores -= scores.max(axis=0)
+    trust = jnp.maximum(scores + tracking.BELIEF_DEPTH, 0)
+    tracked_bin, doubt = network.weigh(trust)
+    moved = 16 * abs(tracked_bin - state["bin"]).astype(float)
+    values |= {"trust": trust[None], "doubt": doubt[None], "moved": moved[None]}
+    values["poise"] = state["poise"]
+    for layer in LAYERS:
+        if layer.scope == Scope.TRACKED_BIN:
+            values[layer.name] = network.computed(layer, weights[layer.name], values, tracked_bin)
+    offset = network.floor(values["ruling"][OFFSET] / 8)
+    rate = breathing.LOWEST + breathing.PER_BIN * tracked_bin + offset
+    rate = jnp.clip(rate, breathing.LOWEST, breathing.HIGHEST)
+    following = {"scores": scores, "bin": tracked_bin, "poise": values["poise"]}
+    return following, Outputs(scores, rate, values["ruling"][ODDS])
 
 
 def run(weights: Arrays, features: Arrays) -> Outputs:
     """From a start through all hops, which lie along the first axis."""
-
-    def hop(state: Arrays, values: Arrays) -> tuple[Arrays, Outputs]:
-        scores = network.spread(state["scores"], values["quicken"], values["slacken"])
-        scores += values["signs"][0]
-        scores -= scores.max(axis=0)
-        trust = jnp.maximum(scores + tracking.BELIEF_DEPTH, 0)
-        tracked_bin, doubt = network.weigh(trust)
-        moved = 16 * abs(tracked_bin - state["bin"]).astype(float)
-        values |= {"trust": trust[None], "doubt": doubt[None], "moved": moved[None]}
-        values["poise"] = state["poise"]
-        for layer in LAYERS:
-            if layer.scope == Scope.TRACKED_BIN:
-                values[layer.name] = network.computed(
-                    layer, weights[layer.name], values, tracked_bin
-                )
-        offset = network.floor(values["ruling"][OFFSET] / 8)
-        rate = breathing.LOWEST + breathing.PER_BIN * tracked_bin + offset
-        rate = jnp.clip(rate, breathing.LOWEST, breathing.HIGHEST)
-        following = {"scores": scores, "bin": tracked_bin, "poise": values["poise"]}
-        return following, Outputs(scores, rate, values["ruling"][ODDS])
-
     clips = features["pace"].shape[-1]
     first = {
         "scores": jnp.zeros((BINS, clips)),
         "bin": jnp.zeros(clips, dtype=int),
         "poise": jnp.zeros((BREATHING.words["poise"], clips)),
     }
-    return jax.lax.scan(hop, first, _every_bin(weights, features))[1]
+    return network.scanned(partial(_hop, weights), first, features)
 
 
 def loss(weights: Arrays, features: Arrays) -> Array:
