@@ -11,6 +11,7 @@ from sparsebeat.report import budget, panels, scoring, summary
 from sparsebeat.report.readings import Readings, Run
 from sparsebeat.spec.codes import Mode, Source
 from sparsebeat.spec.rates import SLOT_HZ
+from sparsebeat.spec.weights import INCLUDED_NAME
 
 _SPANS_LISTED = 30
 _VIEWS_S = {"1 h": 3600, "10 min": 600, "1 min": 60, "10 s": 10}
@@ -40,7 +41,7 @@ def provenance(run: Run) -> dict[str, object]:
         "front end": setup.settings.source == Source.ADC and setup.front_end,
         "build": f"{config.name}, {config.macs} MACs",
         "pattern": config.pattern and ", ".join(map(str, config.pattern)),
-        "weights": f"own: {config.weights.comment}" if own and config.weights else "open",
+        "weights": f"own: {config.weights.comment}" if own and config.weights else INCLUDED_NAME,
         "settings": ", ".join(f"{name}={n}" for name, n in setup.settings.changed().items()),
     }
     return {name: "yes" if fact is True else fact for name, fact in facts.items() if fact}
