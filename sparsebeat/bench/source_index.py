@@ -83,7 +83,8 @@ def _definition(statement: ast.AST) -> Definition:
             return repr(node)
         if dotted := _dotted(node):
             first, *rest = dotted.split(".")
-            names.update([] if first in own else [dotted])
+            is_bound = isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
+            names.update([] if is_bound or first in own else [dotted])
             attributes.update(rest)
             return dotted
         if isinstance(node, _SCOPES):

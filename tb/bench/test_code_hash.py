@@ -14,6 +14,8 @@ LIMIT = 3
 UNUSED = 4
 
 class Filter:
+    other: int
+
     def step(self, value: int) -> int:
         """One step."""
         return value + other.GAIN  # a comment
