@@ -138,8 +138,13 @@ def test_a_confident_past_carries_a_track_through_a_brief_doubt_but_not_a_long_o
 
 @pytest.mark.parametrize(
     "scene",
-    [PATTERNS["bigeminy"][0], apnoea(64), hazards.lifted(synthetic.pulse(44).scene, 15, 27, 0.3)],
-    ids=["bigeminy", "apnoea", "lifted"],
+    [
+        PATTERNS["bigeminy"][0],
+        replace(trigeminy(22)[0], duration_s=12),
+        apnoea(64),
+        hazards.lifted(synthetic.pulse(44).scene, 15, 27, 0.3),
+    ],
+    ids=["bigeminy", "trigeminy", "apnoea", "lifted"],
 )
 def test_the_rtl_decides_alike(new_board, scene):
     outputs = run_checked(new_board(HR), setup_for(scene, cr="auto", raw=0))
