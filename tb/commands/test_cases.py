@@ -38,7 +38,8 @@ def failing(command, folder, cases, *words):
 @pytest.mark.parametrize("name", ["cases", "more-cases", "field-cases"])
 def test_every_listed_case_holds(data, command, compiler, name):
     cases = listed(data / name)
-    assert cases and not failing(command, data / name, cases)
+    failures = failing(command, data / name, cases)
+    assert cases and not failures, "\n".join(map(str, failures))
 
 
 @pytest.mark.parametrize("engine", ["model", "verilator"])
