@@ -6,6 +6,9 @@ from sparsebeat.spec import tracking
 from sparsebeat.spec.network import source_bin
 from sparsebeat.spec.rates import BINS
 
+_AXES = 3
+"""They take turns, one in each window."""
+
 
 def nearest_bin(hr: int) -> int:
     return min((hr - tracking.LOWEST_IN_BIN) * tracking.BINS_PER_HR >> 12, BINS - 1)
@@ -44,7 +47,7 @@ class QualityCheck:
         comb = sum(_prominence(window.spectrum, k) for k in teeth if accel_spectrum[k] <= cover)
         strength = max(comb, 0) // (window.sample_count << 3)
 
-        self.turns = min(self.turns + 1, 3)
+        self.turns = min(self.turns + 1, _AXES)
         self.evidence, index = self.evidence * (not jumped), nearest_bin(hr)
         held = self._explained and hr < tracking.HELD_HR
         self._explained = self._is_explained(accel_spectrum, motion, index, cover)
@@ -57,12 +60,12 @@ class QualityCheck:
             )
             gain = min(strength, tracking.LARGEST_STRENGTH) - threshold
         self.evidence = clamp(self.evidence + gain, 0, tracking.LARGEST_EVIDENCE)
-        if hr < tracking.SLOW_HR and (window.skewed or self.turns < 3):
+        if hr < tracking.SLOW_HR and (window.skewed or self.turns < _AXES):
             self.evidence *= not _is_no_slow_pulse(window.spectrum, index)
 
     def _is_explained(self, accel_spectrum: Integers, motion: int, index: int, cover: int) -> bool:
         """By an axis at this rate or at a relative of it, or by one whose turn is yet to come."""
-        if accel_spectrum[index] > cover or (self.turns < 3 and motion > tracking.LEAST_COVER):
+        if accel_spectrum[index] > cover or (self.turns < _AXES and motion > tracking.LEAST_COVER):
             return True
         return motion > tracking.STIRRING and any(
             (source := source_bin(index, relative)) is not None

@@ -73,8 +73,41 @@ def _lifted(rng: Generator) -> Clip:
     return clip._replace(light=np.where(worn(TIME_S), clip.light, level), rates_bpm=rates_bpm)
 
 
+def beside_interference(rng: Generator) -> Clip:
+    """A noisy pulse, and a steady line of half to four times its power that is no harmonic."""
+    rate_bpm = _steady_bpm(rng, 55, 120)
+    lines_bpm = np.arange(max(1.25 * rate_bpm.mean(), 130), 210)
+    multiples = lines_bpm / rate_bpm.mean()
+    line_bpm = rng.choice(lines_bpm[abs(multiples - np.rint(multiples)) > 0.2])
+    pulse = waves.periodic(rng, waves.cycles(rate_bpm / 60), np.r_[1, rng.uniform(0, (0.5, 0.2))])
+    line = waves.periodic(rng, TIME_S * line_bpm / 60, np.r_[1, rng.uniform(0, 0.4)])
+    noise = log_uniform(rng, 0.7, 2) * rng.standard_normal(len(TIME_S))
+    wave = waves.unit(pulse) + log_uniform(rng, 0.7, 2) * waves.unit(line) + noise
+    return _clean(rng, wave, rate_bpm)
+
+
+def _beside_aliases(rng: Generator) -> Clip:
+    """A pulse so fast that sparse sampling folds its harmonics into the band."""
+    rate_bpm = _steady_bpm(rng, lowest=175)
+    return _clean(rng, _harmonics(rng, rate_bpm, 5), rate_bpm)
+
+
+def _beside_second_harmonic(rng: Generator) -> Clip:
+    rate_bpm = _steady_bpm(rng, highest=105)
+    strengths = np.r_[1, rng.uniform(0.6, 1.3)]
+    return _clean(rng, waves.periodic(rng, waves.cycles(rate_bpm / 60), strengths), rate_bpm)
+
+
+_RIVAL_PEAKS = {beside_interference: 0.02, _beside_aliases: 0.03, _beside_second_harmonic: 0.04}
+"""Shares of all rare clips, in whose spectrum another peak rivals that of the pulse. Interference
+alone would teach the network to doubt every such spectrum."""
+
+
 class RareClips(Clips):
     def draw(self, rng: Generator, has_axes: bool) -> Clip:
+        for make, share in _RIVAL_PEAKS.items():
+            if rng.random() < share:
+                return make(rng)
         if has_axes and rng.random() < _SWAYING_SHARE:
             return self._swaying(rng)
         match list(_SHARES)[rng.choice(len(_SHARES), p=list(_SHARES.values()))]:

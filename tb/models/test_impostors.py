@@ -61,6 +61,14 @@ def test_it_is_right_or_invalid(case):
     assert np.all(np.abs(results.hr_bpm[results.valid] - bpm) <= 5)
 
 
+@pytest.mark.parametrize(("bpm", "line_bpm"), [(60, 150), (68, 165), (82, 195), (100, 145)])
+def test_an_interference_line_above_a_noisy_pulse_is_not_a_valid_rate(bpm, line_bpm):
+    pulse = beats(bpm)
+    noise = np.random.default_rng(bpm).standard_normal(len(TIME))
+    results = modelled(lit(pulse + pulse.std() * (sine(line_bpm, 4) + noise)))
+    assert np.all(np.abs(results.hr_bpm[results.valid] - bpm) <= 5)
+
+
 @pytest.mark.parametrize("mode", ["tracked", "continuous"])
 @pytest.mark.parametrize(
     "volume", [beats(40), sine(45, 1) + sine(90, 0.3), beats(75) * (1 + (TIME > 20))]

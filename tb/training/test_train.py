@@ -25,7 +25,7 @@ from sparsebeat.spec.network import LAYERS
 from sparsebeat.spec.patterns import instants
 from sparsebeat.spec.settings import Settings
 from sparsebeat.spec.weights import included
-from sparsebeat.training import beat_trains, clips, corpus, examples, recipe
+from sparsebeat.training import beat_trains, clips, corpus, examples, rare_clips, recipe
 from sparsebeat.training.breathing import examples as breath_examples
 
 needs_jax = pytest.mark.skipif(not recipe.available(), reason='training needs the extra "train"')
@@ -156,6 +156,17 @@ def test_a_rare_clips_label_is_the_rate_of_its_beats():
             rises = np.diff(light)
             beats = signal.find_peaks(rises, 0.1 * rises.max(), distance=2400 / rate_bpm.max())[0]
             assert len(beats) == pytest.approx(rate_bpm.sum() / 64 / 60, abs=3)
+
+
+def test_a_clip_with_interference_is_labelled_with_the_pulse_and_not_the_line():
+    for seed in range(20):
+        clip = rare_clips.beside_interference(np.random.default_rng(seed))
+        rate_bpm = clip.rates_bpm.mean()
+        hertz, power = signal.welch(clip.light, 64, nperseg=1024, nfft=60 * 64)
+        multiples = 60 * hertz / rate_bpm
+        apart = (multiples > 1) & (abs(multiples - np.rint(multiples)) > 0.15)
+        assert 129 <= 60 * hertz[apart][power[apart].argmax()] <= 210
+        assert power[abs(multiples - 1) < 0.05].max() > power[apart].max() / 8
 
 
 @pytest.mark.extras
