@@ -23,12 +23,14 @@ CODE = dict.fromkeys(("features", "rates", "traces", "stresses"), "first")
 
 @pytest.fixture
 def loaded(tmp_path, bench_cache):
-    """At rest, then running, and at last without a pulse."""
+    """At rest, then running, then without a pulse, and at last at rest again."""
     scene = hazards.running(synthetic.pulse(70, 90, seed=1).scene, from_s=20)
     time_s = np.arange(70 * 32) / 32
     waves = {"ppg": scene.primary} | dict(zip("xyz", scene.acceleration_g, strict=True))
     columns = {name: np.array([wave.at(t) for t in time_s]) for name, wave in waves.items()}
     columns["ppg"][40 * 32 :] = columns["ppg"][40 * 32]
+    for name in "xyz":
+        columns[name][50 * 32 :] = columns[name][: 20 * 32]
     return recording.load(save(tmp_path / "a.csv", {"time": time_s} | columns))
 
 
