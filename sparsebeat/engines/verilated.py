@@ -4,7 +4,7 @@ import ctypes
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from importlib import metadata, resources
 from pathlib import Path
@@ -34,20 +34,21 @@ class Port(NamedTuple):
     is_input: bool
 
 
-def design_sources() -> Iterator[bytes]:
-    """All but the weights on which the Verilog depends: much quicker to hash than to emit."""
-    yield metadata.version("amaranth").encode()
-    yield _harness() + Path(__file__).read_bytes()
-    for package in ("sparsebeat.hdl", "sparsebeat.spec", "sparsebeat.export"):
-        for path in sorted(Path(str(resources.files(package))).rglob("*")):
-            if path.suffix in (".py", ".rdl", ".v"):
-                yield path.read_bytes()
-
-
-def _build_key(config: Config) -> list[str | bytes]:
+def build_key(config: Config) -> list[str | bytes]:
+    """Returns all that a build's Verilog depends on, which is much quicker than to emit it."""
     weights = included() if config.loadable else config.weights or included()
-    layers = (weights.layers, weights.for_breathing)
-    return [*design_sources(), repr((replace(config, weights=None), layers))]
+    packages = (resources.files(f"sparsebeat.{name}") for name in ("hdl", "spec", "export"))
+    paths = [path for package in packages for path in sorted(Path(str(package)).rglob("*"))]
+    return [
+        metadata.version("amaranth"),
+        _harness() + Path(__file__).read_bytes(),
+        *(
+            path.read_bytes()
+            for path in paths
+            if path.is_file() and "__pycache__" not in path.parts
+        ),
+        repr((replace(config, weights=None), weights.digest, weights.all_terms)),
+    ]
 
 
 def emitted(config: Config, *, asic: bool = False, test_access: bool = False) -> dict[str, str]:
@@ -58,7 +59,7 @@ def emitted(config: Config, *, asic: bool = False, test_access: bool = False) ->
         (folder / "files.json").write_text(json.dumps(files), encoding="utf-8")
         return folder / "files.json"
 
-    key = [*_build_key(config), repr((asic, test_access))]
+    key = [*build_key(config), repr((asic, test_access))]
     return dict(json.loads(toolchain.cached(f"{config.name}.json", key, build).read_bytes()))
 
 
@@ -171,7 +172,7 @@ def library(
             (config.settling_cycles + 8) * CLOCK_HZ if config.outside_tick else config.clock_hz,
         )
 
-    inputs = [*_build_key(config), *options, *(beside or {}).values()]
+    inputs = [*build_key(config), *options, *(beside or {}).values()]
     return toolchain.compiled(f"{config.name}.so", inputs, build)
 
 

@@ -1,8 +1,12 @@
 import importlib.util
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
-from sparsebeat.engines import toolchain
+from sparsebeat.engines import toolchain, verilated
+from sparsebeat.spec.config import HR
+from sparsebeat.spec.weights import included
 
 
 @pytest.fixture
@@ -43,3 +47,24 @@ def test_a_cached_file_that_was_cut_short_is_built_again(tmp_path, monkeypatch):
 
     toolchain.cached("made", [], build).write_text("all")
     assert toolchain.cached("made", [], build).read_text() == "all of it"
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["core.py", "open_weights.json", "cycles.json", "sparsebeat.vlt", "notice.v", "crossings.md"],
+)
+def test_a_build_is_not_reused_after_one_of_its_files_changes(name, monkeypatch):
+    before, read = verilated.build_key(HR), Path.read_bytes
+    assert verilated.build_key(HR) == before
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b" " * (path.name == name))
+    assert verilated.build_key(HR) != before
+
+
+def test_a_build_is_not_reused_for_other_weights_or_other_terms():
+    weights = included()
+    turned = replace(weights, layers=(weights.layers[0][::-1], *weights.layers[1:]))
+    restricted = replace(weights, terms=("For research only.",))
+    keys = {
+        tuple(verilated.build_key(HR.changed(weights=w))) for w in (weights, turned, restricted)
+    }
+    assert len(keys) == 3

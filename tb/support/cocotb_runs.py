@@ -67,8 +67,7 @@ def on_verilator(case, folder, build_as=HR, module="cocotb_cases"):
         return toolchain.link(scratch, [main], top, flags=libraries, runtime=["_vpi", "_dpi"])
 
     inputs = [
-        *verilated.design_sources(),
-        repr(build_as),
+        *verilated.build_key(build_as),
         metadata.version("cocotb"),
         str(config.libs_dir),
         Path(__file__).read_bytes(),

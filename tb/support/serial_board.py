@@ -5,6 +5,7 @@ import select
 import threading
 import tty
 from collections import deque
+from pathlib import Path
 
 from sparsebeat.engines import toolchain, verilated
 from sparsebeat.engines.wires import answer_wires
@@ -24,7 +25,7 @@ def compiled(config):
             folder, {"board.v": verilog.convert(top, "board")}, "board"
         )
 
-    sources = [*verilated.design_sources(), repr((config, DIVISOR, BIT_CLOCKS))]
+    sources = [*verilated.build_key(config), Path(__file__).read_bytes()]
     return toolchain.compiled("sensor-board.so", sources, build)
 
 

@@ -45,9 +45,8 @@ def test_recorded_samples_go_in_and_results_come_out(compiler, profile, source):
             "board",
         )
 
-    pins = verilated.VerilatedPins(
-        toolchain.compiled(f"board-{profile}.so", verilated.design_sources(), build)
-    )
+    inputs = [*verilated.build_key(PRESETS[profile]), repr(DIVISOR)]
+    pins = verilated.VerilatedPins(toolchain.compiled(f"board-{profile}.so", inputs, build))
 
     def advance(cycles):
         left = DIVISOR * cycles
