@@ -3,7 +3,6 @@
 import os
 import shutil
 from dataclasses import replace
-from importlib import resources
 from pathlib import Path
 
 from sparsebeat.clib import files
@@ -23,14 +22,6 @@ def compiler() -> str | None:
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def _sources() -> list[bytes]:
-    folders = (resources.files(f"sparsebeat.{name}") for name in ("clib", "hdl", "spec"))
-    paths = [path for folder in folders for path in sorted(Path(str(folder)).rglob("*"))]
-    return [
-        path.read_bytes() for path in paths if path.suffix in (".py", ".c", ".h", ".rdl", ".json")
-    ]
-
-
 def library(config: Config) -> Path:
     """From the cache if it is there. It has the included weights, whatever the build's are."""
     if (cc := compiler()) is None:
@@ -43,7 +34,8 @@ def library(config: Config) -> Path:
         return folder / "sbeat.so"
 
     options = (sorted(config.features), config.photodiodes, config.pattern)
-    return toolchain.cached("sbeat.so", [repr((cc, _FLAGS, options)), *_sources()], build)
+    sources = toolchain.package_files("clib", "hdl", "spec")
+    return toolchain.cached("sbeat.so", [repr((cc, _FLAGS, options)), *sources], build)
 
 
 def started(config: Config, settings: Settings, rate_mhz: int = 0) -> Instance:

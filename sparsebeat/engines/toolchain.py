@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from importlib import metadata
+from importlib import metadata, resources
 from pathlib import Path
 from typing import NamedTuple
 
@@ -96,6 +96,17 @@ def run_verilator(arguments: Sequence[str | Path], folder: Path) -> str:
 
 def cache_folder() -> Path:
     return Path(os.environ.get("SPARSEBEAT_CACHE") or platformdirs.user_cache_dir("sparsebeat"))
+
+
+def package_files(*names: str) -> list[bytes]:
+    """Returns the contents of every file in these packages, as inputs for `cached`."""
+    folders = (Path(str(resources.files(f"sparsebeat.{name}"))) for name in names)
+    return [
+        path.read_bytes()
+        for folder in folders
+        for path in sorted(folder.rglob("*"))
+        if path.is_file() and "__pycache__" not in path.relative_to(folder).parts
+    ]
 
 
 def _checksum(path: Path) -> bytes:

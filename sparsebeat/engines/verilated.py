@@ -37,16 +37,10 @@ class Port(NamedTuple):
 def build_key(config: Config) -> list[str | bytes]:
     """Returns all that a build's Verilog depends on, which is much quicker than to emit it."""
     weights = included() if config.loadable else config.weights or included()
-    packages = (resources.files(f"sparsebeat.{name}") for name in ("hdl", "spec", "export"))
-    paths = [path for package in packages for path in sorted(Path(str(package)).rglob("*"))]
     return [
         metadata.version("amaranth"),
         _harness() + Path(__file__).read_bytes(),
-        *(
-            path.read_bytes()
-            for path in paths
-            if path.is_file() and "__pycache__" not in path.parts
-        ),
+        *toolchain.package_files("hdl", "spec", "export"),
         repr((replace(config, weights=None), weights.digest, weights.all_terms)),
     ]
 
